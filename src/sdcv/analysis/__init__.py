@@ -1,0 +1,1 @@
+"""Errors, gains, masses and the numbers behind each figure and table."""

@@ -1,0 +1,9 @@
+"""Names for the array types."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Block = dict[str, Array]
+"""Named quantities on consecutive draws of one chain; axis 0 counts draws."""

@@ -1,0 +1,1 @@
+"""Figures: each function turns Datasets into one Matplotlib figure."""

@@ -1,0 +1,1 @@
+"""Fits of zero-mean variates to an observable. Nothing here knows any physics."""

@@ -1,0 +1,1 @@
+"""Lattice actions and their observables."""

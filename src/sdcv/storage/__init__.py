@@ -1,0 +1,1 @@
+"""Keys, file formats and provenance."""

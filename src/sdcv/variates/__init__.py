@@ -1,0 +1,1 @@
+"""Functions of the field whose mean is exactly zero."""
