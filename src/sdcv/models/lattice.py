@@ -48,10 +48,9 @@ def folded_position(nt: int, nx: int) -> Array:
     """Each site's place in the order that makes D block-tridiagonal.
 
     Block k holds the 2·nx sites of slices k and nt-1-k. The hop to the next block moves a
-    site by exactly 2·nx places, and each half of a block has one parity.
+    site by exactly 2·nx places.
     """
     t, x = np.indices((nt, nx))
     side = (t >= nt // 2).astype(int)
     block = np.minimum(t, nt - 1 - t)
-    half = (side + x) % 2
-    return (2 * nx * block + nx * half + x).ravel()
+    return (2 * nx * block + nx * side + x).ravel()

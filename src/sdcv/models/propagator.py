@@ -2,6 +2,8 @@
 
 In the folded order D is block-tridiagonal, and the hops between blocks are diagonal. The
 Hermitian part of D is m > 0, so the Schur recursion needs no pivoting between blocks.
+Each block is inverted whole, with pivoting. Splitting it by parity is no faster, and filling
+half of it from D† = εDε amplifies rounding until G is wrong at light mass.
 """
 
 from dataclasses import dataclass
@@ -35,26 +37,6 @@ def _layout(nt: int, nx: int) -> _Layout:
     return _Layout(inner, hops, start[hops] < end[hops])
 
 
-def _dagger(matrix: Array) -> Array:
-    return matrix.conj().swapaxes(-1, -2)
-
-
-def _invert_even_odd(block: Array) -> Array:
-    """Invert [[P, B], [-B†, Q]] through its two positive definite halves."""
-    half = block.shape[-1] // 2
-    hop = block[:, :half, half:]
-    first = np.linalg.inv(block[:, :half, :half])
-    reduced = first @ hop
-    second = np.linalg.inv(block[:, half:, half:] - block[:, half:, :half] @ reduced)
-    corner = second @ _dagger(reduced)
-    inverse = np.empty_like(block)
-    inverse[:, :half, :half] = first - reduced @ corner
-    inverse[:, :half, half:] = -_dagger(corner)
-    inverse[:, half:, :half] = corner
-    inverse[:, half:, half:] = second
-    return inverse
-
-
 class Propagator:
     """D⁻¹ for a stack of link fields (draw, 2, nt, nx). The links need not be unitary."""
 
@@ -76,7 +58,7 @@ class Propagator:
             block[:, rows, rows] += mass
             block[:, b, a] += flat[:, inside]
             block[:, a, b] -= flat[:, inside].conj()
-            self._inverses.append(_invert_even_odd(block))
+            self._inverses.append(np.linalg.inv(block))
             if k < self.nt // 2 - 1:
                 self._couplings.append(self._inverses[k] * self._below[:, k, None, :].conj())
                 block = self._below[:, k, :, None] * self._couplings[k]
