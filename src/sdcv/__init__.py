@@ -1,0 +1,54 @@
+"""Schwinger-Dyson control variates for lattice Monte Carlo.
+
+The names in ``__all__`` are the public interface. Submodules are private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroMeanError
+
+if TYPE_CHECKING:
+    from sdcv.analysis.gains import summarize
+    from sdcv.analysis.observables import to_pyerrors
+    from sdcv.api.files import load, save
+    from sdcv.api.theory import improve, improve_with_variates
+    from sdcv.api.thirring import Thirring
+
+__version__ = "1.0.0"
+__all__ = [
+    "InputError",
+    "SamplerError",
+    "SdcvError",
+    "StorageError",
+    "Thirring",
+    "ZeroMeanError",
+    "__version__",
+    "improve",
+    "improve_with_variates",
+    "load",
+    "save",
+    "summarize",
+    "to_pyerrors",
+]
+
+# Loaded on first use, so that a workflow job imports only what it needs.
+_HOMES = {
+    "Thirring": "sdcv.api.thirring",
+    "improve": "sdcv.api.theory",
+    "improve_with_variates": "sdcv.api.theory",
+    "load": "sdcv.api.files",
+    "save": "sdcv.api.files",
+    "summarize": "sdcv.analysis.gains",
+    "to_pyerrors": "sdcv.analysis.observables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sdcv' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,3 +7,5 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Block = dict[str, Array]
 """Named quantities on consecutive draws of one chain; axis 0 counts draws."""
+Columns = dict[str, tuple[tuple[str, ...], str]]
+"""For each quantity of a Block: its dimensions after ``draw``, and its long name."""

@@ -73,9 +73,32 @@ def correlator_hessian(nt: int, nx: int, mass: float) -> Array:
     return hessian
 
 
+def polarization(nt: int, nx: int, mass: float) -> Array:
+    """Π[mu, nu, r] = -∂² log det D / ∂A_mu(0) ∂A_nu(r) at A = 0: the one-loop kernel."""
+    lines = _FreeLines(nt, nx, mass)
+    zero = np.zeros((1, 1), int)
+    kernel = np.zeros((2, 2, nt, nx))
+    for mu in (0, 1):
+        here, (a, b) = _link(mu, zero, zero)
+        kernel[mu, mu, :1, :1] += here * (lines.inner(a, b) - lines.inner(b, a))
+        for nu in (0, 1):
+            there, (c, d) = _link(nu, np.arange(nt)[:, None], np.arange(nx)[None, :])
+            for (i, j), (k, n) in product([(a, b), (b, a)], [(c, d), (d, c)]):
+                kernel[mu, nu] -= here * there * lines.inner(j, k) * lines.inner(n, i)
+    return kernel
+
+
 def perturbative_coefficients(nt: int, nx: int, g2: float, mass: float) -> Array:
     """c[τ, mu, nu, r] = -(g²/4) ∂²C(τ) / ∂A_mu(0) ∂A_nu(r): the pseudo-inverse solution M⁺b."""
     return -0.25 * g2 * correlator_hessian(nt, nx, mass)
+
+
+def screened(coefficients: Array, mass: float) -> Array:
+    """The convolution c * Π: the direction in which the fermion loop moves the best c."""
+    nt, nx = coefficients.shape[-2:]
+    kernel = np.fft.rfft2(polarization(nt, nx, mass))
+    spectrum = np.einsum("tabpk,bcpk->tacpk", np.fft.rfft2(coefficients), kernel)
+    return np.fft.irfft2(spectrum, (nt, nx))
 
 
 def contract(coefficients: Array, basis: Array) -> Array:

@@ -1,0 +1,44 @@
+"""Files appear whole or not at all."""
+
+import glob
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sdcv.errors import StorageError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[Path]:
+    """Yield a hidden name beside ``path``, and rename it once the body has succeeded."""
+    target = Path(path)
+    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for left_by_a_kill in target.parent.glob(f".{glob.escape(target.name)}.????????.partial"):
+            left_by_a_kill.unlink(missing_ok=True)
+        yield partial
+        with partial.open("rb") as written:
+            os.fsync(written.fileno())
+        partial.replace(target)
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and not str(error).startswith("NetCDF"):
+            raise
+        reason = getattr(error, "strerror", None) or error
+        raise StorageError(
+            f"cannot write {target}: {reason}. Check that the folder is writable and that the "
+            "disk or quota is not full, then run again"
+        ) from None
+    finally:
+        if os.path.lexists(partial):
+            partial.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text."""
+    with writing(path) as partial:
+        partial.write_text(text, encoding="utf-8")

@@ -1,0 +1,119 @@
+"""Our NetCDF files: whole Datasets, and chains written and read a block at a time."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import netCDF4
+import numpy as np
+
+from sdcv.arrays import Block, Columns
+from sdcv.errors import StorageError
+from sdcv.storage.atomic import PathLike, writing
+from sdcv.storage.provenance import FORMAT_VERSION, package_versions
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FIELD: Columns = {"A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time")}
+
+
+def _stamped(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """Add the format and the versions. What NetCDF cannot hold as an attribute becomes JSON."""
+    stamped = {**attrs, "format_version": FORMAT_VERSION, "versions": package_versions()}
+    return {
+        name: json.dumps(value) if isinstance(value, bool | dict | list | None) else value
+        for name, value in stamped.items()
+    }
+
+
+def require_readable(path: PathLike, attrs: Mapping[str, Any]) -> None:
+    """Raise StorageError unless these attributes are of a format that this release reads."""
+    found = attrs.get("format_version")
+    if not isinstance(found, int | np.integer) or found < 1:
+        raise StorageError(
+            f"{path} has no format_version, so sdcv did not write it. Move it away and run again"
+        )
+    if found > FORMAT_VERSION:
+        raise StorageError(
+            f"{path} has format_version {found}, and this sdcv reads up to {FORMAT_VERSION}. "
+            "Upgrade sdcv, or delete the file and run again"
+        )
+
+
+@contextmanager
+def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
+    """One of our files, checked, without importing xarray."""
+    try:
+        file = netCDF4.Dataset(path)
+    except (FileNotFoundError, PermissionError) as error:
+        raise StorageError(f"cannot read {path}: {error.strerror}") from None
+    except OSError as error:
+        raise StorageError(
+            f"{path} is truncated or damaged ({error.strerror}). Delete it and run again"
+        ) from None
+    with file:
+        require_readable(path, file.__dict__)
+        file.set_auto_mask(False)
+        yield file
+
+
+def open_dataset(path: PathLike) -> "xr.Dataset":
+    """One of our files, checked. Variables are read when they are used, and not kept."""
+    import xarray as xr
+
+    with open_file(path):
+        pass
+    return xr.open_dataset(path, engine="netcdf4", cache=False)
+
+
+def write_dataset(dataset: "xr.Dataset", path: PathLike, **attrs: Any) -> None:
+    """Write a Dataset with its provenance."""
+    stamped = dataset.assign_attrs(_stamped({**dataset.attrs, **attrs}))
+    with writing(path) as partial:
+        stamped.to_netcdf(partial, engine="netcdf4")
+
+
+class ChainWriter:
+    """Appends blocks of draws to an open file."""
+
+    def __init__(self, file: netCDF4.Dataset, columns: Columns) -> None:
+        self._file, self._columns = file, columns
+        self.written = 0
+
+    def append(self, block: Block) -> None:
+        """Write those quantities of the block that belong to this file."""
+        start = self.written
+        for name, (dims, long_name) in self._columns.items():
+            if name not in block:
+                continue
+            values = block[name]
+            if not np.isfinite(values).all():
+                raise StorageError(f"{name} is not finite from draw {start} on; nothing was written")
+            if name not in self._file.variables:
+                for dim, size in zip(dims, values.shape[1:], strict=True):
+                    if dim not in self._file.dimensions:
+                        self._file.createDimension(dim, size)
+                variable = self._file.createVariable(name, "f8", ("draw", *dims), fill_value=False)
+                variable.long_name = long_name
+            self.written = start + len(values)
+            self._file[name][start : self.written] = values
+
+    def annotate(self, attrs: Mapping[str, Any]) -> None:
+        """Set attributes."""
+        self._file.setncatts(_stamped(attrs))
+
+
+@contextmanager
+def write_chain(
+    path: PathLike, columns: Columns, draws: int, attrs: Mapping[str, Any]
+) -> Iterator[ChainWriter]:
+    """A file of ``draws`` draws, which takes its name only when all of them are in it."""
+    with writing(path) as partial, netCDF4.Dataset(partial, "w") as file:
+        file.createDimension("draw", draws)
+        writer = ChainWriter(file, columns)
+        writer.annotate(attrs)
+        yield writer
+        if writer.written != draws:
+            raise StorageError(f"{path} received {writer.written} of its {draws} draws")
