@@ -33,7 +33,9 @@ def verdict(paper: str, measured: float, error: float) -> str:
     if " to " in paper:
         low, high = map(float, paper.split(" to "))
     else:
-        low, high = (float(paper[1:]), math.inf) if paper[0] == ">" else (-math.inf, float(paper[1:]))
+        low, high = (
+            (float(paper[1:]), math.inf) if paper[0] == ">" else (-math.inf, float(paper[1:]))
+        )
     margin = min(measured - low, high - measured)
     return "agrees" if margin >= 2 * error else "differs" if margin < -2 * error else "inconclusive"
 
@@ -48,7 +50,11 @@ def _weak_claims(coupling: xr.Dataset, weak: xr.Dataset) -> Iterator[Claim]:
         for size in coupling["size"].values:
             point = coupling.sel(estimator=estimator, size=size)
             yield f"Power of g2 in the {estimator} noise, {size}", power, *pair(point, "exponent")
-    yield "Perturbative gain at weak coupling: an order of magnitude", "10", *pair(weak, "median_gain")
+    yield (
+        "Perturbative gain at weak coupling: an order of magnitude",
+        "10",
+        *pair(weak, "median_gain"),
+    )
     pulls = np.abs(weak["difference"] / weak["difference_error"])
     # The largest of many pulls is judged as it stands: a pull has no error of its own.
     yield "Raw and perturbative agree: largest pull over tau", "< 3.5", float(pulls.max()), 0.0
@@ -63,8 +69,16 @@ def _strong_claims(fit: xr.Dataset, strong: xr.Dataset) -> Iterator[Claim]:
         excess if best >= fit.attrs["mass"] else 1 / excess,
         error,
     )
-    yield "The optimum is broad: share of its cut a factor 1.5 away", "> 0.5", *pair(fit, "flank_share")
-    yield f"The optimum includes {dressed:g}: share of its cut there", "1", *pair(fit, "dressed_share")
+    yield (
+        "The optimum is broad: share of its cut a factor 1.5 away",
+        "> 0.5",
+        *pair(fit, "flank_share"),
+    )
+    yield (
+        f"The optimum includes {dressed:g}: share of its cut there",
+        "1",
+        *pair(fit, "dressed_share"),
+    )
     yield "The scan is as good as the dense fit: share of its cut", "1", *pair(fit, "dense_share")
     for name in ("dense", "scan"):
         yield f"No factor of 2 at strong coupling: {name} gain", "< 2", *pair(fit, f"{name}_gain")
@@ -82,7 +96,11 @@ def _mass_claims(weak: xr.Dataset, strong: xr.Dataset) -> Iterator[Claim]:
         ratio,
         ratio * math.hypot(meson[1] / meson[0], fermion[1] / fermion[0]),
     )
-    yield "Fermion mass at strong coupling", "0.25(2)", *pair(strong.sel(channel="fermion improved"), "fitted")
+    yield (
+        "Fermion mass at strong coupling",
+        "0.25(2)",
+        *pair(strong.sel(channel="fermion improved"), "fitted"),
+    )
     yield "Meson mass at strong coupling", "0.30(3)", *pair(strong.sel(channel="meson"), "fitted")
 
 

@@ -21,10 +21,18 @@ def methods(estimates: Chains) -> xr.Dataset:
         build(
             {
                 "method": ("method", names, "method"),
-                "n_parameters": ("method", [e.attrs["n_parameters"] for e in estimates], "fitted numbers per τ"),
+                "n_parameters": (
+                    "method",
+                    [e.attrs["n_parameters"] for e in estimates],
+                    "fitted numbers per τ",
+                ),
                 "estimator": ("estimator", ["raw", *names], "estimator"),
                 "fermion_mass": ("estimator", [f.value for f in fits], "fermion mass"),
-                "statistical": ("estimator", [f.statistical for f in fits], "its statistical error"),
+                "statistical": (
+                    "estimator",
+                    [f.statistical for f in fits],
+                    "its statistical error",
+                ),
                 "spread": ("estimator", [f.spread for f in fits], "half its range over windows"),
             }
         )
@@ -61,7 +69,11 @@ def virial(estimates: Chains) -> xr.Dataset:
         {
             "spacing": ("spacing", [e.attrs["spacing"] for e in estimates], "lattice spacing a"),
             "estimator": ("estimator", ["direct", "virial", "fitted"], "estimator"),
-            "exact": ("spacing", np.array([e.attrs["exact"] for e in estimates]), "transfer matrix"),
+            "exact": (
+                "spacing",
+                np.array([e.attrs["exact"] for e in estimates]),
+                "transfer matrix",
+            ),
             **with_errors("kinetic", "spacing estimator", means, "kinetic energy"),
             **with_errors("noise", "spacing estimator", noises, "its standard deviation"),
         },

@@ -26,7 +26,10 @@ def coverage(
         result = estimate([fields], measure_chains(model, [fields], probes=False), "generator")
         rows = []
         for which in ("raw", "improved"):
-            draws = [*(result[which].values[..., t] for t in taus), result[f"condensate_{which}"].values]
+            draws = [
+                *(result[which].values[..., t] for t in taus),
+                result[f"condensate_{which}"].values,
+            ]
             value, error = np.transpose([value_and_error(mean_of(values)) for values in draws])
             rows.append((value - exact) / error)
         pulls.append(rows)
@@ -40,7 +43,11 @@ def coverage(
             "pull": ("ensemble estimator observable", pulls, "(estimate - exact)/error"),
             "covered": ("sigmas estimator observable", inside, "share of intervals that cover"),
             "nominal": ("sigmas", nominal, "share that should cover"),
-            "nominal_error": ("sigmas", np.sqrt(nominal * (1 - nominal) / len(pulls)), "its scatter"),
+            "nominal_error": (
+                "sigmas",
+                np.sqrt(nominal * (1 - nominal) / len(pulls)),
+                "its scatter",
+            ),
         },
         draws=len(fields),
         **asdict(model),

@@ -3,8 +3,6 @@
 import pyerrors as pe
 import xarray as xr
 
-from sdcv.arrays import Array
-from sdcv.datasets import build, tau_axis
 from sdcv.analysis.observables import (
     ensemble_name,
     mean_of,
@@ -14,6 +12,8 @@ from sdcv.analysis.observables import (
     on_same_draws,
     with_errors,
 )
+from sdcv.arrays import Array
+from sdcv.datasets import build, tau_axis
 
 _OF_THE_FILE = ("format_version", "versions", "settings")
 
@@ -25,7 +25,9 @@ def gain_of(raw: Array, improved: Array, name: str = "ensemble") -> pe.Obs:
 
 def gains_of(estimates: xr.Dataset) -> list[pe.Obs]:
     """The gain at each τ."""
-    raw, improved = (estimates[n].transpose("tau", "chain", "draw").values for n in ("raw", "improved"))
+    raw, improved = (
+        estimates[n].transpose("tau", "chain", "draw").values for n in ("raw", "improved")
+    )
     return [gain_of(r, i, ensemble_name(estimates)) for r, i in zip(raw, improved, strict=True)]
 
 

@@ -19,7 +19,9 @@ from sdcv.fitting.subtraction import Fit, subtract
 FEWEST = 10
 
 
-def _curves(measurements: Chains, methods: dict[str, tuple[Array, Fit]], ratio: float) -> xr.Dataset:
+def _curves(
+    measurements: Chains, methods: dict[str, tuple[Array, Fit]], ratio: float
+) -> xr.Dataset:
     raw, lengths = joined(measurements, "correlator"), lengths_of(measurements)
     (half,) = holdout(raw, lengths, 0.5)
     most = len(half.train)
@@ -29,7 +31,9 @@ def _curves(measurements: Chains, methods: dict[str, tuple[Array, Fit]], ratio: 
 
     def gain(variates: Array, fit: Fit, count: int) -> object:
         split = Split(half.train[:count], half.test, half.independent * count / most)
-        improved = np.moveaxis(padded(subtract(raw, variates, [split], fit).improved, lengths), -1, 0)
+        improved = np.moveaxis(
+            padded(subtract(raw, variates, [split], fit).improved, lengths), -1, 0
+        )
         return median_of(list(map(gain_of, plain, improved)))
 
     gains = [[gain(*method, count) for count in counts] for method in methods.values()]

@@ -41,7 +41,9 @@ def _alternating(tau: Any) -> Any:
     return 1 - 2 * (tau % 2)
 
 
-def _fit(correlator: Sequence[pe.Obs], shape: Shape, guess: list[float], start: int) -> pe.Obs | None:
+def _fit(
+    correlator: Sequence[pe.Obs], shape: Shape, guess: list[float], start: int
+) -> pe.Obs | None:
     """Parameter 1 of an uncorrelated fit over start ≤ τ ≤ nt - start; None if it fails."""
     tau = np.arange(start, min(len(correlator), len(correlator) - start + 1))
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):

@@ -13,7 +13,9 @@ from sdcv.errors import InputError
 
 def ensemble_name(dataset: xr.Dataset) -> str:
     """The name under which pyerrors correlates observables of one ensemble."""
-    parts = [dataset.attrs[name] for name in ("key", "seed", "fingerprint") if name in dataset.attrs]
+    parts = [
+        dataset.attrs[name] for name in ("key", "seed", "fingerprint") if name in dataset.attrs
+    ]
     return "_".join(map(str, parts)).replace("|", "_") or "ensemble"
 
 

@@ -19,6 +19,9 @@ from sdcv.analysis.observables import (
 from sdcv.datasets import Chains, build, first_draws, identity, joined, lengths_of, padded
 from sdcv.estimators.perturbative import coefficients, fixed_mass, perturbative
 
+DRESSED_MASS = 0.25
+"""The paper's fermion mass at strong coupling, which it finds among the best m̃."""
+
 
 def size_of(dataset: xr.Dataset) -> str:
     """The lattice, written as in the config."""
@@ -74,21 +77,29 @@ def weak_correlator(measurements: Chains, basis: Chains, draws: int) -> xr.Datas
     """Raw against perturbative, on the first draws of the ensemble."""
     attrs = measurements[0].attrs
     table = coefficients(*(attrs[name] for name in ("nt", "nx", "g2", "mass")))
-    return _comparison(perturbative(first_draws(measurements, draws), first_draws(basis, draws), table))
+    return _comparison(
+        perturbative(first_draws(measurements, draws), first_draws(basis, draws), table)
+    )
 
 
-def strong_correlator(measurements: Chains, basis: Chains, draws: int, trial_mass: float) -> xr.Dataset:
+def strong_correlator(
+    measurements: Chains, basis: Chains, draws: int, trial_mass: float
+) -> xr.Dataset:
     """Raw against the two-parameter form at a given m̃, on the first draws of the ensemble."""
-    return _comparison(fixed_mass(first_draws(measurements, draws), first_draws(basis, draws), trial_mass))
+    return _comparison(
+        fixed_mass(first_draws(measurements, draws), first_draws(basis, draws), trial_mass)
+    )
 
 
-def fit(scan: xr.Dataset, dense: xr.Dataset, tau: int, dressed_mass: float) -> xr.Dataset:
+def fit(scan: xr.Dataset, dense: xr.Dataset, tau: int) -> xr.Dataset:
     """The noise of C(τ) against m̃, beside the raw and dense noise on the same draws.
 
     A *share* is one estimator's cut in the noise over another's, so 1 means as good.
     """
     masses, improved = scan["trial_mass"].values, dense["improved"].values[..., tau]
-    curve = [noise_of(values) for values in np.moveaxis(scan["improved"].isel(tau=tau).values, -1, 0)]
+    curve = [
+        noise_of(values) for values in np.moveaxis(scan["improved"].isel(tau=tau).values, -1, 0)
+    ]
     raw = noise_of(on_same_draws(dense["raw"].values[..., tau], improved))
     fitted, selected = noise_of(improved), float(scan["selected_mass"][tau])
 
@@ -106,10 +117,16 @@ def fit(scan: xr.Dataset, dense: xr.Dataset, tau: int, dressed_mass: float) -> x
         "dense_gain": (raw / fitted, "gain of the dense fit"),
         "scan_gain": (raw / best, "gain at the selected m̃"),
         "bare_gain": (raw / at(scan.attrs["mass"]), "gain at m̃ = m"),
-        "bare_excess": (at(scan.attrs["mass"]) / best, "noise at m̃ = m over that at the selected m̃"),
+        "bare_excess": (
+            at(scan.attrs["mass"]) / best,
+            "noise at m̃ = m over that at the selected m̃",
+        ),
         "dense_share": (share(best, fitted), "share of the dense fit's cut at the selected m̃"),
         "flank_share": (share(flank, best), "share of the best cut, a factor 1.5 away in m̃"),
-        "dressed_share": (share(at(dressed_mass), best), "share of the best cut at the dressed mass"),
+        "dressed_share": (
+            share(at(DRESSED_MASS), best),
+            "share of the best cut at the dressed mass",
+        ),
     }
     variables = {
         "trial_mass": ("trial_mass", masses, "m̃"),
@@ -117,7 +134,9 @@ def fit(scan: xr.Dataset, dense: xr.Dataset, tau: int, dressed_mass: float) -> x
     }
     for name, (observable, long_name) in scalars.items():
         variables |= with_errors(name, "", observable, long_name)
-    return build(variables, tau=tau, selected_mass=selected, dressed_mass=dressed_mass, **identity(scan))
+    return build(
+        variables, tau=tau, selected_mass=selected, dressed_mass=DRESSED_MASS, **identity(scan)
+    )
 
 
 def masses(measurements: Chains, estimates: xr.Dataset) -> xr.Dataset:

@@ -23,7 +23,9 @@ def _by_regime(frames: list[pd.DataFrame]) -> pd.DataFrame:
 
 def masses(analyses: Chains) -> pd.DataFrame:
     """The fitted masses at weak and at strong coupling."""
-    table = _by_regime([_frame(a, ["fitted", "fitted_error", "statistical", "spread"]) for a in analyses])
+    table = _by_regime(
+        [_frame(a, ["fitted", "fitted_error", "statistical", "spread"]) for a in analyses]
+    )
     return table.rename(columns={"fitted": "mass", "fitted_error": "error"})
 
 
@@ -62,7 +64,8 @@ def condensate(analyses: Chains) -> pd.DataFrame:
     """The condensate, raw and with the generator variates."""
     names = [f"{n}{end}" for n in ("raw_mean", "mean", "gain") for end in ("", "_error")]
     rows = [
-        {"parameters": a.attrs["condensate_parameters"]} | {n: float(a[f"condensate_{n}"]) for n in names}
+        {"parameters": a.attrs["condensate_parameters"]}
+        | {n: float(a[f"condensate_{n}"]) for n in names}
         for a in analyses
     ]
     return _by_regime([pd.DataFrame([row]) for row in rows])
@@ -81,14 +84,21 @@ def virial(analysis: xr.Dataset) -> pd.DataFrame:
 def coverage(analyses: Chains) -> pd.DataFrame:
     """The share of intervals that cover the exact value."""
     frames = [
-        _frame(a, ["covered", "nominal", "nominal_error"]).assign(g2=a.attrs["g2"], mass=a.attrs["mass"])
+        _frame(a, ["covered", "nominal", "nominal_error"]).assign(
+            g2=a.attrs["g2"], mass=a.attrs["mass"]
+        )
         for a in analyses
     ]
     return pd.concat(frames, ignore_index=True).set_index(["g2", "mass"]).reset_index()
 
 
 def numbers(
-    coupling: xr.Dataset, weak: xr.Dataset, fit: xr.Dataset, strong: xr.Dataset, masses: Chains, methods: Chains
+    coupling: xr.Dataset,
+    weak: xr.Dataset,
+    fit: xr.Dataset,
+    strong: xr.Dataset,
+    masses: Chains,
+    methods: Chains,
 ) -> dict[str, str]:
     """The quoted numbers by name. Names are letters only, so that LaTeX accepts them."""
     quoted = {

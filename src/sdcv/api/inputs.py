@@ -1,6 +1,6 @@
 """Users' draws as a list of chains."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,16 @@ def as_array(values: Any, name: str) -> Array:
         return np.asarray(values)
     except ValueError:
         raise InputError(f"{name} is not a regular array") from None
+
+
+def require_distinct(chains: Sequence[Array], names: Sequence[str]) -> None:
+    """Refuse a chain that is given twice: it would be fitted on itself, and counted twice."""
+    seen: dict[bytes, str] = {}
+    for chain, name in zip(chains, names, strict=True):
+        end = chain[-5:].tobytes()
+        if end in seen:
+            raise InputError(f"{seen[end]} and {name} share draws; each chain must be its own run")
+        seen[end] = name
 
 
 def as_chains(values: Any, name: str, convert: Callable[[Array], Array]) -> list[Array]:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from sdcv.api.inputs import as_chains
+from sdcv.api.inputs import as_chains, require_distinct
 from sdcv.api.results import fingerprint, finished
 from sdcv.arrays import Array
 from sdcv.errors import InputError
@@ -27,6 +27,7 @@ _NAMED: dict[str, Local] = {
 
 
 def _observables(observable: Draws, chains: Sequence[Array]) -> list[Array]:
+    require_distinct(chains, [f"chain {number}" for number in range(len(chains))])
     values = as_chains(observable, "observable", as_real)
     given, needed = ([len(chain) for chain in side] for side in (values, chains))
     if given != needed:
@@ -91,11 +92,15 @@ def improve(
         raise InputError(f"fields of shape {chains[0].shape} have no lattice axis")
     observables = _observables(observable, chains)
     shape = chains[0].shape[1:] if components else (1, *chains[0].shape[1:])
-    require_memory(sum(map(len, chains)), math.prod(shape) * (shape[0] if invariant else math.prod(shape)))
+    require_memory(
+        sum(map(len, chains)), math.prod(shape) * (shape[0] if invariant else math.prod(shape))
+    )
     variates = []
     for phi, force in zip(chains, forces, strict=True):
         parts = (*_evaluated(g if callable(g) else _NAMED[g], phi), force)
-        basis = (invariant_basis if invariant else full_basis)(*(p.reshape(-1, *shape) for p in parts))
+        basis = (invariant_basis if invariant else full_basis)(
+            *(p.reshape(-1, *shape) for p in parts)
+        )
         variates.append(basis.reshape(len(phi), -1))
     estimates = fit_variates(observables, variates, method, ridge, train_fraction)
     return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)))
@@ -116,5 +121,7 @@ def improve_with_variates(
     """
     _require_method(method, "generator", "dense", "lasso")
     chains = [chain.reshape(len(chain), -1) for chain in as_chains(variates, "variates", as_real)]
-    estimates = fit_variates(_observables(observable, chains), chains, method, ridge, train_fraction)
+    estimates = fit_variates(
+        _observables(observable, chains), chains, method, ridge, train_fraction
+    )
     return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)))

@@ -123,4 +123,6 @@ class Thirring(Parameters):
         measured = measure_chains(self, chains, probes=True)
         check = check_identities(measured, measured)
         estimates = estimate(chains, measured, method)
-        return finished(estimates.assign_attrs(key=key_of(self), fingerprint=fingerprint(chains)), check)
+        return finished(
+            estimates.assign_attrs(key=key_of(self), fingerprint=fingerprint(chains)), check
+        )

@@ -1,6 +1,6 @@
 """Estimates for any theory, from its observable and zero-mean variates on chains of draws."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -73,15 +73,19 @@ def _scalar_draws(configurations: Chains) -> tuple[list[Array], list[Array]]:
     return chains, [model.action_gradient(fields) for fields in chains]
 
 
-def scalar_estimates(configurations: Chains, method: str, **fit: float) -> xr.Dataset:
+def scalar_estimates(configurations: Chains, method: str, fit: Mapping[str, float]) -> xr.Dataset:
     """The φ⁴ correlator. ``generator`` takes the Langevin variates of all its separations."""
     chains, gradients = _scalar_draws(configurations)
-    variates = list(map(langevin_variates if method == "generator" else _real_basis, chains, gradients))
+    variates = list(
+        map(langevin_variates if method == "generator" else _real_basis, chains, gradients)
+    )
     observables = [correlator(fields) for fields in chains]
     return fit_variates(observables, variates, method, **fit, **identity(configurations[0]))
 
 
-def oscillator_estimates(configurations: Chains, spacing: float, quartic: float, **fit: float) -> xr.Dataset:
+def oscillator_estimates(
+    configurations: Chains, spacing: float, quartic: float, **fit: float
+) -> xr.Dataset:
     """The kinetic energy: the direct estimator at index 0 and the virial one at index 1."""
     chains, gradients = _scalar_draws(configurations)
     model = Oscillator(chains[0].shape[1], spacing, quartic)

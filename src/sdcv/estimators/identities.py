@@ -19,7 +19,7 @@ from sdcv.datasets import (
     lengths_of,
     parameters_of,
 )
-from sdcv.errors import ZeroMeanError
+from sdcv.errors import InputError, ZeroMeanError
 from sdcv.fitting.zero_mean import Scores, mean_scores, unsettled_draws
 from sdcv.limits import require_draws
 
@@ -27,8 +27,8 @@ START_ALARM, POINTED_ALARM, BASIS_ALARM = 1e-6, 1e-5, 1e-6
 FEW_INDEPENDENT = 50
 
 
-class UnthermalisedError(ZeroMeanError):
-    """A chain starts far from where it settles."""
+class WrongActionError(ZeroMeanError):
+    """The chains have settled, but not in the distribution of the stated action."""
 
 
 def pointed_variates(measurements: Chains) -> Array:
@@ -53,7 +53,9 @@ def autocorrelation_times(measurements: Chains) -> dict[str, float]:
     """τ_int of ⟨cos A⟩, of the condensate, and the median over τ of that of C(τ)."""
     return {
         name: float(
-            np.median(integrated_time([m[name].values.reshape(len(m[name]), -1) for m in measurements]))
+            np.median(
+                integrated_time([m[name].values.reshape(len(m[name]), -1) for m in measurements])
+            )
         )
         for name in ("mean_cos", "condensate", "correlator")
     }
@@ -62,11 +64,28 @@ def autocorrelation_times(measurements: Chains) -> dict[str, float]:
 def identity_scores(measurements: Chains, basis: Chains) -> tuple[Scores, Scores]:
     """The scores of the pointed identities, and of the whole basis."""
     lengths, pointed = lengths_of(measurements), pointed_variates(measurements)
-    times = [*autocorrelation_times(measurements).values(), *integrated_time(by_chain(pointed, lengths))]
+    times = [
+        *autocorrelation_times(measurements).values(),
+        *integrated_time(by_chain(pointed, lengths)),
+    ]
     return (
         mean_scores([pointed], sum(lengths), max(times), POINTED_ALARM),
         mean_scores(blocks_of(basis, "basis"), sum(lengths), max(times), BASIS_ALARM),
     )
+
+
+def _require_independent_chains(measurements: Chains, name: str) -> None:
+    """Chains that share draws would be fitted on what they estimate, and counted twice."""
+    seen: dict[float, int] = {}
+    for number, chain in enumerate(measurements):
+        values = set(chain["mean_cos"].values.tolist())
+        shared = values & seen.keys()
+        if len(shared) > 2:  # a common start, or a chance tie, does no harm
+            raise InputError(
+                f"{name}: chains {seen[shared.pop()]} and {number} share draws. Each chain must "
+                "be a run of its own"
+            )
+        seen |= dict.fromkeys(values, number)
 
 
 def check_identities(measurements: Chains, basis: Chains) -> xr.Dataset:
@@ -74,13 +93,14 @@ def check_identities(measurements: Chains, basis: Chains) -> xr.Dataset:
     require_draws(lengths_of(measurements))
     model, attrs = parameters_of(measurements[0]), identity(measurements[0])
     name = attrs.get("key", "the ensemble")
+    _require_independent_chains(measurements, name)
     # 1 - cos A sums like a χ², whose cube root is close to normal.
     series = [np.cbrt(1 - chain["mean_cos"].values) for chain in measurements]
     if np.ptp(np.concatenate(series)) == 0:
         raise ZeroMeanError(f"{name} is stuck: all its draws are the same")
     skips = unsettled_draws(series, START_ALARM)
     if any(skips):
-        raise UnthermalisedError(
+        raise ZeroMeanError(
             f"{name} has an unthermalised start: chain {np.argmax(skips)} begins far from where "
             f"it settles. Drop about {max(skips)} more draws from the start of each chain, with "
             "--skip (or `skip` in the config)"
@@ -88,7 +108,7 @@ def check_identities(measurements: Chains, basis: Chains) -> xr.Dataset:
     pointed, whole = identity_scores(measurements, basis)
     for scores in (pointed, whole):
         if not scores.passed:
-            raise ZeroMeanError(
+            raise WrongActionError(
                 f"{name} fails the Schwinger-Dyson identities of g² = {model.g2:g} and "
                 f"m = {model.mass:g}: a mean is {scores.worst:.1f}σ from zero, and the limit is "
                 f"{scores.limit:.1f}σ. The data suggest g² = "

@@ -56,7 +56,9 @@ def measure_chains(
 ) -> list[xr.Dataset]:
     """Observables and basis, in one Dataset a chain."""
     function = partial(measure, model, probes=probes)
-    return _evaluate(model, chains, function, OBSERVABLES | BASIS, "measuring" if progress else None)
+    return _evaluate(
+        model, chains, function, OBSERVABLES | BASIS, "measuring" if progress else None
+    )
 
 
 def estimate(

@@ -6,7 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sdcv.datasets import Chains
-from sdcv.figures.style import gain_axis, legend_above, panels, plain_log, points, tau_axis, title_of
+from sdcv.figures.style import (
+    gain_axis,
+    legend_above,
+    panels,
+    plain_log,
+    points,
+    tau_axis,
+    title_of,
+)
 
 
 def _curves(axes: Axes, analysis: xr.Dataset, along: str) -> None:
@@ -63,7 +71,9 @@ def against_draws(analysis: xr.Dataset) -> Figure:
     """Every method, with a line at the dense fit's 4V coefficients."""
     figure, (axes,) = panels(height=3.2)
     _curves(axes, analysis, "fitting_draws")
-    axes.axvline(4 * analysis.attrs["nt"] * analysis.attrs["nx"], color="grey", ls="--", label="$4V$")
+    axes.axvline(
+        4 * analysis.attrs["nt"] * analysis.attrs["nx"], color="grey", ls="--", label="$4V$"
+    )
     axes.set_xlabel("fitting draws")
     gain_axis(axes)
     plain_log(axes, "x")
@@ -76,6 +86,8 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     figure, (axes,) = panels()
     _lines(axes, analysis, "quartic")
     first = {name: analysis[name].values[0] for name in ("nt", "nx", "mass2")}
-    axes.set(xlabel=r"$\lambda$", title=r"$\phi^4$, ${nt}\times{nx}$, $m^2={mass2:g}$".format(**first))
+    axes.set(
+        xlabel=r"$\lambda$", title=r"$\phi^4$, ${nt}\times{nx}$, $m^2={mass2:g}$".format(**first)
+    )
     axes.legend()
     return figure

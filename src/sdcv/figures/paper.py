@@ -23,11 +23,17 @@ def coupling(analysis: xr.Dataset) -> Figure:
             if weak.sum() > 1:
                 shape = g2[weak] ** line["exponent"].item()
                 scale = np.exp(np.log(line["noise"].values[weak] / shape).mean())
-                axes.plot(g2[weak], scale * shape, "-" if index % 2 else "--", color=LOOKS[estimator][0])
-    axes.set(xlabel="$g^2$", ylabel=f"standard deviation of $C({analysis.attrs['tau']})$", yscale="log")
+                axes.plot(
+                    g2[weak], scale * shape, "-" if index % 2 else "--", color=LOOKS[estimator][0]
+                )
+    axes.set(
+        xlabel="$g^2$", ylabel=f"standard deviation of $C({analysis.attrs['tau']})$", yscale="log"
+    )
     axes.set_title(f"$m={analysis.attrs['mass']:g}$")
     plain_log(axes, "x")
-    axes.legend(title=rf"power of $g^2$ for $g^2\leq{analysis.attrs['weak_limit']:g}$", loc="lower right")
+    axes.legend(
+        title=rf"power of $g^2$ for $g^2\leq{analysis.attrs['weak_limit']:g}$", loc="lower right"
+    )
     return figure
 
 
@@ -38,7 +44,9 @@ def correlator(analysis: xr.Dataset) -> Figure:
     look, label = method, method
     if "trial_mass" in analysis.attrs:
         look, label = "scan", rf"improved, $\tilde m={analysis.attrs['trial_mass']:g}$"
-    centred = analysis.assign(raw_mean=analysis["raw_mean"] - analysis["mean"], mean=0 * analysis["mean"])
+    centred = analysis.assign(
+        raw_mean=analysis["raw_mean"] - analysis["mean"], mean=0 * analysis["mean"]
+    )
     tau = analysis["tau"].values
     for axes, data in ((top, analysis), (bottom, centred)):
         axes.axhline(0, color="black", linewidth=0.4)
@@ -57,8 +65,19 @@ def fit(analysis: xr.Dataset) -> Figure:
     figure, (axes,) = panels()
     band(axes, analysis, "raw_noise", "raw", label="raw")
     band(axes, analysis, "dense_noise", "dense", label="dense")
-    points(axes, analysis["trial_mass"], analysis, "noise", "scan", label="scan", linestyle="-", elinewidth=0.5)
-    axes.axvline(analysis.attrs["mass"], color=LOOKS["generator"][0], linestyle="--", label=r"$\tilde m=m$")
+    points(
+        axes,
+        analysis["trial_mass"],
+        analysis,
+        "noise",
+        "scan",
+        label="scan",
+        linestyle="-",
+        elinewidth=0.5,
+    )
+    axes.axvline(
+        analysis.attrs["mass"], color=LOOKS["generator"][0], linestyle="--", label=r"$\tilde m=m$"
+    )
     axes.set(xlabel=r"$\tilde m$", ylabel=f"standard deviation of $C({analysis.attrs['tau']})$")
     axes.set_title(title_of(analysis))
     low, high = axes.get_ylim()

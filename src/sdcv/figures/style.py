@@ -49,8 +49,15 @@ def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **grid: Any) ->
 def points(axes: Axes, x: Any, data: xr.Dataset, name: str, look: str, **options: Any) -> None:
     """The variable ``name`` with its error bars, in the look of one method."""
     colour, marker = LOOKS[look]
-    defaults = {"color": colour, "marker": marker, "linestyle": "none", "label": LABELS.get(look, look)}
-    axes.errorbar(np.asarray(x), data[name].values, data[f"{name}_error"].values, **defaults | options)
+    defaults = {
+        "color": colour,
+        "marker": marker,
+        "linestyle": "none",
+        "label": LABELS.get(look, look),
+    }
+    axes.errorbar(
+        np.asarray(x), data[name].values, data[f"{name}_error"].values, **defaults | options
+    )
 
 
 def band(axes: Axes, data: xr.Dataset, name: str, look: str, **options: Any) -> None:
@@ -88,7 +95,12 @@ def gain_axis(axes: Axes, label: str = "median gain") -> None:
 
 def legend_above(figure: Figure, axes: Axes, columns: int) -> None:
     """The legend of one panel, above all of them."""
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns, columnspacing=1)
+    figure.legend(
+        *axes.get_legend_handles_labels(),
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=1,
+    )
 
 
 def title_of(data: xr.Dataset) -> str:

@@ -50,18 +50,24 @@ def _split(observable: Array, lengths: Sequence[int], receiving: Array) -> Split
     return Split(train, test, len(train) / (2 * time))
 
 
-def holdout(observable: Array, lengths: Sequence[int], fraction: float) -> list[Split]:
-    """The first ``fraction`` of each chain fits, and the rest estimates."""
+def fitting_counts(lengths: Sequence[int], fraction: float) -> list[int]:
+    """How many draws of each chain a holdout fits on."""
     if not 0 < fraction < 1:
         raise InputError(f"train_fraction must lie between 0 and 1, not {fraction}")
-    receiving = np.concatenate([np.arange(n) >= round(fraction * n) for n in lengths])
-    per_chain = min(n - round(fraction * n) for n in lengths)
-    if per_chain < MIN_SIDE:
+    counts = [int(fraction * length + 1e-9) for length in lengths]
+    left = min(length - count for length, count in zip(lengths, counts, strict=True))
+    if min(left, sum(counts)) < MIN_SIDE:
         raise InputError(
-            f"train_fraction = {fraction:g} leaves {per_chain} draws of a chain to estimate; "
-            f"at least {MIN_SIDE} are needed"
+            f"too few draws: train_fraction = {fraction:g} leaves {sum(counts)} to fit and {left} "
+            f"of a chain to estimate, where each needs {MIN_SIDE}"
         )
-    return [_split(observable, lengths, receiving)]
+    return counts
+
+
+def holdout(observable: Array, lengths: Sequence[int], fraction: float) -> list[Split]:
+    """The first ``fraction`` of each chain fits, and the rest estimates."""
+    pairs = zip(lengths, fitting_counts(lengths, fraction), strict=True)
+    return [_split(observable, lengths, np.concatenate([np.arange(n) >= k for n, k in pairs]))]
 
 
 def folds(observable: Array, lengths: Sequence[int], count: int) -> list[Split]:

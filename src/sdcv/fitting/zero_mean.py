@@ -95,5 +95,7 @@ def unsettled_draws(chains: Sequence[Array], false_alarm: float) -> list[int]:
         if (np.abs(shift) > 1.15 * limit * error).any():
             crossed = np.flatnonzero((values - centre) * shift[np.abs(shift).argmax()] <= 0)
             drop = 2 * crossed[0] + math.ceil(4 * time) if len(crossed) else len(values)
-            advice[number] = int(np.append(moves[number], len(chains[number]))[min(drop, len(values))])
+            advice[number] = int(
+                np.append(moves[number], len(chains[number]))[min(drop, len(values))]
+            )
     return advice

@@ -90,7 +90,9 @@ class ChainWriter:
                 continue
             values = block[name]
             if not np.isfinite(values).all():
-                raise StorageError(f"{name} is not finite from draw {start} on; nothing was written")
+                raise StorageError(
+                    f"{name} is not finite from draw {start} on; nothing was written"
+                )
             if name not in self._file.variables:
                 for dim, size in zip(dims, values.shape[1:], strict=True):
                     if dim not in self._file.dimensions:

@@ -51,7 +51,13 @@ def write_latex(table: pd.DataFrame, path: PathLike) -> None:
             columns[name] = [_cell(value) for value in table[name]]
     header = [escaped(name.replace("_", " ")) for name in columns]
     rows = [" & ".join(row) + r" \\" for row in (header, *zip(*columns.values(), strict=True))]
-    lines = [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline", rows[0], r"\hline", *rows[1:]]
+    lines = [
+        rf"\begin{{tabular}}{{{'l' * len(columns)}}}",
+        r"\hline",
+        rows[0],
+        r"\hline",
+        *rows[1:],
+    ]
     write_text(path, "\n".join([*lines, r"\hline", r"\end{tabular}", ""]))
 
 

@@ -45,7 +45,9 @@ class Valence:
         size = -2 * self._weight * response.real  # the generator of |δ|²/r
         hop = self.moving * response + size * propagator.local[1].conj()  # Y[b,a] = -conj Y[a,b]
         leaving, arriving = size * self._at_end, size * self._at_start
-        on_site = leaving.sum(axis=1) + np.roll(arriving[:, 0], 1, 2) + np.roll(arriving[:, 1], 1, 1)
+        on_site = (
+            leaving.sum(axis=1) + np.roll(arriving[:, 0], 1, 2) + np.roll(arriving[:, 1], 1, 1)
+        )
 
         # D† = εDε turns the wall solutions into the rows of G that the source wall picks.
         walls, sign = propagator.walls, (-1.0) ** np.arange(nt)

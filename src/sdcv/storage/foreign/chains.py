@@ -70,7 +70,9 @@ def read_chains(path: Path, model: Parameters, reading: Reading) -> tuple[list[A
             raise InputError(f"it records {recorded}, not {model}")
         if recorded and reading.time_first:
             raise InputError("sdcv wrote it, with space first; drop --time-first")
-        stored, layout = _stored_chains(read_array(path, reading.variable, 2 * model.volume), reading)
+        stored, layout = _stored_chains(
+            read_array(path, reading.variable, 2 * model.volume), reading
+        )
         chains = []
         for values in stored:
             fields = layout.arrange(values, model)[reading.skip :]

@@ -43,7 +43,12 @@ class Layout:
     def fits(self, stored: tuple[int, ...], model: Parameters) -> bool:
         """Whether a configuration has this shape, perhaps with neighbouring axes flattened."""
         a, b, c = self.shape(model)
-        return tuple(n for n in stored if n != 1) in ((a, b, c), (a * b, c), (a, b * c), (a * b * c,))
+        return tuple(n for n in stored if n != 1) in (
+            (a, b, c),
+            (a * b, c),
+            (a, b * c),
+            (a * b * c,),
+        )
 
     def arrange(self, values: Array, model: Parameters) -> Array:
         """Stored draws as (draw, mu, t, x), with mu = 0 for space."""

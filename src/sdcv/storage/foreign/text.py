@@ -65,10 +65,12 @@ def read_rows(lines: Iterable[str], width: int) -> Array:
         where = f"line {line_number} (draw {len(rows)})"
         if None in numbers:
             column = numbers.index(None)
-            raise InputError(f"{where}, column {column + 1}: {cells[column][:30]!r} is not a number")
+            raise InputError(
+                f"{where}, column {column + 1}: {cells[column][:30]!r} is not a number"
+            )
         if len(cells) not in ((len(rows[0]),) if rows else (width, width + 1)):
             raise InputError(
-                f"{where} has {len(cells)} numbers, where a configuration of this --size has {width}"
+                f"{where} has {len(cells)} numbers, where this --size needs {width}"
                 + (" after the draw number" if rows and len(rows[0]) > width else "")
             )
         rows.append(np.array(numbers))

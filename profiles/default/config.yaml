@@ -1,0 +1,4 @@
+# Loaded by every run, also beside --profile, where it wins: keep cluster settings out of it.
+cores: all
+rerun-incomplete: true
+scheduler: greedy

@@ -1,0 +1,61 @@
+"""How the time and memory of one draw grow with the extent L."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sdcv.arrays import Array
+from sdcv.benchmarks import dense
+from sdcv.benchmarks.timing import peak_megabytes, seconds
+from sdcv.datasets import build
+from sdcv.models.parameters import Parameters
+from sdcv.variates.measurement import measure
+from sdcv.variates.perturbative import perturbative_coefficients
+from sdcv.variates.recipe import Recipe
+
+KERNELS = ("dense force", "measurement", "generator ladders", "perturbative coefficients")
+LARGEST_DENSE = 48
+
+
+def _power(extents: Sequence[int], values: Array) -> float:
+    known = np.isfinite(values)
+    return (
+        np.polyfit(np.log(extents)[known], np.log(values[known]), 1)[0]
+        if known.sum() > 1
+        else np.nan
+    )
+
+
+def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
+    """Each kernel at weak coupling on L×L lattices, with the power of L fitted to it."""
+    extents = sorted(extents)
+    found = np.full((2, len(KERNELS), len(extents)), np.nan)
+    for column, extent in enumerate(extents):
+        model = Parameters(extent, extent, 0.1, 0.25)
+        fields = np.random.default_rng(seed).vonmises(0, model.beta, (1, *model.shape))
+        calls = (
+            partial(dense.gradient, model, fields[0]),
+            partial(measure, model, fields),
+            partial(Recipe(model), fields),
+            partial(perturbative_coefficients, extent, extent, model.g2, model.mass),
+        )
+        for row, call in enumerate(calls):
+            if row or extent <= LARGEST_DENSE:
+                found[:, row, column] = seconds(call), peak_megabytes(call)
+    variables = {"kernel": ("kernel", KERNELS, "kernel"), "extent": ("extent", extents, "L")}
+    for name, values in zip(("seconds", "megabytes"), found, strict=True):
+        variables[name] = ("kernel extent", values, f"{name} for one draw")
+        variables[f"{name}_power"] = (
+            "kernel",
+            [_power(extents, row) for row in values],
+            "power of L",
+        )
+    return build(variables)
+
+
+def table(analysis: xr.Dataset) -> pd.DataFrame:
+    """One row for each kernel and extent."""
+    return analysis.to_dataframe(["kernel", "extent"]).dropna(subset="seconds").reset_index()

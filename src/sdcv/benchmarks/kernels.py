@@ -1,0 +1,89 @@
+"""Each kernel in units of U: one inverse of a complex V×V matrix, timed in the same run."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from sdcv.api.thirring import Thirring
+from sdcv.arrays import Array
+from sdcv.autocorrelation import integrated_time
+from sdcv.benchmarks import dense
+from sdcv.benchmarks.timing import seconds
+from sdcv.estimators.in_memory import measure_chains
+from sdcv.models.thirring import action_gradient, sea_propagator
+from sdcv.sampling.thirring import thirring_chain
+from sdcv.variates.basis import angle_basis
+from sdcv.variates.generator import HeatBath, Langevin, Valence
+from sdcv.variates.perturbative import contract, perturbative_coefficients
+from sdcv.variates.recipe import Recipe
+
+DRAWS = 1000
+
+
+def _independent_draw(model: Thirring, seed: int) -> float:
+    """Seconds for 2 τ_int kept draws, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
+    chain = thirring_chain(model, np.random.default_rng(seed))
+    (measured,) = measure_chains(model, [chain.draw(DRAWS)], probes=False)
+    series = np.column_stack([measured[name] for name in ("mean_cos", "condensate", "correlator")])
+    steps = 2 * float(integrated_time([series]).max())
+    return steps * seconds(lambda: chain.draw(20)) / 20
+
+
+def seven_variates(model: Thirring) -> Callable[[Array], Array]:
+    """Langevin at m, the heat bath at m, 2m and 4m, and three perturbative variates."""
+    tables = [
+        perturbative_coefficients(model.nt, model.nx, model.g2, model.mass + model.g2 / divisor)
+        for divisor in (8, 4, 2)
+    ]
+
+    def evaluate(fields: Array) -> Array:
+        sea = sea_propagator(model, fields)
+        valences = [Valence(sea, sea.links), *(Valence.cooled(sea, k * model.mass) for k in (2, 4))]
+        gradient, bath = action_gradient(model, fields, sea), HeatBath(model, fields, valences[0])
+        basis = angle_basis(fields, gradient)
+        variates = [
+            valences[0].correlator_variate(Langevin(gradient).response(valences[0])),
+            *(valence.correlator_variate(bath.response(valence)) for valence in valences),
+            *(contract(table, basis) for table in tables),
+        ]
+        return np.stack(variates, axis=-1)
+
+    return evaluate
+
+
+def _rows(model: Thirring, seed: int, everything: bool) -> list[dict[str, object]]:
+    field = model.sample(1, seed)[0]
+    matrix = dense.dirac(model, field)
+    unit = seconds(lambda: np.linalg.inv(matrix), budget=1.5)
+    force = seconds(lambda: dense.gradient(model, field))
+    # Each baseline is the least that a dense code would pay: one force for each propagator.
+    timed = {"independent draw": (_independent_draw(model, seed), force)}
+    if everything:
+        seven, recipe = seven_variates(model), Recipe(model)
+        timed |= {
+            "basis with force": (seconds(lambda: model.basis(field)), force),
+            "correlator": (seconds(lambda: model.correlator(field)), unit),
+            "seven-coefficient recipe": (seconds(lambda: seven(field[None])), 3 * force),
+            "generator ladders": (seconds(lambda: recipe(field[None])), 5 * force),
+            "perturbative coefficients": (seconds(model.perturbative_coefficients), unit),
+        }
+    return [
+        {
+            "kernel": name,
+            "lattice": f"{model.nt}x{model.nx}",
+            "g2": model.g2,
+            "ms": 1e3 * ours,
+            "cost_U": ours / unit,
+            "dense_U": plain / unit,
+            "speedup": plain / ours,
+            "U_ms": 1e3 * unit,
+        }
+        for name, (ours, plain) in timed.items()
+    ]
+
+
+def kernels(seed: int) -> pd.DataFrame:
+    """Every kernel at the paper's weak point, and the sampler at its strong point."""
+    weak, strong = Thirring(26, 26, 0.1, 0.25), Thirring(16, 16, 0.8, 0.05)
+    return pd.DataFrame([*_rows(weak, seed, True), *_rows(strong, seed, False)])

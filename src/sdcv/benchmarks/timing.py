@@ -1,0 +1,26 @@
+"""CPU time and peak memory of a call."""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+
+
+def seconds(call: Callable[[], object], budget: float = 0.5) -> float:
+    """The median CPU time of calls repeated for ``budget`` seconds, after one that warms up."""
+    times: list[float] = []
+    while len(times) < 2 or sum(times[1:]) < budget:
+        start = time.process_time()
+        call()
+        times.append(time.process_time() - start)
+    return statistics.median(times[1:])
+
+
+def peak_megabytes(call: Callable[[], object]) -> float:
+    """The most that a call has allocated at once, NumPy's arrays included."""
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()

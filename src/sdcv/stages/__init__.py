@@ -1,0 +1,1 @@
+"""Stages that stream draws from file to file. They import neither xarray nor pyerrors."""

@@ -1,0 +1,189 @@
+"""Reading the settings: merge, coerce, then validate against the schema."""
+
+import difflib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from sdcv.errors import InputError
+from sdcv.models.parameters import G2_RANGE, MASS_RANGE, checked_extent, checked_positive
+from sdcv.storage.decoding import decode
+from sdcv.storage.keys import parse_size
+
+Config = dict[str, Any]
+Place = Sequence[str | int]
+
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NULLS = (None, "", "~", "null", "Null", "NULL", "None")
+_KINDS = {
+    "integer": "a whole number",
+    "number": "a number",
+    "string": "text",
+    "boolean": "true or false",
+    "array": "a list",
+    "object": "a section of keys and values",
+}
+_RULES = {
+    "minimum": "must be at least {limit}, not {value}",
+    "exclusiveMinimum": "must be above {limit}, not {value}",
+    "maximum": "{value} is past the limit of {limit}",
+    "exclusiveMaximum": "must be below {limit}, not {value}",
+    "minItems": "is too short: the fewest entries allowed is {limit}",
+    "maxItems": "is past the limit of {limit} entries",
+    "uniqueItems": "lists an entry twice",
+}
+
+
+class _TextLoader(yaml.BaseLoader):
+    """Leaves every value as text, since YAML misreads 1e-2 and 010, and refuses repeated keys."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        names = [str(key.value) for key, _ in node.value]
+        for index, (key, _) in enumerate(node.value):
+            if names[index] in names[:index]:
+                raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: Path) -> Config:
+    """A config file in any Unicode encoding, with its values as text."""
+    try:
+        content = yaml.load(decode(path.read_bytes()), _TextLoader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else "?"
+        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from None
+    except yaml.YAMLError:
+        raise InputError(f"{path} is not a text file") from None
+    if content and not isinstance(content, dict):
+        raise InputError(f"{path} must hold keys and values, like `seed: 1`")
+    return content or {}
+
+
+def merged(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> Config:
+    """Sections merge key by key; lists and single values replace."""
+    result = dict(base)
+    for name, value in overlay.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(name), Mapping)
+        result[name] = merged(base[name], value) if both else value
+    return result
+
+
+def _number(value: Any, whole: bool) -> Any:
+    try:
+        number = Decimal(str(value).strip().lower().replace(".inf", "inf").replace(".nan", "nan"))
+        if whole and abs(float(number)) < 1e30 and number == number.to_integral_value():
+            return int(number)
+        return float(number)
+    except (InvalidOperation, ValueError):
+        return value
+
+
+def _coerced(value: Any, schema: Mapping[str, Any]) -> Any:
+    """What the user meant, where the schema makes that plain; otherwise the value itself."""
+    kind = schema.get("type")
+    if isinstance(value, Mapping):
+        known = schema.get("properties", {})
+        return {str(name): _coerced(item, known.get(name, {})) for name, item in value.items()}
+    if kind == "array":
+        items = value if isinstance(value, list) else [] if value in _NULLS else [value]
+        return [_coerced(item, schema["items"]) for item in items]
+    if isinstance(kind, list):
+        return None if value in _NULLS else _number(value, whole=False)
+    if kind in ("number", "integer"):
+        return _number(value, whole=kind == "integer")
+    if kind == "boolean":
+        return _BOOLEANS.get(str(value).lower(), value)
+    if kind == "string" and isinstance(value, list) and all(isinstance(v, str) for v in value):
+        return ",".join(value)
+    return value
+
+
+def _spelt(place: Place) -> str:
+    return "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
+
+
+def _places(schema: Mapping[str, Any], place: Place = ()) -> Iterator[Place]:
+    for name, inner in schema.get("properties", {}).items():
+        yield (*place, name)
+        yield from _places(inner, (*place, name))
+
+
+def _unknown_key(error: Any, root: Mapping[str, Any]) -> str:
+    known = error.schema["properties"]
+    name = next(name for name in error.instance if name not in known)
+    elsewhere = [_spelt(place) for place in _places(root) if place[-1] == name.split(".")[-1]]
+    close = difflib.get_close_matches(name.lower(), known, n=1)
+    if close and not (elsewhere and not error.path):
+        hint = f"did you mean {_spelt([*error.path, close[0]])}?"
+    else:
+        hint = (
+            f"did you mean {' or '.join(elsewhere)}?"
+            if elsewhere
+            else f"choose from {', '.join(known)}"
+        )
+    return f"unknown key {_spelt([*error.path, name])}; {hint}"
+
+
+def _message(error: Any, root: Mapping[str, Any]) -> str:
+    rule, limit, value = error.validator, error.validator_value, error.instance
+    if rule == "additionalProperties":
+        return _unknown_key(error, root)
+    if rule == "format":
+        text = str(error.cause)
+    elif rule == "type":
+        text = f"must be {_KINDS[limit if isinstance(limit, str) else limit[0]]}, not {value!r}"
+    elif rule == "required":
+        text = f"needs the key {next(name for name in limit if name not in value)}"
+    else:
+        text = _RULES[rule].format(limit=limit, value=value)
+    return f"{_spelt(list(error.path))}: {text}"
+
+
+def _formats() -> jsonschema.FormatChecker:
+    checker = jsonschema.FormatChecker(())
+    checker.checks("size", InputError)(lambda value: bool(parse_size(value)))
+    checker.checks("extent", InputError)(lambda value: bool(checked_extent("an extent", value)))
+    checker.checks("g2", InputError)(
+        lambda value: bool(checked_positive("a coupling", value, G2_RANGE))
+    )
+    checker.checks("mass", InputError)(
+        lambda value: bool(checked_positive("a mass", value, MASS_RANGE))
+    )
+    return checker
+
+
+def _require_finite(value: Any, place: Place = ()) -> None:
+    """JSON Schema has no word for NaN or infinity."""
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"config: {_spelt(place)}: must be finite, not {value}")
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _require_finite(item, (*place, name))
+
+
+def load_config(home: Path, *overlays: Mapping[str, Any]) -> Config:
+    """The defaults in ``home`` with each overlay on top, checked. InputError gives one cause."""
+    schema = yaml.safe_load((home / "workflow/schemas/config.schema.yaml").read_bytes())
+    config = read_yaml(home / "config.yaml")
+    for overlay in overlays:
+        config = merged(config, overlay)
+    config = _coerced(config, schema)
+    validator = jsonschema.Draft202012Validator(schema, format_checker=_formats())
+    errors = sorted(
+        validator.iter_errors(config), key=lambda e: e.validator != "additionalProperties"
+    )
+    if errors:
+        raise InputError(f"config: {_message(errors[0], schema)}")
+    for place in _places(schema):
+        section = config[str(place[0])] if len(place) > 1 else config
+        if place[-1] not in section:
+            raise InputError(f"config: the key {_spelt(place)} is missing")
+    _require_finite(config)
+    return config

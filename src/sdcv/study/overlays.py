@@ -1,0 +1,33 @@
+"""A check of ``--configfile`` files, which Snakemake reads before the workflow can."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from sdcv.errors import InputError
+from sdcv.storage.decoding import encoding_of
+from sdcv.study.config import read_yaml
+
+
+def check_overlays(arguments: Sequence[str]) -> None:
+    """Refuse plainly the files that Snakemake would answer with a traceback, or misread."""
+    listing = False
+    for argument in arguments:
+        if argument.startswith("-"):
+            option, _, argument = argument.partition("=")
+            listing = option in ("--configfile", "--configfiles")
+        if not (listing and argument):
+            continue
+        read_yaml(Path(argument))
+        content = Path(argument).read_bytes()
+        encoding = encoding_of(content)
+        if encoding != "utf-8-sig" or "\ufffd" in content.decode(errors="replace"):
+            found = "not UTF-8" if encoding == "utf-8-sig" else encoding[:6].upper()
+            raise InputError(f"{argument} is {found}; Snakemake needs it saved as UTF-8")
+
+
+if __name__ == "__main__":
+    try:
+        check_overlays(sys.argv[1:])
+    except InputError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,198 @@
+"""From the settings to the ensembles of the study."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sdcv.errors import InputError
+from sdcv.fitting.dense import require_memory
+from sdcv.fitting.splits import fitting_counts
+from sdcv.limits import require_draws
+from sdcv.methods import BOSONIC_METHODS, METHODS
+from sdcv.models.oscillator import Oscillator
+from sdcv.models.parameters import Parameters
+from sdcv.models.scalar import Scalar
+from sdcv.storage.foreign.layout import Layout
+from sdcv.storage.keys import key_of, parse_key, parse_size
+from sdcv.storage.scalar_keys import bosonic_key, parse_bosonic_key
+from sdcv.study.config import Config
+
+READING_KEYS = ("layout", "time_first", "variable", "skip")
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """``chains`` chains of ``draws`` draws. For a user's files, ``draws`` is an estimate."""
+
+    model: Parameters
+    chains: int
+    draws: int
+    files: tuple[str, ...] = ()
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def total(self) -> int:
+        """Draws in all the chains."""
+        return self.chains * self.draws
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"config: {place}: {error}") from None
+
+
+def _model(entry: Mapping[str, Any]) -> Parameters:
+    return Parameters(*parse_size(entry["size"]), entry["g2"], entry["mass"])
+
+
+def _own_files(entry: Mapping[str, Any]) -> Ensemble:
+    if "chains" in entry or "draws" in entry:
+        raise InputError("the files decide the chains and draws, so leave those keys out")
+    Layout.parse(entry.get("layout"))
+    paths = [Path(name).expanduser() for name in entry["files"]]
+    for path in paths:
+        if not path.is_file():
+            raise InputError(f"there is no file {path}")
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("a file is listed twice, which would count its draws twice")
+    model = _model(entry)
+    draws = max(path.stat().st_size for path in paths) // (8 * model.volume)
+    reading = {name: entry[name] for name in READING_KEYS if name in entry}
+    return Ensemble(model, len(paths), draws, tuple(map(str, paths)), reading)
+
+
+class Plan:
+    """The keys that each part of the study uses, and the one ensemble behind each key.
+
+    Of the paper's sections the largest request wins. An entry of ``ensembles`` overrides them.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self._named: dict[str, Ensemble] = {}
+        self.weak, self.strong, self.fit = (
+            self._request(name, config[name]) for name in ("weak", "strong", "fit")
+        )
+        section = config["coupling"]
+        rows = [
+            [
+                self._request("coupling", section | {"size": size, "g2": g2})
+                for g2 in (section["learning_g2"], *section["g2"])
+            ]
+            for size in section["sizes"]
+        ]
+        self.learning = [row[0] for row in rows]
+        self.coupling = [key for row in rows for key in row[1:]]
+        self.line = rows[-1][1:]
+        self.extra = self._overrides(config["ensembles"])
+        self.keys = list(self._named)
+        self.scaling = [self._fallback(i, entry) for i, entry in enumerate(config["scaling"])]
+        self.exact = {key_of(_model(entry)): entry for entry in config["coverage"]["exact"]}
+        self.scalar, self.oscillator = self._bosonic(config["scalar"], config["oscillator"])
+        self._check_sections()
+
+    def _sampled(self, place: str, entry: Mapping[str, Any]) -> Ensemble:
+        draws = entry.get("draws", self.config["default_draws"])
+        ensemble = Ensemble(_model(entry), entry.get("chains", 1), draws)
+        with _at(place):
+            require_draws([draws] * ensemble.chains)
+            fitting_counts([draws] * ensemble.chains, self.config["train_fraction"])
+            if entry.get("tau", 0) >= ensemble.model.nt:
+                raise InputError(
+                    f"tau = {entry['tau']} is outside the lattice {entry['size']}, where it runs "
+                    f"from 0 to {ensemble.model.nt - 1}"
+                )
+        return ensemble
+
+    def _request(self, place: str, entry: Mapping[str, Any]) -> str:
+        ensemble = self._sampled(place, entry)
+        key = key_of(ensemble.model)
+        if key not in self._named or ensemble.total > self._named[key].total:
+            self._named[key] = ensemble
+        return key
+
+    def _fallback(self, index: int, entry: Mapping[str, Any]) -> str:
+        ensemble = self._sampled(f"scaling[{index}]", entry)
+        return key_of(self._named.setdefault(key_of(ensemble.model), ensemble).model)
+
+    def _overrides(self, entries: list[Config]) -> list[str]:
+        keys: list[str] = []
+        for index, entry in enumerate(entries):
+            place, key = f"ensembles[{index}]", key_of(_model(entry))
+            with _at(place):
+                if key in keys:
+                    raise InputError(f"{key} is listed twice, and one key is one ensemble")
+                if "files" in entry:
+                    self._named[key] = _own_files(entry)
+                elif stray := [name for name in READING_KEYS if name in entry]:
+                    raise InputError(f"{stray[0]} has no meaning without files")
+            if "files" not in entry:
+                self._named[key] = self._sampled(place, entry)
+            keys.append(key)
+        return keys
+
+    def _bosonic(self, scalar: Config, oscillator: Config) -> tuple[list[str], list[str]]:
+        size = parse_size(scalar["size"])
+        fields = [bosonic_key(Scalar(size, scalar["mass2"], q)) for q in scalar["quartic"]]
+        paths = [
+            bosonic_key(
+                Oscillator(round(min(oscillator["time"] / a, 1e9)), a, oscillator["quartic"])
+            )
+            for a in oscillator["spacing"]
+        ]
+        for place, keys in (("scalar", fields), ("oscillator", paths)):
+            with _at(place):
+                fitting_counts([self.config[place]["draws"]], self.config["train_fraction"])
+                for key in keys:
+                    parse_bosonic_key(key)
+        return fields, paths
+
+    def _check_sections(self) -> None:
+        with _at("coverage.exact"):
+            for key, entry in self.exact.items():
+                if len(entry["correlator"]) != _model(entry).nt:
+                    raise InputError(f"the correlator of {key} needs one value for each tau")
+        with _at("coupling.sizes"):
+            if len(set(self.learning)) < len(self.learning):
+                raise InputError("lists an entry twice")
+
+    def __getitem__(self, key: str) -> Ensemble:
+        if key in self._named:
+            return self._named[key]
+        return Ensemble(parse_key(key), 1, self.config["default_draws"])
+
+    @property
+    def imported(self) -> list[str]:
+        """The keys whose configurations come from the user's files."""
+        return [key for key, ensemble in self._named.items() if ensemble.files]
+
+    def require_basis_fit(self, key: str) -> None:
+        """Refuse a dense or lasso fit that will not fit in memory."""
+        ensemble, limit = self[key], self.config["dense"]["memory_gb"]
+        try:
+            require_memory(ensemble.total, 4 * ensemble.model.volume, limit and limit * 2**30)
+        except InputError as error:
+            raise InputError(f"{key}: {error}. On a cluster, set dense.memory_gb") from None
+
+    def check_target(self, target: str) -> None:
+        """Refuse a requested path that names no ensemble, chain or method."""
+        match = re.search(r"(?:^|/)results/(ensembles|bosonic)/([^/]+)(.*)", target)
+        if not match:
+            return
+        family, key, rest = match.groups()
+        if family == "ensembles":
+            chains, methods = self[key].chains, list(METHODS)
+        else:
+            is_field = isinstance(parse_bosonic_key(key), Scalar)
+            chains, methods = 1, list(BOSONIC_METHODS) if is_field else ["dense"]
+        if (method := re.fullmatch(r"/estimates/(.*)\.nc", rest)) and method[1] not in methods:
+            raise InputError(f"unknown method {method[1]!r}; choose from {', '.join(methods)}")
+        chain = re.search(r"/chain_(\d+)\.nc", rest)
+        if chain and int(chain[1]) >= chains and (family == "bosonic" or self[key].files):
+            raise InputError(f"{key} has no chain {int(chain[1])}")

@@ -1,0 +1,101 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: >
+  The study's settings, after overlays are merged into the defaults and text is read as numbers.
+  The formats size, extent, g2 and mass are checked by the rules of the model.
+
+$defs:
+  size: &size {type: string, format: size}
+  g2: &g2 {type: number, format: g2}
+  mass: &mass {type: number, format: mass}
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  quartic: &quartic {type: number, exclusiveMinimum: 0, maximum: 1000}
+  chains: &chains {type: integer, minimum: 1, maximum: 1000}
+  chain_draws: &chain_draws {type: integer, minimum: 10, maximum: 10000000}
+  draws: &draws {type: integer, minimum: 20, maximum: 10000000}
+  tau: &tau {type: integer, minimum: 0}
+  model: &model {size: *size, g2: *g2, mass: *mass}
+  ensemble: &ensemble {<<: *model, chains: *chains, draws: *chain_draws}
+  section: &section {type: object, additionalProperties: false}
+  entry: &entry {<<: *section, required: [size, g2, mass]}
+  set: &set {type: array, minItems: 1, uniqueItems: true}
+
+<<: *section
+properties:
+  seed: {type: integer, minimum: 0, maximum: 9223372036854775807}
+  default_draws: *draws
+  weak:
+    <<: *section
+    properties: {<<: *ensemble, figure_draws: *draws}
+  strong:
+    <<: *section
+    properties: {<<: *ensemble, figure_draws: *draws, trial_mass: *mass}
+  fit:
+    <<: *section
+    properties: {<<: *ensemble, tau: *tau}
+  coupling:
+    <<: *section
+    properties:
+      sizes: {<<: *set, items: *size}
+      g2: {<<: *set, items: *g2}
+      mass: *mass
+      chains: *chains
+      draws: *chain_draws
+      tau: *tau
+      weak_limit: *g2
+      learning_g2: *g2
+  ensembles:
+    type: array
+    items:
+      <<: *entry
+      properties:
+        <<: *ensemble
+        files: {<<: *set, maxItems: 1000, items: {type: string}}
+        layout: {type: string}
+        time_first: {type: boolean}
+        variable: {type: string}
+        skip: {type: integer, minimum: 0}
+  train_fraction: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  dense:
+    <<: *section
+    properties:
+      ridge: {type: number, minimum: 0}
+      memory_gb: {type: [number, "null"], exclusiveMinimum: 0}
+  scan:
+    <<: *section
+    properties:
+      masses: {<<: *set, maxItems: 1000, items: *mass}
+  scalar:
+    <<: *section
+    properties:
+      size: *size
+      mass2: *mass
+      quartic: {<<: *set, items: *quartic}
+      draws: *draws
+  oscillator:
+    <<: *section
+    properties:
+      time: *positive
+      spacing: {<<: *set, items: {type: number, minimum: 0.001, maximum: 4}}
+      quartic: *quartic
+      draws: *draws
+  coverage:
+    <<: *section
+    properties:
+      ensembles: {type: integer, minimum: 2, maximum: 100000}
+      draws: *draws
+      exact:
+        <<: *set
+        items:
+          <<: *entry
+          required: [size, g2, mass, condensate, correlator]
+          properties:
+            <<: *model
+            condensate: {type: number}
+            correlator: {type: array, items: {type: number}}
+  scaling:
+    <<: *set
+    items: {<<: *entry, properties: *ensemble}
+  benchmark:
+    <<: *section
+    properties:
+      extents: {<<: *set, minItems: 2, items: {type: integer, format: extent}}
