@@ -1,4 +1,6 @@
+import os
 import re
+import shlex
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,11 +21,17 @@ ENSEMBLE = "results/ensembles/{key}"
 BOSONIC = "results/bosonic/{key}"
 
 # One thread a job makes the numbers independent of the core count. Each file has one writer,
-# so HDF5's locks, which fail on network filesystems, are not needed.
+# so HDF5's locks, which fail on network filesystems, are not needed. The padding keeps glibc
+# from returning each large temporary array to the system, which costs a tenth of the time.
 shell.prefix(
     "set -euo pipefail; export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 "
-    "NUMBA_NUM_THREADS=1 HDF5_USE_FILE_LOCKING=FALSE MPLBACKEND=agg; "
+    "NUMBA_NUM_THREADS=1 HDF5_USE_FILE_LOCKING=FALSE MPLBACKEND=agg MALLOC_TOP_PAD_=33554432; "
 )
+
+# Snakemake puts the interpreter's path into commands unquoted, so one with spaces goes on PATH.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ["PATH"] = os.pathsep.join([folder, os.environ["PATH"]])
 
 
 @contextmanager

@@ -33,7 +33,11 @@ def methods(estimates: Chains) -> xr.Dataset:
                     [f.statistical for f in fits],
                     "its statistical error",
                 ),
-                "spread": ("estimator", [f.spread for f in fits], "half its range over windows"),
+                "spread": (
+                    "estimator",
+                    [f.spread for f in fits],
+                    "its largest shift among windows",
+                ),
             }
         )
     )

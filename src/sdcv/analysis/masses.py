@@ -14,13 +14,15 @@ import pyerrors as pe
 import xarray as xr
 
 from sdcv.analysis.observables import means_of, value_and_error
+from sdcv.arrays import Array
 
 Shape = Callable[[Any, Any], Any]
+Fitted = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Mass:
-    """The middle window's fit, its statistical error, and half the range over the windows."""
+    """The middle window's fit, its statistical error, and how far any other window strays."""
 
     value: float = math.nan
     statistical: float = math.nan
@@ -41,33 +43,37 @@ def _alternating(tau: Any) -> Any:
     return 1 - 2 * (tau % 2)
 
 
-def _fit(
-    correlator: Sequence[pe.Obs], shape: Shape, guess: list[float], start: int
-) -> pe.Obs | None:
-    """Parameter 1 of an uncorrelated fit over start ≤ τ ≤ nt - start; None if it fails."""
-    tau = np.arange(start, min(len(correlator), len(correlator) - start + 1))
+def _fit(correlator: Sequence[pe.Obs], shape: Shape, guess: list[float], tau: Array) -> Fitted:
+    """Parameter 1 of an uncorrelated fit at these τ, with its error; NaN if the fit fails."""
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
         try:
-            fit = pe.least_squares(
-                tau, [correlator[t] for t in tau], shape, initial_guess=guess, silent=True
-            )
+            data = [correlator[t] for t in tau]
+            fit = pe.least_squares(tau, data, shape, initial_guess=guess, silent=True)
         except Exception:  # pyerrors reports a fit that fails as a bare Exception
-            return None
-    return abs(fit[1])
+            return math.nan, math.nan
+    return value_and_error(abs(fit[1]))
 
 
-def _over_windows(correlator: Sequence[pe.Obs], shape: Shape, guess: list[float]) -> Mass:
-    """Windows start from nt/8 (at most 4) to nt/3 (at most 10), while they fix the shape."""
-    nt = len(correlator)
+def _windows(nt: int, parameters: int) -> list[Array]:
+    """start ≤ τ ≤ nt - start, from nt/8 (at most 4) to nt/3 (at most 10) while a fit is fixed."""
+    starts = range(min(nt // 8, 4), min(nt // 3, 10, nt // 2 - parameters) + 1)
+    return [np.arange(start, min(nt, nt - start + 1)) for start in starts]
+
+
+def _over_windows(
+    correlator: Sequence[pe.Obs], shape: Shape, guess: list[float], others: Sequence[Array] = ()
+) -> Mass:
     for value in correlator:
         value.gamma_method()
-    starts = range(min(nt // 8, 4), min(nt // 3, 10, nt // 2 - len(guess)) + 1)
-    fits = [value_and_error(_fit(correlator, shape, guess, start)) for start in starts]
-    fits = [fit for fit in fits if np.isfinite(fit).all()]
+    fits, checks = (
+        [fit for tau in windows if np.isfinite(fit := _fit(correlator, shape, guess, tau)).all()]
+        for windows in (_windows(len(correlator), len(guess)), others)
+    )
     if not fits:
         return Mass()
-    return Mass(*fits[len(fits) // 2], float(np.ptp([value for value, _ in fits])) / 2)
+    central, error = fits[len(fits) // 2]
+    return Mass(central, error, max(abs(value - central) for value, _ in fits + checks))
 
 
 def mass_guess(dataset: xr.Dataset) -> float:
@@ -76,13 +82,21 @@ def mass_guess(dataset: xr.Dataset) -> float:
 
 
 def fermion_mass(estimates: xr.Dataset, which: str = "improved") -> Mass:
-    """Fit a [exp(-Eτ) - (-1)^τ exp(-E(nt-τ))]."""
+    """Fit a [exp(-Eτ) - (-1)^τ exp(-E(nt-τ))].
+
+    At strong coupling even and odd τ prefer different amplitudes, so the spread also covers
+    the middle window's even τ alone and its odd τ alone.
+    """
     correlator = means_of(estimates, which)
+    nt = len(correlator)
 
     def shape(p: Any, tau: Any) -> Any:
-        return p[0] * staggered_shape(p[1], tau, len(correlator), -_alternating(tau))
+        return p[0] * staggered_shape(p[1], tau, nt, -_alternating(tau))
 
-    return _over_windows(correlator, shape, [1.0, mass_guess(estimates)])
+    windows = _windows(nt, 2)
+    middle = windows[len(windows) // 2]
+    halves = [tau for tau in (middle[::2], middle[1::2]) if np.sum(2 * tau < nt) >= 2]
+    return _over_windows(correlator, shape, [1.0, mass_guess(estimates)], halves)
 
 
 def meson_mass(correlator: Sequence[pe.Obs], guess: float) -> Mass:

@@ -155,7 +155,7 @@ def masses(measurements: Chains, estimates: xr.Dataset) -> xr.Dataset:
             "fitted": ("channel", [f.value for f in fits], "mass in the middle fit window"),
             "fitted_error": ("channel", [f.error for f in fits], "total error of the mass"),
             "statistical": ("channel", [f.statistical for f in fits], "statistical error"),
-            "spread": ("channel", [f.spread for f in fits], "half the range over fit windows"),
+            "spread": ("channel", [f.spread for f in fits], "largest shift among fit windows"),
             **with_errors("effective", "channel tau", effective, "effective mass"),
         },
         method=estimates.attrs["method"],

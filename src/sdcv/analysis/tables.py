@@ -115,7 +115,7 @@ def numbers(
             quoted[f"{regime}{label}Mass"] = pair(fitted.sel(channel=channel), "fitted")
         for method in compared["method"].values:
             label = method.title().replace("8", "Eight")
-            quoted[f"{regime}{label}Gain"] = pair(compared.sel(method=method), "median_gain")
+            quoted[f"{regime}{label}Gain"] = pair(compared.sel({"method": method}), "median_gain")
         quoted[f"{regime}Condensate"] = pair(compared, "condensate_mean")
         quoted[f"{regime}CondensateGain"] = pair(compared, "condensate_gain")
     shown = {name: with_error(*values) for name, values in quoted.items()}

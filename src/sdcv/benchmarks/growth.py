@@ -1,6 +1,6 @@
 """How the time and memory of one draw grow with the extent L."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ import xarray as xr
 from sdcv.arrays import Array
 from sdcv.benchmarks import dense
 from sdcv.benchmarks.timing import peak_megabytes, seconds
-from sdcv.datasets import build
+from sdcv.datasets import Variable, build
 from sdcv.models.parameters import Parameters
 from sdcv.variates.measurement import measure
 from sdcv.variates.perturbative import perturbative_coefficients
@@ -36,7 +36,7 @@ def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
     for column, extent in enumerate(extents):
         model = Parameters(extent, extent, 0.1, 0.25)
         fields = np.random.default_rng(seed).vonmises(0, model.beta, (1, *model.shape))
-        calls = (
+        calls: tuple[Callable[[], object], ...] = (
             partial(dense.gradient, model, fields[0]),
             partial(measure, model, fields),
             partial(Recipe(model), fields),
@@ -45,7 +45,10 @@ def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
         for row, call in enumerate(calls):
             if row or extent <= LARGEST_DENSE:
                 found[:, row, column] = seconds(call), peak_megabytes(call)
-    variables = {"kernel": ("kernel", KERNELS, "kernel"), "extent": ("extent", extents, "L")}
+    variables: dict[str, Variable] = {
+        "kernel": ("kernel", KERNELS, "kernel"),
+        "extent": ("extent", extents, "L"),
+    }
     for name, values in zip(("seconds", "megabytes"), found, strict=True):
         variables[name] = ("kernel extent", values, f"{name} for one draw")
         variables[f"{name}_power"] = (

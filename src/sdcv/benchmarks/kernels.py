@@ -18,12 +18,14 @@ from sdcv.variates.generator import HeatBath, Langevin, Valence
 from sdcv.variates.perturbative import contract, perturbative_coefficients
 from sdcv.variates.recipe import Recipe
 
-DRAWS = 1000
+DRAWS = 2000
 
 
 def _independent_draw(model: Thirring, seed: int) -> float:
-    """Seconds for 2 τ_int kept draws, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
+    """Seconds for 2 τ_int steps, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
     chain = thirring_chain(model, np.random.default_rng(seed))
+    chain.draw(1)  # warms up
+    chain.thinning = 1
     (measured,) = measure_chains(model, [chain.draw(DRAWS)], probes=False)
     series = np.column_stack([measured[name] for name in ("mean_cos", "condensate", "correlator")])
     steps = 2 * float(integrated_time([series]).max())

@@ -26,7 +26,8 @@ def basis_fit(
     raw = joined(measurements, "correlator")
     splits = holdout(raw, lengths, train_fraction)
     result = subtract(raw, joined(basis, "basis").reshape(len(raw), count), splits, fit)
-    attrs = identity(measurements[0]) | {"fitting_draws": result.fitting_draws}
+    attrs = identity(measurements[0])
+    attrs["fitting_draws"] = result.fitting_draws
     if method == "lasso":
         # Every candidate and the penalty are chosen from data, so all of them count.
         attrs["n_nonzero"] = float(np.median(np.count_nonzero(result.coefficients[0], axis=1)))

@@ -68,8 +68,10 @@ def fixed_mass(measurements: Chains, basis: Chains, trial_mass: float) -> xr.Dat
     raw, lengths = joined(measurements, "correlator"), lengths_of(measurements)
     splits = folds(raw, lengths, DEFAULT_FOLDS)
     result = subtract(raw, trial_variates(basis, [trial_mass]), splits, separate_fit)
-    attrs = identity(measurements[0]) | {"trial_mass": trial_mass}
-    return estimates_of(raw, result.improved, lengths, "fixed mass", 1, **attrs)
+    attrs = identity(measurements[0])
+    return estimates_of(
+        raw, result.improved, lengths, "fixed mass", 1, trial_mass=trial_mass, **attrs
+    )
 
 
 def scan(

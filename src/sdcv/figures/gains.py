@@ -19,7 +19,7 @@ from sdcv.figures.style import (
 
 def _curves(axes: Axes, analysis: xr.Dataset, along: str) -> None:
     for method in analysis["method"].values:
-        line = analysis.sel(method=method)
+        line = analysis.sel({"method": method})
         points(axes, line[along], line, "gain", method, linestyle="-", elinewidth=0.5, markersize=3)
     axes.set_title(title_of(analysis))
 

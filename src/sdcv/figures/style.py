@@ -49,7 +49,7 @@ def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **grid: Any) ->
 def points(axes: Axes, x: Any, data: xr.Dataset, name: str, look: str, **options: Any) -> None:
     """The variable ``name`` with its error bars, in the look of one method."""
     colour, marker = LOOKS[look]
-    defaults = {
+    defaults: dict[str, Any] = {
         "color": colour,
         "marker": marker,
         "linestyle": "none",

@@ -10,6 +10,7 @@ PENALTIES = 16
 SMALLEST_PENALTY = 1e-3
 VALIDATION_SHARE = 0.25
 PATIENCE = 2
+MAX_SWEEPS = 100
 
 
 def lasso_fit(variates: Array, observable: Array, _independent: float) -> Array:
@@ -32,7 +33,15 @@ def lasso_fit(variates: Array, observable: Array, _independent: float) -> Array:
     def solve(final: bool, target: Array, penalty: float, start: Array) -> Array:
         inputs = whole if final else part
         path = lasso_path(
-            inputs, target, alphas=[penalty], precompute=grams[final], coef_init=start.copy()
+            inputs,
+            target,
+            alphas=[penalty],
+            precompute=grams[final],
+            coef_init=start.copy(),
+            Xy=None if grams[final] is False else target @ inputs,
+            max_iter=MAX_SWEEPS,
+            copy_X=False,
+            check_input=False,
         )
         return path[1][:, 0]
 

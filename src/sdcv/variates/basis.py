@@ -22,8 +22,8 @@ def invariant_basis(g: Array, slope: Array, gradient: Array) -> Array:
         np.fft.rfftn(gradient, axes=axes).conj()[:, :, None] * np.fft.rfftn(g, axes=axes)[:, None]
     )
     basis = -np.fft.irfftn(spectrum, lattice, axes=axes)
-    same = np.arange(g.shape[1])
-    basis[(slice(None), same, same, *[0] * len(lattice))] += slope.sum(axis=axes)
+    same, at_origin = np.arange(g.shape[1]), basis[..., *[0] * len(lattice)]
+    at_origin[:, same, same] += slope.sum(axis=axes)
     return basis
 
 

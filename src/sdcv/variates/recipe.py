@@ -47,17 +47,19 @@ CORRELATOR_LADDER = (
     "langevin correlator cold",
 )
 CONDENSATE_LADDER = (
-    "langevin logdet sea",
-    "langevin logdet heavy",
+    "heatbath slope",
     "heatbath logdet cool",
+    "langevin slope",
     "heatbath logdet warm",
+    "langevin logdet heavy",
     "heatbath logdet heavy",
-    "heatbath logdet sea",
     "heatbath logdet cold",
     "langevin logdet warm",
     "langevin logdet cool",
     "langevin logdet cold",
 )
+"""A slope is logdet heavy - logdet sea: a finite difference in mass, so nearly the condensate."""
+
 COLUMNS: Columns = {
     "correlator_variates": (("tau", "variate"), "variates for C(τ), most useful first"),
     "condensate_variates": (("condensate_variate",), "variates for the condensate"),
@@ -69,8 +71,10 @@ class Recipe:
 
     def __init__(self, model: Parameters, count: int | None = None) -> None:
         self.model = model
-        self._ladder = CORRELATOR_LADDER[:count]
-        self._wanted = set(self._ladder) | set(CONDENSATE_LADDER if count is None else ())
+        self._ladder, self._whole = CORRELATOR_LADDER[:count], count is None
+        self._wanted = set(self._ladder)
+        if self._whole:
+            self._wanted |= set(CONDENSATE_LADDER)
         light, dressed = (model.mass + model.g2 * share for share in (1 / 8, 1 / 4))
         self._coefficients = {
             name: perturbative_coefficients(model.nt, model.nx, model.g2, mass)
@@ -83,7 +87,10 @@ class Recipe:
         shape = (len(fields), self.model.nt)
         columns = [np.broadcast_to(found[name], shape) for name in self._ladder]
         block = {"correlator_variates": np.stack(columns, axis=-1)}
-        if self._wanted.issuperset(CONDENSATE_LADDER):
+        if self._whole:
+            for process in ("heatbath", "langevin"):
+                heavy, sea = (found[f"{process} logdet {label}"] for label in ("heavy", "sea"))
+                found[f"{process} slope"] = heavy - sea
             block["condensate_variates"] = np.hstack([found[name] for name in CONDENSATE_LADDER])
         return block
 

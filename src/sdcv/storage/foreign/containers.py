@@ -72,7 +72,7 @@ def _read_numpy(path: Path, variable: str | None, width: int) -> Found:
                 return Found(loaded)
             if any(name.endswith(".pkl") for name in loaded):
                 raise InputError(_UNPICKLE)
-            names = [variable] if variable in loaded else list(loaded)
+            names = [variable] if variable and variable in loaded else list(loaded)
             arrays = {name: np.asarray(loaded[name]) for name in names}
         except ValueError as error:
             if "allow_pickle" not in str(error):
