@@ -22,9 +22,9 @@ def invariant_basis(g: Array, slope: Array, gradient: Array) -> Array:
         np.fft.rfftn(gradient, axes=axes).conj()[:, :, None] * np.fft.rfftn(g, axes=axes)[:, None]
     )
     basis = -np.fft.irfftn(spectrum, lattice, axes=axes)
-    same, at_origin = np.arange(g.shape[1]), basis[..., *[0] * len(lattice)]
-    at_origin[:, same, same] += slope.sum(axis=axes)
-    return basis
+    flat, same = basis.reshape(*basis.shape[:3], -1), np.arange(g.shape[1])
+    flat[:, same, same, 0] += slope.sum(axis=axes)
+    return flat.reshape(basis.shape)
 
 
 def angle_basis(fields: Array, gradient: Array) -> Array:
