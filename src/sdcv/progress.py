@@ -13,9 +13,10 @@ def slices(total: int, size: int, label: str | None = None) -> Iterator[slice]:
         total=total,
         desc=label,
         unit="draw",
+        bar_format=None if interactive else "{desc}: {n}/{total} [{elapsed}<{remaining}]\n",
         disable=label is None,
         delay=1 if interactive else 3,
-        mininterval=0.2 if interactive else 10,
+        mininterval=0.2 if interactive else 30,
     ) as bar:
         for start in range(0, total, size):
             stop = min(total, start + size)

@@ -21,11 +21,12 @@ ENSEMBLE = "results/ensembles/{key}"
 BOSONIC = "results/bosonic/{key}"
 
 # One thread a job makes the numbers independent of the core count. Each file has one writer,
-# so HDF5's locks, which fail on network filesystems, are not needed. The padding keeps glibc
-# from returning each large temporary array to the system, which costs a tenth of the time.
+# so HDF5's locks, which fail on network filesystems, are not needed. The last two make glibc
+# reuse the memory of large temporary arrays; fresh pages cost a third of the time at 128×128.
 shell.prefix(
     "set -euo pipefail; export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 "
-    "NUMBA_NUM_THREADS=1 HDF5_USE_FILE_LOCKING=FALSE MPLBACKEND=agg MALLOC_TOP_PAD_=33554432; "
+    "NUMBA_NUM_THREADS=1 HDF5_USE_FILE_LOCKING=FALSE MPLBACKEND=agg "
+    "MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=4000000000; "
 )
 
 # Snakemake puts the interpreter's path into commands unquoted, so one with spaces goes on PATH.
