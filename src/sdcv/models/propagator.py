@@ -2,8 +2,7 @@
 
 In the folded order D is block-tridiagonal, and the hops between blocks are diagonal. The
 Hermitian part of D is m > 0, so the Schur recursion needs no pivoting between blocks.
-Each block is inverted whole, with pivoting. Splitting it by parity is no faster, and filling
-half of it from D† = εDε amplifies rounding until G is wrong at light mass.
+No entry is filled in from D† = εDε: that amplifies rounding until G is wrong at light mass.
 """
 
 from dataclasses import dataclass
@@ -13,6 +12,8 @@ import numpy as np
 
 from sdcv.arrays import Array
 from sdcv.models.lattice import folded_position, link_sites
+
+LARGEST_WHOLE_BLOCK = 64
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,18 @@ def _layout(nt: int, nx: int) -> _Layout:
     return _Layout(inner, hops, start[hops] < end[hops])
 
 
+def _invert(blocks: Array) -> Array:
+    """Large blocks by halves, which turns most of the work into matrix products."""
+    if blocks.shape[-1] <= LARGEST_WHOLE_BLOCK:
+        return np.linalg.inv(blocks)
+    top, bottom = slice(blocks.shape[-1] // 2), slice(blocks.shape[-1] // 2, None)
+    first = _invert(blocks[:, top, top])
+    right, left = first @ blocks[:, top, bottom], blocks[:, bottom, top] @ first
+    second = _invert(blocks[:, bottom, bottom] - blocks[:, bottom, top] @ right)
+    corner = -(right @ second)
+    return np.block([[first - corner @ left, corner], [-(second @ left), second]])
+
+
 class Propagator:
     """D⁻¹ for a stack of link fields (draw, 2, nt, nx). The links need not be unitary."""
 
@@ -58,7 +71,7 @@ class Propagator:
             block[:, rows, rows] += mass
             block[:, b, a] += flat[:, inside]
             block[:, a, b] -= flat[:, inside].conj()
-            self._inverses.append(np.linalg.inv(block))
+            self._inverses.append(_invert(block))
             if k < self.nt // 2 - 1:
                 self._couplings.append(self._inverses[k] * self._below[:, k, None, :].conj())
                 block = self._below[:, k, :, None] * self._couplings[k]

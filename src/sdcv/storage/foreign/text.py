@@ -37,9 +37,10 @@ def _number(cell: str) -> complex | None:
     except ValueError:
         pass
     try:
-        return complex(re.sub(r"(?<=\d)i(?=\)?$)", "j", re.sub(r"(?<=[\d.])[dD]", "e", cell)))
+        value = complex(re.sub(r"(?<=\d)i(?=\)?$)", "j", re.sub(r"(?<=[\d.])[dD]", "e", cell)))
     except ValueError:
         return None
+    return value if cell.rstrip(")").endswith(("i", "j")) else value.real
 
 
 def _is_heading(cells: list[str], numbers: list[complex | None], width: int) -> bool:

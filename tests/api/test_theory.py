@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from scipy.special import iv
+from support import SIGMAS, pull
+
+import sdcv
+from sdcv.models.oscillator import Oscillator
+from sdcv.models.scalar import Scalar, correlator
+from sdcv.sampling.scalar import scalar_chain
+from sdcv.variates.scalar import langevin_variates
+
+
+def sampled(model, draws):
+    fields = scalar_chain(model, np.random.default_rng(1)).draw(draws)
+    return fields, model.action_gradient(fields)
+
+
+def test_free_correlator_loses_all_of_its_noise():
+    fields, gradient = sampled(Scalar((8, 6), 0.1, 0.0), 400)
+    modes = 1 / (0.1 + 4 * np.sin(np.pi * np.arange(8) / 8) ** 2)
+    for result in (
+        sdcv.improve(fields, gradient, correlator(fields), ridge=0),
+        sdcv.improve_with_variates(correlator(fields), langevin_variates(fields, gradient)),
+    ):
+        np.testing.assert_allclose(result["mean"], np.fft.ifft(modes).real[:5], atol=1e-9)
+        assert (result["gain"] > 1e8).all()
+
+
+def test_three_kinetic_energies_agree_with_the_transfer_matrix():
+    model = Oscillator(32, 0.125, 24.0)
+    fields, gradient = sampled(model.scalar, 20_000)
+    paths, exact = np.sqrt(0.125) * fields, model.exact_kinetic()
+    direct, virial = model.direct_kinetic(paths), model.virial_kinetic(paths)
+    fitted = sdcv.improve(fields, gradient, direct)["improved"].values[0, 10_000:, 0]
+    assert all(abs(pull(series, exact)) < SIGMAS for series in (direct, virial, fitted))
+    assert fitted.std() < virial.std() < direct.std()
+
+
+@pytest.fixture
+def angles():
+    """Independent angles with S = -2 Σ cos θ, in two components on a ring."""
+    theta = np.random.default_rng(0).vonmises(0, 2, (2000, 2, 3))
+    return theta, 2 * np.sin(theta), np.cos(theta).mean(axis=(1, 2))
+
+
+@pytest.mark.parametrize(
+    ("options", "parameters"),
+    [
+        ({"g": "angle"}, 6),
+        ({"g": "angle", "components": True}, 12),
+        ({"g": "angle", "invariant": False}, 36),
+        ({"g": "angle", "method": "lasso"}, 7),
+        ({"g": lambda x: (np.sin(x) + np.sin(2 * x) / 4, np.cos(x) + np.cos(2 * x) / 2)}, 6),
+    ],
+)
+def test_angles(angles, options, parameters):
+    result = sdcv.improve(*angles, **options)
+    assert abs(result["mean"] - iv(1, 2) / iv(0, 2)) < SIGMAS * result["mean_error"]
+    assert result["gain"] > 1.2
+    assert result.attrs["n_parameters"] == parameters
+
+
+def test_chains_of_unequal_length(angles):
+    result = sdcv.improve(*([array[:700], array[700:]] for array in angles), g="angle")
+    assert list(result["raw"].count(["draw", "tau"])) == [700, 1300]
+    assert list(result["improved"].count(["draw", "tau"])) == [350, 650]
+
+
+def test_wrong_theories_are_caught(angles):
+    theta, gradient, observable = angles
+    with pytest.raises(sdcv.ZeroMeanError, match="sign"):
+        sdcv.improve(theta, -gradient, observable, g="angle")
+    with pytest.raises(sdcv.ZeroMeanError):
+        sdcv.improve_with_variates(observable, observable)
+
+
+def test_bad_input_is_named(angles):
+    theta, gradient, observable = angles
+    broken = theta.copy()
+    broken[7, 0, 0] = np.nan
+    for arguments, options, message in [
+        ((broken, gradient, observable), {}, "fields, chain 0: draw 7"),
+        ((theta, gradient[:, 0], observable), {}, "gradient has shape"),
+        ((theta, gradient, observable[:50]), {}, "observable has"),
+        ((theta[:5], gradient[:5], observable[:5]), {}, "too few draws"),
+        (([theta, theta], [gradient] * 2, [observable] * 2), {}, "share draws"),
+        (angles, {"method": "scan"}, "unknown method"),
+        (angles, {"g": np.sin}, "pair"),
+    ]:
+        with pytest.raises(sdcv.InputError, match=message):
+            sdcv.improve(*arguments, **options)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from support import draws_of, with_rejections
+
+from sdcv import InputError, Thirring, ZeroMeanError
+from sdcv.estimators.identities import check_identities, suggested_coupling
+from sdcv.estimators.in_memory import measure_chains
+
+MODEL = Thirring(8, 8, 0.8, 0.05)
+
+
+def check(model, *chains):
+    measured = [m.assign_attrs(key="NAME") for m in measure_chains(model, chains, probes=True)]
+    return check_identities(measured, measured)
+
+
+@pytest.mark.parametrize("acceptance", [1, 0.3, 0.05])
+def test_honest_ensembles_pass(acceptance):
+    (pool,) = measure_chains(MODEL, [draws_of(MODEL, 2000)], probes=True)
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        chains = [pool.isel(draw=with_rejections(rng.permutation(2000)[:300], acceptance, rng))]
+        result = check_identities(chains, chains)
+        assert abs(result["score"]).max() < result.attrs["limit"]
+
+
+def test_a_wrong_coupling_fails_and_the_right_one_is_suggested():
+    wrong, fields = Thirring(8, 8, 0.7, 0.05), draws_of(MODEL, 2000)
+    with pytest.raises(ZeroMeanError, match="NAME fails.*suggest g²"):
+        check(wrong, fields)
+    assert suggested_coupling(measure_chains(wrong, [fields], False)) == pytest.approx(
+        0.8, rel=0.015
+    )
+
+
+def test_a_wrong_mass_or_layout_fails():
+    with pytest.raises(ZeroMeanError, match="fails"):
+        check(Thirring(8, 8, 0.8, 0.2), draws_of(MODEL, 2000))
+    with pytest.raises(ZeroMeanError, match="fails"):
+        check(MODEL, draws_of(MODEL, 2000)[:200, ::-1])
+
+
+def test_one_cold_draw_fails():
+    with pytest.raises(ZeroMeanError, match="unthermalised.*--skip"):
+        check(MODEL, np.concatenate([np.zeros((1, *MODEL.shape)), draws_of(MODEL, 2000)[:200]]))
+
+
+def test_stuck_and_overlapping_chains_fail():
+    fields = draws_of(MODEL, 2000)
+    with pytest.raises(ZeroMeanError, match="stuck"):
+        check(MODEL, fields[[0] * 30])
+    with pytest.raises(InputError, match="chains 0 and 1 share draws"):
+        check(MODEL, fields[:100], fields[50:150])

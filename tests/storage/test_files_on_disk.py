@@ -1,0 +1,69 @@
+import shutil
+import subprocess
+
+import netCDF4
+import numpy as np
+import pandas as pd
+import pytest
+from support import DATA
+
+import sdcv
+from sdcv.estimators.identities import check_identities
+from sdcv.estimators.in_memory import measure_chains
+from sdcv.storage.netcdf import FIELD, write_chain
+from sdcv.storage.tables import write_csv, write_latex
+
+FORMAT_1 = DATA / "format_1"
+
+
+def test_format_1_opens_whole():
+    files = {path.stem: sdcv.load(path) for path in FORMAT_1.glob("*.nc")}
+    assert len(files) == 8 and {file.attrs["format_version"] for file in files.values()} == {1}
+    model = sdcv.Thirring(4, 4, 0.5, 0.2)
+    (measured,) = measure_chains(model, [files["configurations"]["A"].values], probes=False)
+    for name in files["measurements"]:
+        np.testing.assert_allclose(files["measurements"][name], measured[name], atol=1e-10)
+    np.testing.assert_allclose(files["basis"]["basis"], measured["basis"], atol=1e-10)
+    np.testing.assert_allclose(files["estimates"]["raw"][0], measured["correlator"], atol=1e-10)
+    assert check_identities([files["measurements"]], [files["basis"]])["score"].size == 64
+    assert sdcv.summarize(files["estimates"])["median_gain"] > 1
+
+
+def test_truncated_newer_and_foreign_files_name_the_cure(tmp_path):
+    path = tmp_path / "file.nc"
+    whole = (FORMAT_1 / "configurations.nc").read_bytes()
+    for size in (0, 100, len(whole) - 8):
+        path.write_bytes(whole[:size])
+        with pytest.raises(sdcv.StorageError, match="file.nc is truncated.*Delete it"):
+            sdcv.load(path)
+    path.write_bytes(whole)
+    with netCDF4.Dataset(path, "a") as file:
+        file.format_version = 2
+    with pytest.raises(sdcv.StorageError, match="file.nc has format_version 2.*Upgrade"):
+        sdcv.load(path)
+    netCDF4.Dataset(path, "w").close()
+    with pytest.raises(sdcv.StorageError, match="no format_version"):
+        sdcv.load(path)
+
+
+@pytest.mark.parametrize("values", [np.zeros((3, 2, 4, 4)), np.full((5, 2, 4, 4), np.nan)])
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, values):
+    path = tmp_path / "chain.nc"
+    path.write_text("old")
+    with pytest.raises(sdcv.StorageError), write_chain(path, FIELD, 5, {}) as writer:
+        writer.append({"A": values})
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+def test_text_stays_text(tmp_path):
+    table = pd.DataFrame(
+        {"a_name": ["=1+1", r"\input{x} 5% & #_^~", "[a]"], "x": [-1.0, 2.0, np.nan]}
+    )
+    write_csv(table, tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_text().splitlines()[1] == "'=1+1,-1"
+    write_latex(table, tmp_path / "table.tex")
+    assert r"\textbackslash{}input\{x\} 5\% \& \#\_" in (tmp_path / "table.tex").read_text()
+    if shutil.which("pdflatex"):
+        document = r"\documentclass{article}\begin{document}\input{table}\end{document}"
+        command = ["pdflatex", "-halt-on-error", document]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)

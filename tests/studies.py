@@ -1,0 +1,82 @@
+"""A copy of the checkout, in a folder with a space in its name, on the tiny config."""
+
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections import Counter
+
+from support import DATA, ROOT
+
+WEAK = "results/ensembles/L8x4_gsq0.1_m0.25"
+STRONG = "results/ensembles/L4x4_gsq0.8_m0.05"
+
+
+class Study:
+    def __init__(self, folder):
+        self.folder = folder
+        self.environment = os.environ | {"PYTHONPATH": str(folder / "src")}
+
+    @classmethod
+    def fresh(cls, parent):
+        folder = parent / "my study"
+        for name in ("src", "workflow", "profiles", "envs"):
+            shutil.copytree(ROOT / name, folder / name)
+        for name in ("Snakefile", "config.yaml"):
+            shutil.copy(ROOT / name, folder)
+        shutil.copy(DATA / "tiny.yaml", folder)
+        return cls(folder)
+
+    def moved_to(self, parent):
+        return Study(shutil.copytree(self.folder, parent / "moved study"))
+
+    def start(self, *arguments, output=subprocess.PIPE):
+        return subprocess.Popen(
+            [
+                sys.executable,
+                "-m",
+                "snakemake",
+                "--configfile",
+                "tiny.yaml",
+                "--nocolor",
+                *arguments,
+            ],
+            cwd=self.folder,
+            env=self.environment,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, succeeds=True):
+        process = self.start(*arguments)
+        output = process.communicate()[0]
+        assert (process.returncode == 0) == succeeds, output
+        return output
+
+    def planned(self, *arguments):
+        """How many jobs of each rule a run would start."""
+        rules = re.findall(r"^(?:local)?rule (\w+):", self.run("--dry-run", *arguments), re.M)
+        return Counter(rule for rule in rules if "_" in rule)
+
+    def edit(self, module):
+        with (self.folder / "src/sdcv" / module).open("a") as file:
+            file.write("# edited\n")
+
+    def checksums(self, below="results/ensembles"):
+        return {
+            str(path.relative_to(self.folder)): hashlib.sha256(path.read_bytes()).hexdigest()
+            for path in (self.folder / below).rglob("[!.]*.nc")
+        }
+
+
+def wait_for(condition, seconds=120, pause=0.002):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(pause)
+    return found

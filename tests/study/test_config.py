@@ -1,0 +1,107 @@
+import pytest
+import yaml
+from support import ROOT
+
+from sdcv import InputError
+from sdcv.study.config import load_config, read_yaml
+from sdcv.study.overlays import check_overlays
+from sdcv.study.plan import Plan
+from sdcv.study.resources import memory_mb, minutes
+from sdcv.study.sources import sources
+
+
+def plan_of(text):
+    return Plan(load_config(ROOT, yaml.safe_load(text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("weak: {size: 7x8}", "weak.size: nt must be even"),
+        ("coupling: {sizes: [6x2]}", r"coupling.sizes\[0\]: nx must be even and at least 4"),
+        ("weak: {size: 1024x4}", "limit of 512"),
+        ("weak: {size: 16}", "weak.size: "),
+        ("strong: {g2: 0}", "strong.g2: a coupling must be positive"),
+        ("strong: {mass: .inf}", "positive and finite"),
+        ("strong: {mass: true}", "must be a number"),
+        ("dense: {ridge: nan}", "dense.ridge: must be finite"),
+        ("dense: {ridge: '0,01'}", "must be a number"),
+        ("weak: {draws: 3}", "at least 10"),
+        ("weak: {draws: 12}", "weak: too few draws"),
+        ("weak: {draws: 20.5}", "whole number"),
+        ("weak: {draws: 1e9}", "limit of 10000000"),
+        ("train_fraction: 0.999", "too few draws"),
+        ("fit: {tau: 8}", "tau = 8 is outside the lattice"),
+        ("dense: {rigde: 1}", r"did you mean dense.ridge\?"),
+        ("ridge: 1", r"did you mean dense.ridge\?"),
+        ("sead: 1", r"did you mean seed\?"),
+        ("weak: 3", "section"),
+        ("coupling: {g2: [1, 1.0]}", "twice"),
+        ("ensembles: [{size: 4x4, g2: 1}]", "needs the key mass"),
+        ("ensembles: [{size: 4x4, g2: 1, mass: 1, files: gone.npy}]", "no file gone.npy"),
+        ("ensembles: [{size: 4x4, g2: 1, mass: 1, skip: 3}]", "without files"),
+        ("oscillator: {time: 0.1}", "oscillator: .*sites"),
+    ],
+)
+def test_one_plain_message(text, message):
+    with pytest.raises(InputError, match=message):
+        plan_of(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_spellings_and_encodings_mean_the_same(tmp_path, encoding):
+    text = "# g²\r\nseed: 010\r\nweak: {g2: 1e-2, mass: '1.0', draws: 1e3}\r\ncoupling: {g2: 1}\r\n"
+    (tmp_path / "c.yaml").write_bytes(text.encode(encoding))
+    plan = Plan(load_config(ROOT, read_yaml(tmp_path / "c.yaml")))
+    assert (plan.config["seed"], plan.weak, plan[plan.weak].draws) == (
+        10,
+        "L26x26_gsq0.01_m1",
+        1000,
+    )
+    assert plan.line == ["L10x10_gsq1_m0.2"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"seed: 1\nseed: 2\n", "line 2.*seed is set twice"),
+        (b"weak:\n\tg2: 1\n", "line 2: not valid YAML"),
+        ("seed: 1".encode("utf-16"), "is UTF-16; .*UTF-8"),
+        ("seed: 1 # g²".encode("cp1252"), "not UTF-8"),
+    ],
+)
+def test_unreadable_overlays(tmp_path, content, message):
+    (tmp_path / "c.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        check_overlays(["paper", "--configfile", str(tmp_path / "c.yaml"), "-n"])
+
+
+def test_one_key_is_one_ensemble():
+    shared = "weak: {size: 8x8, g2: 0.8, mass: 0.05}\n"
+    assert plan_of(shared)["L8x8_gsq0.8_m0.05"].total == 10_000
+    override = "ensembles: [{size: 8x8, g2: 0.8, mass: 0.05, chains: 3, draws: 40}]"
+    assert plan_of(shared + override)["L8x8_gsq0.8_m0.05"].total == 120
+    assert plan_of(shared)["L12x20_gsq0.5_m0.1"].total == 500
+
+
+@pytest.mark.parametrize("request_of", [memory_mb, minutes])
+def test_requests_grow_with_the_lattice_and_with_retries(request_of):
+    small, large = (request_of("variates", n, n, 500) for n in (16, 128))
+    assert large > 2 * small
+    assert request_of("variates", 128, 128, 500, attempt=3) == 4 * large
+
+
+@pytest.mark.parametrize(
+    ("layer", "above"),
+    [
+        ("models", "sampling variates fitting estimators analysis figures storage"),
+        ("variates", "fitting estimators analysis figures storage"),
+        ("fitting", "models variates estimators analysis figures storage"),
+        ("estimators", "analysis figures storage"),
+        ("figures", "storage"),
+    ],
+)
+def test_imports_flow_one_way(layer, above):
+    modules = [f"sdcv.{layer}.{path.stem}" for path in (ROOT / "src/sdcv" / layer).glob("[!_]*.py")]
+    files = sources(*modules)
+    assert files and not [f for f in files for name in above.split() if f"sdcv/{name}/" in f]

@@ -1,0 +1,42 @@
+"""The manual's Python runs, and its links and lists are current."""
+
+import re
+
+import pytest
+from support import ROOT
+
+import sdcv
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_page(name):
+    namespace = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(), re.S):
+        exec(code, namespace)
+    return namespace
+
+
+def test_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run_page("tutorial.md")["result"]["median_gain"] > 3
+    assert (tmp_path / "correlator.csv").exists()
+
+
+def test_own_theory():
+    result = run_page("own-theory.md")["result"]
+    assert (abs(result["mean"] - result["raw_mean"]) < 4.5 * result["raw_mean_error"]).all()
+    assert result["median_gain"] > 2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_api_page_names_everything_public():
+    page = (ROOT / "docs" / "api.md").read_text()
+    methods = [name for name in vars(sdcv.Thirring) if not name.startswith("_")]
+    assert [name for name in (*sdcv.__all__, *methods) if f"`{name}" not in page] == []
+    assert all(hasattr(sdcv, name) for name in sdcv.__all__)

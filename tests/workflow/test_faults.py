@@ -1,0 +1,98 @@
+import os
+import signal
+import subprocess
+
+import netCDF4
+import pytest
+from studies import Study, wait_for
+
+pytestmark = pytest.mark.xdist_group("faults")
+
+FOLDER = "results/ensembles/L4x4_gsq0.3_m0.1"
+TARGET = f"{FOLDER}/estimates/generator.nc"
+SETTING = ["--config", "ensembles=[{size: 4x4, g2: 0.3, mass: 0.1, chains: 2, draws: 500}]"]
+FIGURE = "results/figures/strong.pdf"
+
+# Stops a job between writing a file and renaming it, so that the kill lands there every time.
+PAUSE = """
+import fnmatch, os, time
+def fsync(descriptor, original=os.fsync):
+    if fnmatch.fnmatch(os.readlink(f"/proc/self/fd/{descriptor}"), os.environ.get("PAUSE_AT", "")):
+        os.truncate(f"/proc/self/fd/{descriptor}", 1000)
+        open("paused", "w").close()
+        time.sleep(300)
+    original(descriptor)
+os.fsync = fsync
+"""
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    study = Study.fresh(tmp_path_factory.mktemp("undisturbed"))
+    study.run(TARGET, *SETTING)
+    return study
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs Linux")
+def test_kills_in_each_kind_of_stage_change_nothing(fresh, undisturbed):
+    (fresh.folder / "src/sitecustomize.py").write_text(PAUSE)
+    stages = [
+        f"{FOLDER}/configurations/chain_001.nc",
+        f"{FOLDER}/basis/chain_001.nc",
+        f"{FOLDER}/variates/chain_001.nc",
+        TARGET,
+        "results/analysis/strong.nc",
+        FIGURE,
+    ]
+    first = fresh.folder / FOLDER / "configurations/chain_000.nc"
+    fresh.run(f"{FOLDER}/configurations/chain_000.nc", *SETTING)
+    written = first.stat().st_mtime_ns
+    for path in stages:
+        folder, name = os.path.split(path)
+        fresh.environment["PAUSE_AT"] = f"*/{folder}/.{name}.*.partial"
+        with fresh.start(path, *SETTING, output=subprocess.DEVNULL) as process:
+            try:
+                wait_for((fresh.folder / "paused").exists, pause=0.02)
+            finally:
+                os.killpg(process.pid, signal.SIGKILL)
+        (fresh.folder / "paused").unlink()
+        assert not (fresh.folder / path).exists()
+        fresh.run("--unlock", *SETTING)
+    del fresh.environment["PAUSE_AT"]
+    fresh.run(TARGET, FIGURE, *SETTING)
+    assert fresh.checksums(FOLDER) == undisturbed.checksums(FOLDER)
+    assert first.stat().st_mtime_ns == written
+    assert (fresh.folder / FIGURE).read_bytes().rstrip().endswith(b"%%EOF")
+    assert not list(fresh.folder.glob("results/**/.*.partial"))
+
+
+def test_a_full_disk_loses_nothing(fresh, undisturbed):
+    results = fresh.folder / "results"
+    results.mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=450k", "tmpfs", str(results)]
+    if subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("needs the right to mount a small disk")
+    try:
+        fresh.run(*(f"{FOLDER}/configurations/chain_00{n}.nc" for n in (0, 1)), *SETTING)
+        output = fresh.run(TARGET, *SETTING, succeeds=False)
+        assert "disk or quota is not full" in output
+        assert fresh.checksums().items() < undisturbed.checksums().items()
+        assert not list(results.glob("**/.*.partial"))
+        subprocess.run(["mount", "-o", "remount,size=20m", str(results)], check=True)
+        assert "sample_chain" not in fresh.run(TARGET, *SETTING)
+        assert fresh.checksums() == undisturbed.checksums()
+    finally:
+        subprocess.run(["umount", str(results)], check=True)
+
+
+def test_damaged_and_newer_files_are_named_with_their_cure(undisturbed, tmp_path):
+    study, name = undisturbed.moved_to(tmp_path), f"{FOLDER}/variates/chain_001.nc"
+    with netCDF4.Dataset(study.folder / name, "a") as file:
+        file.format_version = 2
+    assert f"{name} has format_version 2" in study.run(TARGET, *SETTING, succeeds=False)
+    os.truncate(study.folder / name, 5000)
+    output = study.run(TARGET, *SETTING, succeeds=False)
+    assert f"{name} is truncated or damaged" in output and "Traceback" not in output
+    (study.folder / name).unlink()
+    study.run(TARGET, *SETTING)
+    assert study.checksums() == undisturbed.checksums()

@@ -1,0 +1,67 @@
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import DATA, draws_of
+
+import sdcv
+
+NEW = "results/ensembles/L4x6_gsq0.5_m0.1"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--config", "weak={size: 5x4}"], "config: weak.size: nt must be even"),
+        (["--config", "dense={rigde: 1}", "-n"], "did you mean dense.ridge?"),
+        (["-n", "results/ensembles/L4x4_gsq0.10_m1/scan.nc"], "write it as L4x4_gsq0.1_m1"),
+        (["results/ensembles/L4x4096_gsq1_m1/check.nc"], "limit of 512"),
+        ([f"{NEW}/estimates/best.nc"], "unknown method 'best'"),
+        ([f"{NEW}/estimates/dense.nc", "--config", "dense={memory_gb: 1e-6}"], "GB of memory"),
+    ],
+)
+def test_bad_requests_get_one_plain_message_before_any_job(fresh, arguments, message):
+    output = fresh.run(*arguments, succeeds=False)
+    assert output.count(message) == 1 and "Traceback" not in output
+    assert not (fresh.folder / "results/ensembles").exists()
+
+
+def test_sdcv_run_in_a_folder_with_a_windows_config(tmp_path):
+    (tmp_path / "config.yaml").write_bytes("default_draws: '3e1'\r\n".encode("utf-16"))
+    (tmp_path / "more.yaml").write_bytes("train_fraction: 6e-1\r\n".encode("utf-8-sig"))
+    command = [sys.executable, "-m", "sdcv", "run", f"{NEW}/estimates/scan.nc", "--configfile"]
+    subprocess.run([*command, "more.yaml"], cwd=tmp_path, check=True, capture_output=True)
+    estimates = sdcv.load(tmp_path / NEW / "estimates/scan.nc")
+    assert (estimates["raw"].shape, estimates.attrs["n_parameters"]) == ((1, 30, 4), 2)
+    assert estimates["improved"].count() == 12 * 4
+    refused = subprocess.run(
+        [*command, "config.yaml"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert refused.stderr == "Error: config.yaml is UTF-16; Snakemake needs it saved as UTF-8\n"
+
+
+def test_own_files_go_through_the_same_rules_and_the_same_check(fresh):
+    model = sdcv.Thirring(4, 6, 0.5, 0.1)
+    chains = np.split(draws_of(model, 200), [80])
+    np.save(fresh.folder / "a $(x) {y}.npy", chains[0].transpose(0, 2, 3, 1))
+    np.savetxt(fresh.folder / "b.txt", chains[1].transpose(0, 2, 3, 1).reshape(120, -1))
+    entry = "size: 4x6, mass: 0.1, files: ['a $(x) {y}.npy', b.txt], layout: 't,x,mu'"
+    setting = f"ensembles=[{{g2: 0.5, {entry}}}, {{g2: 0.2, {entry}}}]"
+    wrong = "results/ensembles/L4x6_gsq0.2_m0.1/estimates/dense.nc"
+    output = fresh.run(
+        f"{NEW}/estimates/generator.nc", wrong, "-k", "--config", setting, succeeds=False
+    )
+    assert "Error: L4x6_gsq0.2_m0.1 fails the Schwinger-Dyson identities" in output
+    assert not (fresh.folder / wrong).exists() and "sample_chain" not in output
+    stored = sdcv.load(fresh.folder / NEW / "estimates/generator.nc")
+    np.testing.assert_allclose(stored["improved"], model.improve(chains)["improved"], atol=1e-9)
+
+
+def test_a_format_1_chain_is_taken_up(fresh):
+    folder = fresh.folder / "results/ensembles/L4x4_gsq0.5_m0.2"
+    (folder / "configurations").mkdir(parents=True)
+    shutil.copy(DATA / "format_1/configurations.nc", folder / "configurations/chain_000.nc")
+    assert "sample_chain" not in fresh.run("results/ensembles/L4x4_gsq0.5_m0.2/basis/chain_000.nc")
+    assert sdcv.load(folder / "basis/chain_000.nc").sizes["draw"] == 20
