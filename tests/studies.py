@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import time
-from collections import Counter
 
 from support import DATA, ROOT
 
@@ -60,8 +59,8 @@ class Study:
 
     def planned(self, *arguments):
         """How many jobs of each rule a run would start."""
-        rules = re.findall(r"^(?:local)?rule (\w+):", self.run("--dry-run", *arguments), re.M)
-        return Counter(rule for rule in rules if "_" in rule)
+        rows = re.findall(r"^(\w+_\w+) +(\d+)$", self.run("--dry-run", *arguments), re.M)
+        return {rule: int(count) for rule, count in rows}
 
     def edit(self, module):
         with (self.folder / "src/sdcv" / module).open("a") as file:

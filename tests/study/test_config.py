@@ -39,6 +39,7 @@ def plan_of(text):
         ("coupling: {g2: [1, 1.0]}", "twice"),
         ("ensembles: [{size: 4x4, g2: 1}]", "needs the key mass"),
         ("ensembles: [{size: 4x4, g2: 1, mass: 1, files: gone.npy}]", "no file gone.npy"),
+        ("ensembles: [{size: 4x4, g2: 1, mass: 1, files: 'a{b}.npy'}]", "braces"),
         ("ensembles: [{size: 4x4, g2: 1, mass: 1, skip: 3}]", "without files"),
         ("oscillator: {time: 0.1}", "oscillator: .*sites"),
     ],

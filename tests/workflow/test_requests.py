@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -45,9 +46,9 @@ def test_sdcv_run_in_a_folder_with_a_windows_config(tmp_path):
 def test_own_files_go_through_the_same_rules_and_the_same_check(fresh):
     model = sdcv.Thirring(4, 6, 0.5, 0.1)
     chains = np.split(draws_of(model, 200), [80])
-    np.save(fresh.folder / "a $(x) {y}.npy", chains[0].transpose(0, 2, 3, 1))
+    np.save(fresh.folder / "a $(x); y.npy", chains[0].transpose(0, 2, 3, 1))
     np.savetxt(fresh.folder / "b.txt", chains[1].transpose(0, 2, 3, 1).reshape(120, -1))
-    entry = "size: 4x6, mass: 0.1, files: ['a $(x) {y}.npy', b.txt], layout: 't,x,mu'"
+    entry = "size: 4x6, mass: 0.1, files: ['a $(x); y.npy', b.txt], layout: 't,x,mu'"
     setting = f"ensembles=[{{g2: 0.5, {entry}}}, {{g2: 0.2, {entry}}}]"
     wrong = "results/ensembles/L4x6_gsq0.2_m0.1/estimates/dense.nc"
     output = fresh.run(
@@ -57,6 +58,8 @@ def test_own_files_go_through_the_same_rules_and_the_same_check(fresh):
     assert not (fresh.folder / wrong).exists() and "sample_chain" not in output
     stored = sdcv.load(fresh.folder / NEW / "estimates/generator.nc")
     np.testing.assert_allclose(stored["improved"], model.improve(chains)["improved"], atol=1e-9)
+    os.utime(fresh.folder / "b.txt", (0, 0))
+    assert fresh.planned(f"{NEW}/check.nc", "--config", setting)["import_chain"] == 1
 
 
 def test_a_format_1_chain_is_taken_up(fresh):

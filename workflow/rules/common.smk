@@ -88,6 +88,16 @@ def estimates_of(keys, *methods):
     return files_of(keys, *(f"estimates/{method}" for method in methods))
 
 
+def own_file(wildcards):
+    return ensemble(wildcards.key).files[int(wildcards.chain)]
+
+
+def file_stamp(wildcards):
+    """Makes a rerun follow when a user's file is replaced by an older one."""
+    status = os.stat(own_file(wildcards))
+    return f"{status.st_size} bytes at {int(status.st_mtime)}"
+
+
 def basis_that_fits(wildcards):
     """The basis, for a fit that holds all of it in memory."""
     with plainly():

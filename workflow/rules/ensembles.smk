@@ -24,7 +24,7 @@ rule sample_chain:
 rule import_chain:
     """One of the user's files, in our layout."""
     input:
-        file=lambda wildcards: ensemble(wildcards.key).files[int(wildcards.chain)],
+        file=own_file,
         code=sources("sdcv.stages.importing"),
     output:
         f"{ENSEMBLE}/configurations/chain_{{chain}}.nc",
@@ -40,5 +40,6 @@ rule import_chain:
         runtime=minutes("import"),
     params:
         reading=lambda wildcards: ensemble(wildcards.key).reading,
+        stamp=file_stamp,
     script:
         "../scripts/import_chain.py"

@@ -9,5 +9,5 @@ with job(snakemake):
         snakemake.output[0],
         snakemake.wildcards.key,
         int(snakemake.wildcards.chain),
-        **snakemake.params,
+        snakemake.params.reading,
     )

@@ -17,7 +17,7 @@ from sdcv.sampling.compiled import compiled
 
 OMELYAN = 0.1931833275037836
 FORCE_TOLERANCE = 1e-3
-ACTION_TOLERANCE = 1e-8
+ACTION_ERROR = 1e-9
 TARGET_ACCEPTANCE = 0.85
 MAX_STEPS = 400
 JITTER = 0.15
@@ -111,8 +111,9 @@ class HybridMonteCarlo:
         return self.model.mass * even + (entries * odd[self._neighbours[0]]).sum(axis=1)
 
     def energy(self, field: Array, momentum: Array, source: Array) -> float:
-        """½ Σ p² - (2/g²) Σ cos A + φ†M⁻¹φ."""
-        solution = self._solve(links_of(field).ravel(), source, ACTION_TOLERANCE)[0]
+        """½ Σ p² - (2/g²) Σ cos A + φ†M⁻¹φ. A residual r leaves an error of at most |r|²/m²."""
+        tolerance = math.sqrt(ACTION_ERROR / np.vdot(source, source).real) * self.model.mass
+        solution = self._solve(links_of(field).ravel(), source, tolerance)[0]
         bosons = 0.5 * np.sum(momentum**2) - self.model.beta * np.cos(field).sum()
         return float(bosons + np.vdot(source, solution).real)
 

@@ -57,6 +57,8 @@ def _own_files(entry: Mapping[str, Any]) -> Ensemble:
     Layout.parse(entry.get("layout"))
     paths = [Path(name).expanduser() for name in entry["files"]]
     for path in paths:
+        if set("{}") & set(str(path)):
+            raise InputError(f"Snakemake reads braces as wildcards, so rename {path}")
         if not path.is_file():
             raise InputError(f"there is no file {path}")
     if len({path.resolve() for path in paths}) < len(paths):
