@@ -11,13 +11,13 @@ import numpy as np
 
 from sdcv.arrays import Array
 from sdcv.errors import SamplerError
-from sdcv.models.lattice import link_sites, links_of, parity
+from sdcv.models.lattice import free_links, link_sites, links_of, parity
 from sdcv.models.parameters import Parameters
 from sdcv.sampling.compiled import compiled
 
 OMELYAN = 0.1931833275037836
 FORCE_TOLERANCE = 1e-3
-ACTION_ERROR = 1e-9
+ACTION_ERROR = 1e-8
 TARGET_ACCEPTANCE = 0.85
 MAX_STEPS = 400
 JITTER = 0.15
@@ -77,6 +77,7 @@ class HybridMonteCarlo:
         self.steps = 2
         self.length = 0.5 * math.pi / math.sqrt(model.beta + 0.25)
         self.max_iterations = 200 + int(100 / model.mass)
+        self._stiffness = model.beta / free_links(model.nt, model.nx).ravel()  # times U: β exp(iA)
         sign = parity(model.nt, model.nx).ravel()
         position = np.argsort(np.argsort(-sign, kind="stable"))  # even sites first
         a, b = link_sites(model.nt, model.nx)
@@ -113,8 +114,9 @@ class HybridMonteCarlo:
     def energy(self, field: Array, momentum: Array, source: Array) -> float:
         """½ Σ p² - (2/g²) Σ cos A + φ†M⁻¹φ. A residual r leaves an error of at most |r|²/m²."""
         tolerance = math.sqrt(ACTION_ERROR / np.vdot(source, source).real) * self.model.mass
-        solution = self._solve(links_of(field).ravel(), source, tolerance)[0]
-        bosons = 0.5 * np.sum(momentum**2) - self.model.beta * np.cos(field).sum()
+        links = links_of(field).ravel()
+        solution = self._solve(links, source, tolerance)[0]
+        bosons = 0.5 * np.vdot(momentum, momentum) - self._stiffness @ links.real
         return float(bosons + np.vdot(source, solution).real)
 
     def gradient(self, field: Array, source: Array, tolerance: float = FORCE_TOLERANCE) -> Array:
@@ -122,7 +124,7 @@ class HybridMonteCarlo:
         links = links_of(field).ravel()
         solution = self._solve(links, source, tolerance).ravel()
         current = (solution[self._end].conj() * links * solution[self._start]).imag
-        return self.model.beta * np.sin(field) + (2 * self._sign * current).reshape(field.shape)
+        return (self._stiffness * links.imag + 2 * self._sign * current).reshape(field.shape)
 
     def trajectory(
         self, field: Array, momentum: Array, source: Array, length: float
