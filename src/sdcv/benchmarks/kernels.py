@@ -1,6 +1,7 @@
 """Each kernel in units of U: one inverse of a complex V×V matrix, timed in the same run."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from sdcv.api.thirring import Thirring
 from sdcv.arrays import Array
 from sdcv.autocorrelation import integrated_time
 from sdcv.benchmarks import dense
-from sdcv.benchmarks.timing import seconds
+from sdcv.benchmarks.timing import in_units, seconds
 from sdcv.estimators.in_memory import measure_chains
 from sdcv.models.thirring import action_gradient, sea_propagator
 from sdcv.sampling.thirring import thirring_chain
@@ -18,18 +19,18 @@ from sdcv.variates.generator import HeatBath, Langevin, Valence
 from sdcv.variates.perturbative import contract, perturbative_coefficients
 from sdcv.variates.recipe import Recipe
 
-DRAWS = 2000
+DRAWS = 6000  # with fewer, the largest of many noisy τ_int is mostly noise
 
 
-def _independent_draw(model: Thirring, seed: int) -> float:
-    """Seconds for 2 τ_int steps, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
+def _independent_draw(model: Thirring, seed: int, unit: Callable[[], object]) -> float:
+    """The cost of 2 τ_int steps, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
     chain = thirring_chain(model, np.random.default_rng(seed))
     chain.draw(1)  # warms up
     chain.thinning = 1
     (measured,) = measure_chains(model, [chain.draw(DRAWS)], probes=False)
     series = np.column_stack([measured[name] for name in ("mean_cos", "condensate", "correlator")])
     steps = 2 * float(integrated_time([series]).max())
-    return steps * seconds(lambda: chain.draw(20)) / 20
+    return steps * in_units(lambda: chain.draw(50), unit) / 50
 
 
 def seven_variates(model: Thirring) -> Callable[[Array], Array]:
@@ -56,30 +57,30 @@ def seven_variates(model: Thirring) -> Callable[[Array], Array]:
 
 def _rows(model: Thirring, seed: int, everything: bool) -> list[dict[str, object]]:
     field = model.sample(1, seed)[0]
-    matrix = dense.dirac(model, field)
-    unit = seconds(lambda: np.linalg.inv(matrix), budget=1.5)
-    force = seconds(lambda: dense.gradient(model, field))
+    unit = partial(np.linalg.inv, dense.dirac(model, field))
+    cost, unit_ms = partial(in_units, unit=unit), 1e3 * seconds(unit, budget=1.5)
+    force = cost(lambda: dense.gradient(model, field))
     # Each baseline is the least that a dense code would pay: one force for each propagator.
-    timed = {"independent draw": (_independent_draw(model, seed), force)}
+    timed = {"independent draw": (_independent_draw(model, seed, unit), force)}
     if everything:
         seven, recipe = seven_variates(model), Recipe(model)
         timed |= {
-            "basis with force": (seconds(lambda: model.basis(field)), force),
-            "correlator": (seconds(lambda: model.correlator(field)), unit),
-            "seven-coefficient recipe": (seconds(lambda: seven(field[None])), 3 * force),
-            "generator ladders": (seconds(lambda: recipe(field[None])), 5 * force),
-            "perturbative coefficients": (seconds(model.perturbative_coefficients), unit),
+            "basis with force": (cost(lambda: model.basis(field)), force),
+            "correlator": (cost(lambda: model.correlator(field)), 1.0),
+            "seven-coefficient recipe": (cost(lambda: seven(field[None])), 3 * force),
+            "generator ladders": (cost(lambda: recipe(field[None])), 5 * force),
+            "perturbative coefficients": (cost(model.perturbative_coefficients), 1.0),
         }
     return [
         {
             "kernel": name,
             "lattice": f"{model.nt}x{model.nx}",
             "g2": model.g2,
-            "ms": 1e3 * ours,
-            "cost_U": ours / unit,
-            "dense_U": plain / unit,
+            "ms": ours * unit_ms,
+            "cost_U": ours,
+            "dense_U": plain,
             "speedup": plain / ours,
-            "U_ms": 1e3 * unit,
+            "U_ms": unit_ms,
         }
         for name, (ours, plain) in timed.items()
     ]

@@ -16,6 +16,11 @@ def seconds(call: Callable[[], object], budget: float = 0.5) -> float:
     return statistics.median(times[1:])
 
 
+def in_units(call: Callable[[], object], unit: Callable[[], object], rounds: int = 9) -> float:
+    """The median ratio of their times. They take turns, so a machine that drifts moves both."""
+    return statistics.median(seconds(call, 0.1) / seconds(unit, 0.05) for _ in range(rounds))
+
+
 def peak_megabytes(call: Callable[[], object]) -> float:
     """The most that a call has allocated at once, NumPy's arrays included."""
     tracemalloc.start()
