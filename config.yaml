@@ -97,6 +97,10 @@ coverage:
       condensate: 0.159577201
       correlator: [0.2233998154, 0.9128443318, 0, 0.9128443318]
 
+# `snakemake alarms`: honest ensembles of each kind, at the parameters of `coverage` and `fit`.
+alarms:
+  trials: 5000
+
 # `snakemake scaling`. An ensemble that is named above keeps the length that it has there.
 scaling:
   - {size: 16x16, g2: 0.1, mass: 0.25, chains: 1, draws: 500}

@@ -8,5 +8,6 @@ scan: {masses: [0.1, 0.3]}
 scalar: {size: 4x4, quartic: [0.5], draws: 60}
 oscillator: {time: 2, spacing: [0.5], draws: 60}
 coverage: {ensembles: 2, draws: 20}
+alarms: {trials: 2}
 scaling:
   - {size: 8x4, g2: 0.1, mass: 0.25}

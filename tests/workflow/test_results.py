@@ -92,8 +92,8 @@ def test_macros_and_tables_compile(finished, tmp_path):
 
 def test_targets_on_request_join_the_snapshot(study):
     assert not (study.folder / "results/reference").exists()
-    study.run("coverage", "scaling")
+    study.run("coverage", "scaling", "alarms")
     study.run("reference")
     names = {path.name for path in (study.folder / "results/reference").iterdir()}
-    assert {"fit.png", "claims.csv", "coverage.png", "scaling.csv"} <= names
+    assert {"fit.png", "claims.csv", "coverage.png", "scaling.csv", "mistakes.csv"} <= names
     assert "benchmark.png" not in names

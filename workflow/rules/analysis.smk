@@ -294,29 +294,3 @@ rule analyse_virial:
         call="sdcv.analysis.comparison:virial",
     script:
         "../scripts/apply.py"
-
-
-rule analyse_coverage:
-    """Error bars of many small ensembles against exact means."""
-    input:
-        code=sources("sdcv.analysis.coverage_study"),
-    output:
-        analysis("coverage_{key}"),
-    log:
-        "results/logs/analysis/coverage_{key}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(30),
-    params:
-        call="sdcv.analysis.coverage_study:coverage_study",
-        key="{key}",
-        seed=settings["seed"],
-        ensembles=settings["coverage"]["ensembles"],
-        draws=settings["coverage"]["draws"],
-        correlator=lambda wildcards: plan.exact[wildcards.key]["correlator"],
-        condensate=lambda wildcards: plan.exact[wildcards.key]["condensate"],
-    script:
-        "../scripts/apply.py"

@@ -7,6 +7,8 @@ PAPER_ANALYSES = {
 }
 NEEDS = analyses(*(f"dense_need_{key}" for key in plan.learning))
 COSTS = analyses(f"costs_{plan.weak}", f"costs_{plan.strong}")
+ALARMS = analyses(*(f"false_alarms_{key}" for key in dict.fromkeys([*plan.exact, plan.fit])))
+FIELDS = {regime: chains_of(key, "configurations") for regime, key in REGIMES.items()}
 
 # name: (section of the report, function in sdcv, its data)
 TABLES = {
@@ -17,6 +19,8 @@ TABLES = {
     "virial": ("Bosonic", "analysis.tables:virial", {"analysis": analysis("virial")}),
     "scalar": ("Bosonic", "analysis.tables:points", {"analysis": analysis("scalar")}),
     "coverage": ("On request", "analysis.tables:coverage", {"analyses": COVERAGES}),
+    "false_alarms": ("On request", "analysis.alarms:false_alarm_table", {"analyses": ALARMS}),
+    "mistakes": ("On request", "analysis.alarms:mistakes", FIELDS),
     "scaling": ("On request", "analysis.tables:points", {"analysis": analysis("scaling")}),
     "growth": ("On request", "benchmarks.growth:table", {"analysis": analysis("growth")}),
 }

@@ -110,6 +110,13 @@ rule coverage:
         table_files("coverage"),
 
 
+rule alarms:
+    """How often the zero-mean check stops honest draws, and which mistakes it sees."""
+    input:
+        table_files("false_alarms"),
+        table_files("mistakes"),
+
+
 rule scaling:
     """Gains against the volume, up to 128x128."""
     input:

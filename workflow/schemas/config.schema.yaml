@@ -92,6 +92,10 @@ properties:
             <<: *model
             condensate: {type: number}
             correlator: {type: array, items: {type: number}}
+  alarms:
+    <<: *section
+    properties:
+      trials: {type: integer, minimum: 1, maximum: 1000000}
   scaling:
     <<: *set
     items: {<<: *entry, properties: *ensemble}
