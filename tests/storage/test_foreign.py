@@ -96,6 +96,8 @@ REFUSED = {
     "two arrays": (npz(a=FIELDS, b=FIELDS), "--variable"),
     "short row": ("".join(LINES[:5]) + "1 2 3\n", r"line 6 \(draw 5\) has 3 numbers"),
     "damaged first row": ("x" + text(), r"line 1 \(draw 0\), column 1"),
+    "spreadsheet error": ("#DIV/0!," + text(",").split(",", 1)[1], "column 1: '#DIV/0!' is not"),
+    "bracketed negative": ("(0.5) " + text().split(" ", 1)[1], r"column 1: '\(0.5\)' is not"),
     "extra column": (text(end=" 0.5\n"), "first column does not count"),
     "empty": (b"", "empty"),
     "binary": (b"\x01\x02\x00\x07" * 99, "not text"),

@@ -8,7 +8,8 @@ import numpy as np
 from sdcv.arrays import Array
 from sdcv.errors import InputError
 
-_COMMENT = re.compile(r"#|//|^\s*[%!]")
+# A spreadsheet's error, like #N/A or #DIV/0!, starts no comment: that would drop its draw.
+_COMMENT = re.compile(r"#(?!N/A\b|(?:DIV/0|NAME|NULL|NUM|REF|VALUE)[!?])|//|^\s*[%!]")
 _SPELLINGS = str.maketrans({"−": "-", "\u00a0": " ", "\ufeff": None, '"': None, "'": None})
 
 
@@ -40,7 +41,9 @@ def _number(cell: str) -> complex | None:
         value = complex(re.sub(r"(?<=\d)i(?=\)?$)", "j", re.sub(r"(?<=[\d.])[dD]", "e", cell)))
     except ValueError:
         return None
-    return value if cell.rstrip(")").endswith(("i", "j")) else value.real
+    if cell.rstrip(")").endswith(("i", "j")):
+        return value
+    return None if cell.startswith("(") else value.real  # brackets may mean a minus sign
 
 
 def _is_heading(cells: list[str], numbers: list[complex | None], width: int) -> bool:
