@@ -228,7 +228,7 @@ rule analyse_line:
 rule analyse_scaling:
     """Gains against the volume."""
     input:
-        estimates=estimates_of(plan.scaling, "perturbative", "generator8", "generator"),
+        estimates=estimates_of(plan.scaling, "perturbative", "scan", "generator8", "generator"),
         code=sources("sdcv.analysis.comparison"),
     output:
         analysis("scaling"),

@@ -15,10 +15,10 @@ def growth(analysis: xr.Dataset) -> Figure:
         for kernel, look in zip(analysis["kernel"].values, looks, strict=True):
             line = analysis.sel(kernel=kernel).dropna("extent")
             colour, marker = LOOKS[look]
-            power = f"{kernel}: $L^{{{float(line[f'{name}_power']):.2f}}}$"
+            power = f"{kernel.removesuffix(' coefficients')}: $L^{{{float(line[f'{name}_power']):.2f}}}$"
             axes.plot(line["extent"], line[name], color=colour, marker=marker, label=power)
         axes.set(xlabel="$L$", ylabel=label, yscale="log")
         plain_log(axes, "x")
         axes.set_xticks(analysis["extent"].values)
-        axes.legend(loc="lower right")
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=0.6)
     return figure

@@ -63,7 +63,7 @@ def against_volume(analysis: xr.Dataset) -> Figure:
         _lines(axes, chosen, "nt")
         axes.set(xlabel="$L$", title="$g^2={:g}$, $m={:g}$".format(*pair))
         axes.set_xticks(np.unique(chosen["nt"]))
-    legend_above(figure, row[0], 3)
+    legend_above(figure, row[0], 4)
     return figure
 
 
