@@ -2,11 +2,11 @@ import pytest
 import yaml
 from support import ROOT
 
-from sdcv import InputError
+from sdcv import InputError, Thirring
 from sdcv.study.config import load_config, read_yaml
 from sdcv.study.overlays import check_overlays
 from sdcv.study.plan import Plan
-from sdcv.study.resources import memory_mb, minutes
+from sdcv.study.resources import memory_mb, minutes, sampling_minutes
 from sdcv.study.sources import sources
 
 
@@ -90,6 +90,12 @@ def test_requests_grow_with_the_lattice_and_with_retries(request_of):
     small, large = (request_of("variates", n, n, 500) for n in (16, 128))
     assert large > 2 * small
     assert request_of("variates", 128, 128, 500, attempt=3) == 4 * large
+
+
+def test_the_time_for_a_chain_follows_its_kernel():
+    hybrid, sweep = Thirring(128, 128, 0.1, 0.25), Thirring(128, 128, 0.8, 0.05)
+    assert 10 * sampling_minutes(hybrid, 50) < sampling_minutes(sweep, 50)
+    assert sampling_minutes(hybrid, 50, attempt=2) == 2 * sampling_minutes(hybrid, 50)
 
 
 @pytest.mark.parametrize(

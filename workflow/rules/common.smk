@@ -141,6 +141,11 @@ def minutes(stage, keys=()):
     return lambda wildcards, attempt: needs.minutes(stage, *extent_of(wildcards, keys), attempt)
 
 
+def sampling_minutes(wildcards, attempt):
+    wanted = ensemble(wildcards.key)
+    return needs.sampling_minutes(wanted.model, wanted.draws, attempt)
+
+
 def doubling(amount):
     return lambda wildcards, attempt: amount << (attempt - 1)
 

@@ -13,7 +13,7 @@ rule sample_chain:
     threads: 1
     resources:
         mem_mb=memory("sample"),
-        runtime=minutes("sample"),
+        runtime=sampling_minutes,
     params:
         seed=settings["seed"],
         draws=lambda wildcards: ensemble(wildcards.key).draws,

@@ -1,21 +1,18 @@
 """The Thirring chain: which kernel runs, and what it watches."""
 
-import math
-
 import numpy as np
 
 from sdcv.arrays import Array
 from sdcv.models.parameters import Parameters
 from sdcv.sampling.chain import Chain, Kernel
+from sdcv.sampling.choice import prefers_trajectories
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.sampling.link_sweep import LinkSweep
 
 
 def choose_kernel(model: Parameters) -> Kernel:
-    """The cheaper exact kernel. Per site, a sweep costs nx² and a trajectory about g/m."""
-    if model.nx >= 16 and model.nx * model.mass >= 5 * math.sqrt(max(1, model.g2 / 0.1)):
-        return HybridMonteCarlo(model)
-    return LinkSweep(model)
+    """The cheaper exact kernel."""
+    return HybridMonteCarlo(model) if prefers_trajectories(model) else LinkSweep(model)
 
 
 def _monitor(fields: Array) -> Array:

@@ -7,6 +7,8 @@ Each job's log ends with what it used.
 import math
 
 from sdcv.fitting.dense import dense_bytes
+from sdcv.models.parameters import Parameters
+from sdcv.sampling.choice import prefers_trajectories
 
 BASE_MB, BASE_SECONDS = 450, 60
 MEMORY_MARGIN, TIME_MARGIN = 1.25, 4
@@ -41,7 +43,18 @@ def memory_mb(stage: str, nt: int, nx: int, draws: int, attempt: int = 1) -> int
     return math.ceil(needed) << (attempt - 1)
 
 
+def _minutes(seconds: float, attempt: int) -> int:
+    return math.ceil((BASE_SECONDS + TIME_MARGIN * seconds) / 60) << (attempt - 1)
+
+
 def minutes(stage: str, nt: int, nx: int, draws: int, attempt: int = 1) -> int:
     """Minutes to ask for. Each retry doubles them."""
-    needed = BASE_SECONDS + TIME_MARGIN * _needs(stage, nt, nx, draws)[1]
-    return math.ceil(needed / 60) << (attempt - 1)
+    return _minutes(_needs(stage, nt, nx, draws)[1], attempt)
+
+
+def sampling_minutes(model: Parameters, draws: int, attempt: int = 1) -> int:
+    """The same for a chain, whose cost depends on the kernel that runs."""
+    if not prefers_trajectories(model):
+        return minutes("sample", model.nt, model.nx, draws, attempt)
+    iterations = 1 + math.sqrt(max(model.g2, 0.1)) / model.mass
+    return _minutes(5e-7 * model.volume**1.25 * iterations * (draws + 150), attempt)
