@@ -15,7 +15,8 @@ def growth(analysis: xr.Dataset) -> Figure:
         for kernel, look in zip(analysis["kernel"].values, looks, strict=True):
             line = analysis.sel(kernel=kernel).dropna("extent")
             colour, marker = LOOKS[look]
-            power = f"{kernel.removesuffix(' coefficients')}: $L^{{{float(line[f'{name}_power']):.2f}}}$"
+            short = kernel.removesuffix(" coefficients")
+            power = f"{short}: $L^{{{float(line[f'{name}_power']):.2f}}}$"
             axes.plot(line["extent"], line[name], color=colour, marker=marker, label=power)
         axes.set(xlabel="$L$", ylabel=label, yscale="log")
         plain_log(axes, "x")
