@@ -1,6 +1,5 @@
 import os
 import re
-import shlex
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +11,7 @@ from sdcv.storage.manifest import write_manifest
 from sdcv.storage.scalar_keys import parse_bosonic_key
 from sdcv.study import resources as needs
 from sdcv.study.config import load_config, read_yaml
+from sdcv.study.interpreter import make_interpreter_callable
 from sdcv.study.plan import Plan
 from sdcv.study.sources import sources
 
@@ -29,10 +29,7 @@ shell.prefix(
     "MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=4000000000; "
 )
 
-# Snakemake puts the interpreter's path into commands unquoted, so one with spaces goes on PATH.
-if shlex.quote(sys.executable) != sys.executable:
-    folder, sys.executable = os.path.split(sys.executable)
-    os.environ["PATH"] = os.pathsep.join([folder, os.environ["PATH"]])
+make_interpreter_callable()
 
 
 @contextmanager
