@@ -49,5 +49,7 @@ def test_stuck_and_overlapping_chains_fail():
     fields = draws_of(MODEL, 2000)
     with pytest.raises(ZeroMeanError, match="stuck"):
         check(MODEL, fields[[0] * 30])
+    with pytest.raises(ZeroMeanError, match="only 2 distinct draws"):
+        check(MODEL, fields[[0] * 29 + [1]])
     with pytest.raises(InputError, match="chains 0 and 1 share draws"):
         check(MODEL, fields[:100], fields[50:150])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import autoregressive
+from support import autoregressive, with_rejections
 
 from sdcv import InputError
 from sdcv.fitting.dense import require_memory, ridge_fit
@@ -80,3 +80,25 @@ def test_refusals():
         holdout(np.zeros((20, 1)), [20], 0.9)
     with pytest.raises(InputError, match="ridge"):
         ridge_fit(-1)
+
+
+def test_a_fold_with_nothing_to_fit_on_stays_raw():
+    observable, variates = (np.repeat(values, 10, axis=0) for values in problem(2, 4))
+    result = subtract(observable, variates[:, None], folds(observable, [20], 5), ladder_fit)
+    assert np.array_equal(result.improved, observable)
+    assert not result.coefficients.any()
+
+
+def test_repeats_neither_count_as_independent_nor_fit_their_own_copies():
+    rng = np.random.default_rng(0)
+    for _ in range(50):
+        observable = with_rejections(rng.normal(size=(100, 1)), 0.1, rng)
+        for split in folds(observable, [100], 5):
+            assert split.independent <= len(np.unique(observable[split.train]))
+            assert not np.isin(observable[split.train], observable[split.test]).any()
+
+
+def test_a_holdout_that_would_estimate_on_one_repeated_draw_is_refused():
+    observable = problem(20, 2)[0][np.minimum(np.arange(40), 19)]
+    with pytest.raises(InputError, match="too few independent"):
+        holdout(observable, [40], 0.5)

@@ -24,7 +24,7 @@ from sdcv.fitting.zero_mean import Scores, mean_scores, unsettled_draws
 from sdcv.limits import require_draws
 
 START_ALARM, POINTED_ALARM, BASIS_ALARM = 1e-6, 1e-5, 1e-6
-FEW_INDEPENDENT = 50
+FEW_INDEPENDENT, FEW_DISTINCT = 50, 10
 
 
 class WrongActionError(ZeroMeanError):
@@ -106,7 +106,13 @@ def check_identities(measurements: Chains, basis: Chains) -> xr.Dataset:
             "--skip (or `skip` in the config)"
         )
     pointed, whole = identity_scores(measurements, basis)
+    distinct = len(np.unique(np.concatenate(series)))
     for scores in (pointed, whole):
+        if not scores.passed and distinct < FEW_DISTINCT:
+            raise ZeroMeanError(
+                f"{name} has only {distinct} distinct draws, too few to confirm the "
+                "Schwinger-Dyson identities. Take a longer chain"
+            )
         if not scores.passed:
             raise WrongActionError(
                 f"{name} fails the Schwinger-Dyson identities of g² = {model.g2:g} and "

@@ -25,11 +25,16 @@ class Subtraction:
 def subtract(observable: Array, variates: Array, splits: Sequence[Split], fit: Fit) -> Subtraction:
     """O - c·F on each split's receiving draws, with c fitted on its other draws.
 
-    The fit sees centred data, but c multiplies the uncentred F, whose true mean is zero.
+    The fit sees centred data, but c multiplies the uncentred F, whose true mean is zero. A split
+    with nothing to fit on has c = 0.
     """
     improved = np.full(observable.shape, np.nan)
     fitted = []
     for split in splits:
+        if not len(split.train):
+            improved[split.test] = observable[split.test]
+            fitted.append(np.zeros((observable.shape[1], variates.shape[-1])))
+            continue
         inputs, target = variates[split.train], observable[split.train]
         inputs -= inputs.mean(axis=0)
         coefficients = fit(inputs, target - target.mean(axis=0), split.independent)
