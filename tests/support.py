@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sdcv import Thirring
+from sdcv.analysis.alarms import accepted_so_far
 from sdcv.analysis.observables import mean_of, value_and_error
 
 DATA = Path(__file__).parent / "data"
@@ -45,4 +46,4 @@ def autoregressive(rng, shape, rho):
 
 def with_rejections(fields, acceptance, rng):
     """Repeat independent draws, as a sampler that rejects would."""
-    return fields[np.cumsum(np.r_[0, rng.random(len(fields) - 1) < acceptance])]
+    return fields[accepted_so_far(len(fields), acceptance, rng)]

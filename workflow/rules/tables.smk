@@ -19,7 +19,7 @@ TABLES = {
     "virial": ("Bosonic", "analysis.tables:virial", {"analysis": analysis("virial")}),
     "scalar": ("Bosonic", "analysis.tables:points", {"analysis": analysis("scalar")}),
     "coverage": ("On request", "analysis.tables:coverage", {"analyses": COVERAGES}),
-    "false_alarms": ("On request", "analysis.alarms:false_alarm_table", {"analyses": ALARMS}),
+    "false_alarms": ("On request", "analysis.tables:false_alarms", {"analyses": ALARMS}),
     "mistakes": ("On request", "analysis.alarms:mistakes", FIELDS),
     "scaling": ("On request", "analysis.tables:points", {"analysis": analysis("scaling")}),
     "growth": ("On request", "benchmarks.growth:table", {"analysis": analysis("growth")}),

@@ -29,12 +29,17 @@ SLOW_DRAWS, SLOW_SHARE, SLOW_TRAJECTORY = 400, 0.1, 0.3
 MISTAKE_DRAWS = 500
 
 
+def accepted_so_far(draws: int, acceptance: float, rng: np.random.Generator) -> Array:
+    """An index that repeats independent draws, as a sampler that rejects would."""
+    return np.cumsum(np.r_[0, rng.random(draws - 1) < acceptance])
+
+
 def _resampled(
     pool: xr.Dataset, draws: int, acceptance: float, trials: int, rng: np.random.Generator
 ) -> Iterator[xr.Dataset]:
     """Draws picked from the pool, each repeated for as long as proposals are rejected."""
     for _ in range(trials):
-        moves = np.cumsum(np.r_[0, rng.random(draws - 1) < acceptance])
+        moves = accepted_so_far(draws, acceptance, rng)
         yield pool.isel(draw=rng.choice(pool.sizes["draw"], draws, replace=False)[moves])
 
 
@@ -84,12 +89,6 @@ def false_alarms(key: str, seed: int, trials: int) -> xr.Dataset:
         key=key,
         **asdict(model),
     )
-
-
-def false_alarm_table(analyses: Chains) -> pd.DataFrame:
-    """One row for each model and kind of chain."""
-    frames = {a.attrs["key"]: a.to_dataframe() for a in analyses}
-    return pd.concat(frames, names=["key"]).reset_index()
 
 
 def _mistake_rows(ensemble: Chains) -> Iterator[dict[str, object]]:

@@ -92,6 +92,12 @@ def coverage(analyses: Chains) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).set_index(["g2", "mass"]).reset_index()
 
 
+def false_alarms(analyses: Chains) -> pd.DataFrame:
+    """One row for each model and kind of chain."""
+    frames = {a.attrs["key"]: a.to_dataframe() for a in analyses}
+    return pd.concat(frames, names=["key"]).reset_index()
+
+
 def numbers(
     coupling: xr.Dataset,
     weak: xr.Dataset,

@@ -106,20 +106,21 @@ def check_identities(measurements: Chains, basis: Chains) -> xr.Dataset:
             "--skip (or `skip` in the config)"
         )
     pointed, whole = identity_scores(measurements, basis)
-    distinct = len(np.unique(np.concatenate(series)))
     for scores in (pointed, whole):
-        if not scores.passed and distinct < FEW_DISTINCT:
+        if scores.passed:
+            continue
+        distinct = len(np.unique(np.concatenate(series)))
+        if distinct < FEW_DISTINCT:
             raise ZeroMeanError(
                 f"{name} has only {distinct} distinct draws, too few to confirm the "
                 "Schwinger-Dyson identities. Take a longer chain"
             )
-        if not scores.passed:
-            raise WrongActionError(
-                f"{name} fails the Schwinger-Dyson identities of g² = {model.g2:g} and "
-                f"m = {model.mass:g}: a mean is {scores.worst:.1f}σ from zero, and the limit is "
-                f"{scores.limit:.1f}σ. The data suggest g² = "
-                f"{suggested_coupling(measurements):.3g}"
-            )
+        raise WrongActionError(
+            f"{name} fails the Schwinger-Dyson identities of g² = {model.g2:g} and "
+            f"m = {model.mass:g}: a mean is {scores.worst:.1f}σ from zero, and the limit is "
+            f"{scores.limit:.1f}σ. The data suggest g² = "
+            f"{suggested_coupling(measurements):.3g}"
+        )
     times = autocorrelation_times(measurements)
     independent = sum(lengths_of(measurements)) / (2 * max(times.values()))
     if independent < FEW_INDEPENDENT:
