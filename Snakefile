@@ -7,15 +7,10 @@ report: "workflow/report/study.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/ensembles.smk"
-include: "workflow/rules/measurement.smk"
+include: "workflow/rules/chains.smk"
 include: "workflow/rules/estimates.smk"
-include: "workflow/rules/bosonic.smk"
 include: "workflow/rules/analysis.smk"
-include: "workflow/rules/calibration.smk"
-include: "workflow/rules/benchmark.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/tables.smk"
+include: "workflow/rules/results.smk"
 include: "workflow/rules/targets.smk"
 
 
@@ -24,6 +19,9 @@ rule all:
     default_target: True
     input:
         DEFAULT,
+
+
+follow_sources()
 
 
 onsuccess:

@@ -7,8 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from sdcv import Thirring
-from sdcv.analysis.alarms import accepted_so_far
-from sdcv.analysis.observables import mean_of, value_and_error
+from sdcv.pipeline.in_memory import estimate_all, measure_all
+from sdcv.pipeline.sample import new_chain
+from sdcv.statistics.errors import mean_of, value_and_error
+from sdcv.study.calibration.alarms import accepted_so_far
+from sdcv.theories.scalar.theory import ScalarTheory
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parents[1]
@@ -18,6 +21,22 @@ SIGMAS = 4.5  # a few hundred comparisons in the suite then fail less than once 
 
 def model_of(case):
     return Thirring(case["nt"], case["nx"], case["g2"], case["mass"])
+
+
+def theory_of(model):
+    return model._theory
+
+
+def measured(model, *chains, probes=False):
+    return measure_all(theory_of(model), chains, probes)
+
+
+def estimated(model, chains, method="generator", observable=None):
+    return estimate_all(theory_of(model), chains, measured(model, *chains), method, observable)
+
+
+def scalar_draws(model, count, seed=1):
+    return new_chain(ScalarTheory(model), seed).draw(count)
 
 
 def random_field(nt, nx, width=1.0):

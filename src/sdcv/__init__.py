@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroMeanError
 
 if TYPE_CHECKING:
-    from sdcv.analysis.gains import summarize
-    from sdcv.analysis.observables import to_pyerrors
     from sdcv.api.files import load, save
     from sdcv.api.theory import improve, improve_with_variates
     from sdcv.api.thirring import Thirring
+    from sdcv.pipeline.summary import summarize, to_pyerrors
 
 __version__ = "1.0.0"
 __all__ = [
@@ -39,8 +38,8 @@ _HOMES = {
     "improve_with_variates": "sdcv.api.theory",
     "load": "sdcv.api.files",
     "save": "sdcv.api.files",
-    "summarize": "sdcv.analysis.gains",
-    "to_pyerrors": "sdcv.analysis.observables",
+    "summarize": "sdcv.pipeline.summary",
+    "to_pyerrors": "sdcv.pipeline.summary",
 }
 
 

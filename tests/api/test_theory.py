@@ -1,17 +1,16 @@
 import numpy as np
 import pytest
 from scipy.special import iv
-from support import SIGMAS, pull
+from support import SIGMAS, pull, scalar_draws
 
 import sdcv
-from sdcv.models.oscillator import Oscillator
-from sdcv.models.scalar import Scalar, correlator
-from sdcv.sampling.scalar import scalar_chain
-from sdcv.variates.scalar import langevin_variates
+from sdcv.theories.scalar.action import Scalar, correlator
+from sdcv.theories.scalar.oscillator import Oscillator
+from sdcv.theories.scalar.variates import langevin_variates
 
 
 def sampled(model, draws):
-    fields = scalar_chain(model, np.random.default_rng(1)).draw(draws)
+    fields = scalar_draws(model, draws)
     return fields, model.action_gradient(fields)
 
 

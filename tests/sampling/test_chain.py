@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from support import REFERENCE, SIGMAS, draws_of, model_of, pull
+from support import REFERENCE, SIGMAS, draws_of, model_of, pull, theory_of
 
 from sdcv import SamplerError, Thirring
-from sdcv.autocorrelation import integrated_time
-from sdcv.estimators.in_memory import measure_chains
+from sdcv.pipeline.in_memory import measure_all
+from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.chain import Chain
-from sdcv.sampling.hmc import HybridMonteCarlo
-from sdcv.sampling.thirring import thirring_chain
+from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.theories.thirring.kernel import trajectories
 
 # ⟨cos A⟩, condensate, C(0) to C(3) and meson(1) on 8×8, from H. Oh's public code (CVML).
 PUBLIC = {
@@ -31,11 +31,11 @@ def flat(fields):
 def test_exact_means(case, sampler):
     model = model_of(case)
     if sampler == "hmc":
-        kernel, rng = HybridMonteCarlo(model), np.random.default_rng(1)
+        kernel, rng = trajectories(model), np.random.default_rng(1)
         fields = Chain(kernel, np.zeros(model.shape), rng, flat).draw(2000)
     else:
         fields = draws_of(model, 4000)
-    (measured,) = measure_chains(model, [fields], probes=False)
+    (measured,) = measure_all(theory_of(model), [fields], probes=False)
     assert abs(pull(measured["condensate"], case["condensate"])) < SIGMAS
     for series, exact in zip(measured["correlator"].values.T, case["correlator"], strict=True):
         assert abs(pull(series, exact)) < SIGMAS
@@ -44,7 +44,7 @@ def test_exact_means(case, sampler):
 @pytest.mark.parametrize("point", PUBLIC)
 def test_values_of_the_public_code(point):
     model = Thirring(8, 8, *point)
-    (m,) = measure_chains(model, [draws_of(model, 2000)], probes=False)
+    (m,) = measure_all(theory_of(model), [draws_of(model, 2000)], probes=False)
     ours = [m["mean_cos"], m["condensate"], *m["correlator"].values.T[:4], m["meson"][:, 1]]
     for series, value, error in zip(ours, *PUBLIC[point], strict=True):
         assert abs(pull(series, value, error)) < SIGMAS
@@ -62,10 +62,10 @@ def test_values_of_the_public_code(point):
 )
 def test_corners_need_no_tuning(parameters):
     model = Thirring(*parameters)
-    chain = thirring_chain(model, np.random.default_rng(1))
-    (measured,) = measure_chains(model, [chain.draw(600)], probes=False)
-    assert chain.diagnostics()["acceptance"] > 0.6
-    assert chain.diagnostics()["tau_int"] < 1.2
+    chain = new_chain(theory_of(model), 1)
+    (measured,) = measure_all(theory_of(model), [fields := chain.draw(600)], probes=False)
+    assert chain.acceptance > 0.6
+    assert integrated_time([theory_of(model).monitor(fields)]).max() < 1.2
     assert integrated_time([measured["condensate"].values[:, None]]) < 1.2
     assert abs(pull(measured["trace"], 0)) < SIGMAS
 
@@ -73,7 +73,7 @@ def test_corners_need_no_tuning(parameters):
 class Toy:
     """An autoregressive kernel that asks to be tuned three times."""
 
-    name = "toy"
+    name, tuned = "toy", ()
 
     def __init__(self, rho=0.0, acceptance=1.0, stops_after=np.inf):
         self.rho, self.acceptance, self.stops_after = rho, acceptance, stops_after

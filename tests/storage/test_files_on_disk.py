@@ -5,12 +5,12 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
-from support import DATA
+from support import DATA, theory_of
 
 import sdcv
-from sdcv.estimators.identities import check_identities
-from sdcv.estimators.in_memory import measure_chains
-from sdcv.storage.netcdf import FIELD, write_chain
+from sdcv.pipeline.check import check
+from sdcv.pipeline.in_memory import measure_all
+from sdcv.storage.netcdf import write_chain
 from sdcv.storage.tables import write_csv, write_latex
 
 FORMAT_1 = DATA / "format_1"
@@ -20,12 +20,12 @@ def test_format_1_opens_whole():
     files = {path.stem: sdcv.load(path) for path in FORMAT_1.glob("*.nc")}
     assert len(files) == 8 and {file.attrs["format_version"] for file in files.values()} == {1}
     model = sdcv.Thirring(4, 4, 0.5, 0.2)
-    (measured,) = measure_chains(model, [files["configurations"]["A"].values], probes=False)
+    (measured,) = measure_all(theory_of(model), [files["configurations"]["A"].values], probes=False)
     for name in files["measurements"]:
         np.testing.assert_allclose(files["measurements"][name], measured[name], atol=1e-10)
     np.testing.assert_allclose(files["basis"]["basis"], measured["basis"], atol=1e-10)
     np.testing.assert_allclose(files["estimates"]["raw"][0], measured["correlator"], atol=1e-10)
-    assert check_identities([files["measurements"]], [files["basis"]])["score"].size == 64
+    assert check(theory_of(model), [files["measurements"]], [files["basis"]])["score"].size == 64
     assert sdcv.summarize(files["estimates"])["median_gain"] > 1
 
 
@@ -50,7 +50,10 @@ def test_truncated_newer_and_foreign_files_name_the_cure(tmp_path):
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, values):
     path = tmp_path / "chain.nc"
     path.write_text("old")
-    with pytest.raises(sdcv.StorageError), write_chain(path, FIELD, 5, {}) as writer:
+    with (
+        pytest.raises(sdcv.StorageError),
+        write_chain(path, {"A": (("mu", "t", "x"), "")}, 5, {}) as writer,
+    ):
         writer.append({"A": values})
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
 

@@ -2,12 +2,12 @@ import pytest
 import yaml
 from support import ROOT
 
-from sdcv import InputError, Thirring
+from sdcv import InputError
 from sdcv.study.config import load_config, read_yaml
 from sdcv.study.overlays import check_overlays
 from sdcv.study.plan import Plan
-from sdcv.study.resources import memory_mb, minutes, sampling_minutes
-from sdcv.study.sources import sources
+from sdcv.study.resources import memory_mb, minutes
+from sdcv.theories.thirring.theory import ThirringTheory
 
 
 def plan_of(text):
@@ -86,29 +86,11 @@ def test_one_key_is_one_ensemble():
 
 
 @pytest.mark.parametrize("request_of", [memory_mb, minutes])
-def test_requests_grow_with_the_lattice_and_with_retries(request_of):
-    small, large = (request_of("variates", n, n, 500) for n in (16, 128))
+def test_requests_grow_with_the_lattice(request_of):
+    small, large = (request_of("variates", ThirringTheory(n, n, 1, 1), 500) for n in (16, 128))
     assert large > 2 * small
-    assert request_of("variates", 128, 128, 500, attempt=3) == 4 * large
 
 
 def test_the_time_for_a_chain_follows_its_kernel():
-    hybrid, sweep = Thirring(128, 128, 0.1, 0.25), Thirring(128, 128, 0.8, 0.05)
-    assert 10 * sampling_minutes(hybrid, 50) < sampling_minutes(sweep, 50)
-    assert sampling_minutes(hybrid, 50, attempt=2) == 2 * sampling_minutes(hybrid, 50)
-
-
-@pytest.mark.parametrize(
-    ("layer", "above"),
-    [
-        ("models", "sampling variates fitting estimators analysis figures storage"),
-        ("variates", "fitting estimators analysis figures storage"),
-        ("fitting", "models variates estimators analysis figures storage"),
-        ("estimators", "analysis figures storage"),
-        ("figures", "storage"),
-    ],
-)
-def test_imports_flow_one_way(layer, above):
-    modules = [f"sdcv.{layer}.{path.stem}" for path in (ROOT / "src/sdcv" / layer).glob("[!_]*.py")]
-    files = sources(*modules)
-    assert files and not [f for f in files for name in above.split() if f"sdcv/{name}/" in f]
+    hybrid, sweep = ThirringTheory(128, 128, 0.1, 0.25), ThirringTheory(128, 128, 0.8, 0.05)
+    assert 10 * minutes("sample", hybrid, 50) < minutes("sample", sweep, 50)

@@ -17,16 +17,16 @@ def test_a_second_run_does_nothing_even_after_a_move(study):
 
 
 def test_editing_a_plot_redoes_its_figures_only(study):
-    study.edit("figures/paper.py")
+    study.edit("study/figures/paper.py")
     assert set(study.planned()) == {"plot_coupling", "plot_perturbative", "plot_fit", "plot_strong"}
 
 
 def test_editing_the_fit_keeps_the_ensembles_and_editing_the_sampler_does_not(study):
     for module in ("dense", "few", "splits", "subtraction"):
-        study.edit(f"fitting/{module}.py")
+        study.edit(f"statistics/{module}.py")
     planned = study.planned()
-    assert "fit_dense" in planned and not planned.keys() & {*PER_CHAIN, "sample_bosonic"}
-    study.edit("sampling/link_sweep.py")
+    assert "fit_dense" in planned and not planned.keys() & {*PER_CHAIN}
+    study.edit("sampling/chain.py")
     assert study.planned()["sample_chain"] == 4
 
 
@@ -41,7 +41,7 @@ def test_the_ridge_redoes_the_dense_fits_and_what_follows(study):
         "fit_generator",
         "plot_strong",
     }
-    assert planned["fit_scalar"] == 1
+    assert planned["fit_dense"] == 5
 
 
 def test_the_grid_resamples_nothing(study):

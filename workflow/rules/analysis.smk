@@ -1,296 +1,125 @@
-rule analyse_coupling:
-    """Noise against the coupling."""
-    input:
-        dense=estimates_of(plan.coupling, "dense"),
-        code=sources("sdcv.analysis.paper"),
-    output:
-        analysis("coupling"),
-    log:
-        "results/logs/analysis/coupling.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("analysis", plan.keys),
-        runtime=minutes("analysis", plan.keys),
-    params:
-        call="sdcv.analysis.paper:coupling",
-        tau=settings["coupling"]["tau"],
-        weak_limit=settings["coupling"]["weak_limit"],
-    script:
-        "../scripts/apply.py"
+from sdcv.study.analysis import comparison, learning, paper
+from sdcv.study.benchmarks import costs, growth, kernels
+from sdcv.study.calibration import alarms, coverage
+from sdcv.theories.thirring import scan as scan_module
+from sdcv.theories.thirring.theory import ThirringTheory
 
 
-rule analyse_weak:
-    """The perturbative correlator at weak coupling."""
-    input:
-        measurements=chains_of(plan.weak, "measurements"),
-        basis=chains_of(plan.weak, "basis"),
-        check=files_of([plan.weak], "check"),
-        code=sources("sdcv.analysis.paper"),
-    output:
-        analysis("perturbative"),
-    log:
-        "results/logs/analysis/perturbative.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("project", [plan.weak]),
-        runtime=minutes("project", [plan.weak]),
-    params:
-        call="sdcv.analysis.paper:weak_correlator",
-        draws=settings["weak"]["figure_draws"],
-    script:
-        "../scripts/apply.py"
+def analyse(name, function, data, params={}, output=None, uses=None, group="summary"):
+    """A rule that writes results/analysis/<output>.nc."""
+    output = output or name.removeprefix("analyse_")
+    work(name, function, data, [analysis(output)], f"analysis/{output}", params, uses, group)
 
 
-rule analyse_fit:
-    """Noise against the trial mass."""
-    input:
-        scan=files_of([plan.fit], "scan")[0],
-        dense=estimates_of([plan.fit], "dense")[0],
-        code=sources("sdcv.analysis.paper"),
-    output:
-        analysis("fit"),
-    log:
-        "results/logs/analysis/fit.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("analysis", plan.keys),
-        runtime=minutes("analysis", plan.keys),
-    params:
-        call="sdcv.analysis.paper:fit",
-        tau=settings["fit"]["tau"],
-    script:
-        "../scripts/apply.py"
+def of_regime(**names):
+    """For each input, a function of the key that the wildcard `regime` names."""
+    return {
+        name: lambda wildcards, of=of: of(REGIMES[wildcards.regime], **wildcards)
+        for name, of in names.items()
+    }
 
 
-rule analyse_strong:
-    """The two-parameter correlator at strong coupling."""
-    input:
-        measurements=chains_of(plan.strong, "measurements"),
-        basis=chains_of(plan.strong, "basis"),
-        check=files_of([plan.strong], "check"),
-        code=sources("sdcv.analysis.paper"),
-    output:
-        analysis("strong"),
-    log:
-        "results/logs/analysis/strong.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("project", [plan.strong]),
-        runtime=minutes("project", [plan.strong]),
-    params:
-        call="sdcv.analysis.paper:strong_correlator",
-        draws=settings["strong"]["figure_draws"],
-        trial_mass=settings["strong"]["trial_mass"],
-    script:
-        "../scripts/apply.py"
+def setting(section, *names):
+    return {name: settings[section][name] for name in names}
 
 
-rule analyse_masses:
-    """Fitted and effective masses, the fermion's by one method."""
-    input:
-        measurements=lambda wildcards: chains_of(REGIMES[wildcards.regime], "measurements"),
-        estimates=lambda wildcards: estimates_of([REGIMES[wildcards.regime]], wildcards.method)[0],
-        code=sources("sdcv.analysis.paper"),
-    output:
-        analysis("masses_{regime}_{method}"),
-    log:
-        "results/logs/analysis/masses_{regime}_{method}.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("analysis", plan.keys),
-        runtime=minutes("analysis", plan.keys),
-    params:
-        call="sdcv.analysis.paper:masses",
-    script:
-        "../scripts/apply.py"
+WHOLE, SEED, RIDGE = (
+    needs("analysis", plan.keys),
+    {"seed": settings["seed"]},
+    setting("dense", "ridge"),
+)
 
+# The paper
+analyse(
+    "analyse_coupling",
+    paper.coupling,
+    {"dense": estimates_of(plan.coupling, "dense")},
+    setting("coupling", "tau", "weak_limit"),
+    uses=WHOLE,
+)
+for regime, output, trial in (("weak", "perturbative", []), ("strong", "strong", ["trial_mass"])):
+    analyse(
+        f"analyse_{regime}",
+        paper.correlator,
+        checked(REGIMES[regime], basis="basis") | {"theory_code": sources(scan_module.__name__)},
+        {"draws": settings[regime]["figure_draws"]} | setting(regime, *trial),
+        output,
+        needs("project", [REGIMES[regime]]),
+    )
+analyse(
+    "analyse_fit",
+    paper.fit,
+    {"scan": files_of([plan.fit], "scan")[0], "dense": estimates_of([plan.fit], "dense")[0]},
+    setting("fit", "tau"),
+    uses=WHOLE,
+)
+analyse(
+    "analyse_masses",
+    paper.masses,
+    of_regime(
+        measurements=lambda key, **_: chains_of(key, "measurements"),
+        estimates=lambda key, method, **_: estimates_of([key], method)[0],
+    ),
+    output="masses_{regime}_{method}",
+    uses=WHOLE,
+)
+analyse(
+    "analyse_dense_need",
+    learning.dense_need,
+    lambda wildcards: checked(wildcards.key, basis="basis"),
+    RIDGE,
+    "dense_need_{key}",
+    needs("lasso"),
+)
 
-rule analyse_dense_need:
-    """How many draws a dense fit needs."""
-    input:
-        measurements=chains("measurements"),
-        basis=basis_that_fits,
-        check=f"{ENSEMBLE}/check.nc",
-        code=sources("sdcv.analysis.learning"),
-    output:
-        analysis("dense_need_{key}"),
-    log:
-        "results/logs/analysis/dense_need_{key}.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("lasso"),
-        runtime=minutes("lasso"),
-    params:
-        call="sdcv.analysis.learning:dense_need",
-        ridge=settings["dense"]["ridge"],
-    script:
-        "../scripts/apply.py"
+# The methods side by side
+analyse(
+    "analyse_learning",
+    learning.learning,
+    checked(plan.learning[-1], basis="basis", variates="variates"),
+    RIDGE | setting("scan", "masses"),
+    uses=needs("lasso", plan.learning),
+)
+analyse(
+    "analyse_methods",
+    comparison.methods,
+    of_regime(estimates=lambda key, **_: estimates_of([key], *ThirringTheory.methods)),
+    output="methods_{regime}",
+    uses=WHOLE,
+)
+for name, output, keys, methods in (
+    ("line", "gain_coupling", plan.line, ("dense", "perturbative", "generator")),
+    ("scaling", "scaling", plan.scaling, ("perturbative", "scan", "generator8", "generator")),
+    ("scalar", "scalar", plan.scalar, ("dense", "lasso", "generator")),
+):
+    analyse(
+        f"analyse_{name}",
+        comparison.median_gains,
+        {"estimates": estimates_of(keys, *methods)},
+        output=output,
+        uses=needs("analysis", keys),
+    )
+analyse("analyse_virial", comparison.virial, {"estimates": estimates_of(plan.oscillator, "dense")})
 
-
-rule analyse_learning:
-    """Gain against the number of fitting draws."""
-    input:
-        measurements=chains_of(plan.learning[-1], "measurements"),
-        basis=chains_of(plan.learning[-1], "basis"),
-        variates=chains_of(plan.learning[-1], "variates"),
-        check=files_of([plan.learning[-1]], "check"),
-        code=sources("sdcv.analysis.learning"),
-    output:
-        analysis("learning"),
-    log:
-        "results/logs/analysis/learning.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("lasso", plan.learning),
-        runtime=minutes("lasso", plan.learning),
-    params:
-        call="sdcv.analysis.learning:learning",
-        ridge=settings["dense"]["ridge"],
-        masses=settings["scan"]["masses"],
-    script:
-        "../scripts/apply.py"
-
-
-rule analyse_methods:
-    """Every method on one ensemble."""
-    input:
-        estimates=lambda wildcards: estimates_of([REGIMES[wildcards.regime]], *METHODS),
-        code=sources("sdcv.analysis.comparison"),
-    output:
-        analysis("methods_{regime}"),
-    log:
-        "results/logs/analysis/methods_{regime}.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("analysis", plan.keys),
-        runtime=minutes("analysis", plan.keys),
-    params:
-        call="sdcv.analysis.comparison:methods",
-    script:
-        "../scripts/apply.py"
-
-
-rule analyse_line:
-    """Gains from weak to strong coupling."""
-    input:
-        estimates=estimates_of(plan.line, "dense", "perturbative", "generator"),
-        code=sources("sdcv.analysis.comparison"),
-    output:
-        analysis("gain_coupling"),
-    log:
-        "results/logs/analysis/gain_coupling.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("analysis", plan.keys),
-        runtime=minutes("analysis", plan.keys),
-    params:
-        call="sdcv.analysis.comparison:median_gains",
-    script:
-        "../scripts/apply.py"
-
-
-rule analyse_scaling:
-    """Gains against the volume."""
-    input:
-        estimates=estimates_of(plan.scaling, "perturbative", "scan", "generator8", "generator"),
-        code=sources("sdcv.analysis.comparison"),
-    output:
-        analysis("scaling"),
-    log:
-        "results/logs/analysis/scaling.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory("analysis", plan.scaling),
-        runtime=minutes("analysis", plan.scaling),
-    params:
-        call="sdcv.analysis.comparison:median_gains",
-    script:
-        "../scripts/apply.py"
-
-
-rule analyse_scalar:
-    """Gains of the scalar field against its coupling."""
-    input:
-        estimates=expand(
-            f"{BOSONIC}/estimates/{{method}}.nc", key=plan.scalar, method=BOSONIC_METHODS
-        ),
-        code=sources("sdcv.analysis.comparison"),
-    output:
-        analysis("scalar"),
-    log:
-        "results/logs/analysis/scalar.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(5),
-    params:
-        call="sdcv.analysis.comparison:median_gains",
-    script:
-        "../scripts/apply.py"
-
-
-rule analyse_virial:
-    """The kinetic energy against the lattice spacing."""
-    input:
-        estimates=expand(f"{BOSONIC}/estimates/dense.nc", key=plan.oscillator),
-        code=sources("sdcv.analysis.comparison"),
-    output:
-        analysis("virial"),
-    log:
-        "results/logs/analysis/virial.log",
-    group:
-        "summary"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(5),
-    params:
-        call="sdcv.analysis.comparison:virial",
-    script:
-        "../scripts/apply.py"
+# Calibrations and timings, which sample for themselves
+LONG = {"uses": doubling(mem_mb=3000, runtime=60), "group": None}
+analyse(
+    "analyse_coverage",
+    coverage.coverage_study,
+    {},
+    SEED
+    | setting("coverage", "ensembles", "draws")
+    | {"options": lambda wildcards: plan.exact[wildcards.key]},
+    "coverage_{key}",
+    **LONG,
+)
+analyse(
+    "count_false_alarms",
+    alarms.false_alarms,
+    {},
+    SEED | setting("alarms", "trials"),
+    "false_alarms_{key}",
+    **LONG,
+)
+analyse("time_draws", costs.costs, {}, SEED, "costs_{key}", needs("variates"), None)
+analyse("time_growth", growth.growth, {}, SEED | setting("benchmark", "extents"), "growth", **LONG)

@@ -1,24 +1,20 @@
-import os
-import re
 import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from sdcv.errors import SdcvError
-from sdcv.methods import BOSONIC_METHODS, METHODS
-from sdcv.models.oscillator import Oscillator
+from sdcv.errors import InputError, SdcvError
 from sdcv.storage.manifest import write_manifest
-from sdcv.storage.scalar_keys import parse_bosonic_key
-from sdcv.study import resources as needs
 from sdcv.study.config import load_config, read_yaml
 from sdcv.study.interpreter import make_interpreter_callable
 from sdcv.study.plan import Plan
-from sdcv.study.sources import sources
+from sdcv.study.resources import memory_mb, minutes
+from sdcv.study.sources import call, sources, theory_sources
+from sdcv.theories.registry import FAMILIES, theory_of
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
-ENSEMBLE = "results/ensembles/{key}"
-BOSONIC = "results/bosonic/{key}"
+ENSEMBLE = "results/{family}/{key}"
+LOGS = "results/logs/{family}/{key}"
 
 # One thread a job makes the numbers independent of the core count. Each file has one writer,
 # so HDF5's locks, which fail on network filesystems, are not needed. The last two make glibc
@@ -45,106 +41,74 @@ with plainly():
     local = Path("config.yaml")
     settings = load_config(HOME, read_yaml(local) if local.exists() else {}, config)
     plan = Plan(settings)
-    for argument in sys.argv[1:]:
-        if "=" not in argument:
-            plan.check_target(argument)
 
 REGIMES = {"weak": plan.weak, "strong": plan.strong}
-IMPORTED = "|".join(map(re.escape, plan.imported)) or "(?!)"
 
 
 wildcard_constraints:
+    family="|".join(FAMILIES),
     key="[^/]+",
     chain=r"\d{3}",
     regime="weak|strong",
 
 
-def ensemble(key):
+def ensemble(wildcards):
     with plainly():
-        return plan[key]
-
-
-def chains_of(key, folder):
-    """The files of one ensemble, in the order of its chains."""
-    return [
-        f"{ENSEMBLE.format(key=key)}/{folder}/chain_{number:03d}.nc"
-        for number in range(ensemble(key).chains)
-    ]
-
-
-def chains(folder):
-    return lambda wildcards: chains_of(wildcards.key, folder)
+        return plan[theory_of(wildcards.key, wildcards.get("family")).key]
 
 
 def files_of(keys, *names):
     """Files below the folder of each ensemble."""
-    return [f"{ENSEMBLE.format(key=key)}/{name}.nc" for key in keys for name in names]
+    return [f"results/{plan[key].theory.family}/{key}/{name}.nc" for key in keys for name in names]
 
 
 def estimates_of(keys, *methods):
     return files_of(keys, *(f"estimates/{method}" for method in methods))
 
 
-def own_file(wildcards):
-    return ensemble(wildcards.key).files[int(wildcards.chain)]
+def chains_of(key, folder):
+    return files_of([key], *(f"{folder}/chain_{n:03d}" for n in range(plan[key].chains)))
 
 
-def file_stamp(wildcards):
-    """Makes a rerun follow when a user's file is replaced by an older one."""
-    status = os.stat(own_file(wildcards))
-    return f"{status.st_size} bytes at {int(status.st_mtime)}"
+def checked(key, **folders):
+    """An ensemble's measurements and these other folders, once it has passed its check."""
+    named = {name: chains_of(key, folder) for name, folder in folders.items()}
+    return {
+        "measurements": chains_of(key, "measurements"),
+        **named,
+        "after": files_of([key], "check"),
+    }
 
 
-def basis_that_fits(wildcards):
-    """The basis, for a fit that holds all of it in memory."""
-    with plainly():
-        plan.require_basis_fit(wildcards.key)
-    return chains_of(wildcards.key, "basis")
+def code(*names):
+    """The sources behind these files of the theory's folder."""
+    return lambda wildcards: theory_sources(ensemble(wildcards).theory, *names)
 
 
-def bosonic_model(wildcards):
-    with plainly():
-        return parse_bosonic_key(wildcards.key)
+def doubling(**amounts):
+    """Resources that double with each retry."""
+
+    def doubled(amount):
+        of = amount if callable(amount) else lambda wildcards: amount
+        return lambda wildcards, attempt: of(wildcards) << (attempt - 1)
+
+    return {name: doubled(amount) for name, amount in amounts.items()}
 
 
-def bosonic_draws(wildcards):
-    is_path = isinstance(bosonic_model(wildcards), Oscillator)
-    return settings["oscillator" if is_path else "scalar"]["draws"]
+def needs(stage, keys=()):
+    """For one chain, one ensemble, or the largest of `keys`. A stage may hold wildcards."""
 
+    def largest(request):
+        return lambda wildcards: max(
+            request(
+                stage.format(**wildcards),
+                e.theory,
+                e.draws if "chain" in wildcards.keys() else e.total,
+            )
+            for e in [plan[key] for key in keys] or [ensemble(wildcards)]
+        )
 
-def fit_settings(wildcards):
-    """Only what the method reads, so that another method's setting does not rerun it."""
-    share = {"train_fraction": settings["train_fraction"]}
-    dense = share | {"ridge": settings["dense"]["ridge"]}
-    return {"dense": dense, "lasso": share}.get(wildcards.method, {})
-
-
-def extent_of(wildcards, keys):
-    """(nt, nx, draws) of what a job holds: one chain, one ensemble, or the largest of `keys`."""
-    if keys == "bosonic":
-        model = bosonic_model(wildcards)
-        shape = (model.sites, 1) if isinstance(model, Oscillator) else model.shape
-        return *shape, bosonic_draws(wildcards)
-    held = [ensemble(key) for key in keys or [wildcards.key]]
-    draws = held[0].draws if wildcards.get("chain") else max(e.total for e in held)
-    return max(e.model.nt for e in held), max(e.model.nx for e in held), draws
-
-
-def memory(stage, keys=()):
-    return lambda wildcards, attempt: needs.memory_mb(stage, *extent_of(wildcards, keys), attempt)
-
-
-def minutes(stage, keys=()):
-    return lambda wildcards, attempt: needs.minutes(stage, *extent_of(wildcards, keys), attempt)
-
-
-def sampling_minutes(wildcards, attempt):
-    wanted = ensemble(wildcards.key)
-    return needs.sampling_minutes(wanted.model, wanted.draws, attempt)
-
-
-def doubling(amount):
-    return lambda wildcards, attempt: amount << (attempt - 1)
+    return doubling(mem_mb=largest(memory_mb), runtime=largest(minutes))
 
 
 def analyses(*names):
@@ -155,33 +119,54 @@ def analysis(name):
     return analyses(name)[0]
 
 
-def figure_files(name):
-    return [f"results/figures/{name}.pdf", f"results/figures/{name}.png"]
-
-
-def table_files(name):
-    folder = "results" if name == "claims" else "results/tables"
-    return [f"{folder}/{name}.csv", f"results/tables/{name}.tex"]
-
-
-def results_of(*sections):
-    """The figures and the tables of these sections of the report."""
-    return [
-        path
-        for entries, files in ((FIGURES, figure_files), (TABLES, table_files))
-        for name, (section, *_) in entries.items()
-        if section in sections
-        for path in files(name)
-    ]
-
-
-def code_of(call, writer):
-    """The source files behind a `module:function`, and behind writing what it returns."""
-    return sources(call.split(":")[0], f"sdcv.storage.{writer}")
-
-
 def record_run():
-    try:
+    with plainly():
         write_manifest(Path("results"), HOME, settings)
-    except SdcvError as error:
-        print(f"Error: {error}", file=sys.stderr)
+
+
+def follow_sources():
+    """Make each rule depend on the modules that its function imports."""
+    for each in workflow.rules:
+        if "call" in each.params.keys():
+            each.input_modifier = workflow.modifier.path_modifier
+            each.set_input(code=sources(each.params.call.split(":")[0]))
+
+
+# The template of every rule that does work. `call` names a function; see sdcv.study.job.
+rule _job:
+    log:
+        "results/logs/job.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **doubling(mem_mb=1000, runtime=5),
+    script:
+        "../scripts/job.py"
+
+
+def work(name, function, data, outputs, log, params={}, uses=None, group="summary"):
+    """The same for rules that a table lists, which `use rule` cannot name."""
+
+    rule:
+        name:
+            name
+        input:
+            *([unpack(data)] if callable(data) else []),
+            **({} if callable(data) else data),
+        output:
+            *outputs,
+        log:
+            f"results/logs/{log}.log",
+        group:
+            group
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **(uses or doubling(mem_mb=600, runtime=3)),
+        params:
+            **params,
+            call=call(function),
+        script:
+            "../scripts/job.py"

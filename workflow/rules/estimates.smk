@@ -1,159 +1,151 @@
-rule fit_dense:
-    """A coefficient for every basis variate, with a ridge."""
+from sdcv.pipeline.check import check
+from sdcv.pipeline.estimate import BASIS_FITS, LADDERS, estimate, require_method
+from sdcv.study.stages.coefficients import coefficients, scan
+
+
+def fit_inputs(method):
+    """What a method reads. An observable's name stands for its generator estimates."""
+
+    def inputs(wildcards):
+        name, theory = method.format(**wildcards), ensemble(wildcards).theory
+        with plainly():
+            require_method(name, [*theory.methods, *list(theory.observables)[1:]])
+            if name in BASIS_FITS:
+                plan.require_basis_fit(theory.key)
+        folder = "variates" if name in LADDERS else "basis"
+        if name in theory.observables:
+            folder = theory.observables[name].folder
+        own = "variates" if folder != "basis" else "scan" if name not in BASIS_FITS else ""
+        return checked(theory.key, variates=folder) | {"theory_code": theory_sources(theory, own)}
+
+    return unpack(inputs)
+
+
+def ladder_options(wildcards):
+    name = wildcards.method
+    return {"method": name} if name in LADDERS else {"method": "generator", "observable": name}
+
+
+# The basis's own zero mean. No estimate is made from an ensemble that fails.
+use rule _job as check_ensemble with:
     input:
-        measurements=chains("measurements"),
-        basis=basis_that_fits,
-        check=f"{ENSEMBLE}/check.nc",
-        code=sources("sdcv.estimators.basis_fits"),
+        measurements=lambda wildcards: chains_of(ensemble(wildcards).theory.key, "measurements"),
+        basis=lambda wildcards: chains_of(ensemble(wildcards).theory.key, "basis"),
+        theory_code=code("identities"),
     output:
-        f"{ENSEMBLE}/estimates/dense.nc",
+        ENSEMBLE + "/check.nc",
     log:
-        "results/logs/{key}/dense.log",
+        LOGS + "/check.log",
     group:
         "fits"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("dense"),
-        runtime=minutes("dense"),
+        **needs("check"),
     params:
-        call="sdcv.estimators.basis_fits:basis_fit",
+        call=call(check),
+
+
+# A coefficient for every basis variate, with a ridge.
+use rule _job as fit_dense with:
+    input:
+        fit_inputs("dense"),
+    output:
+        ENSEMBLE + "/estimates/dense.nc",
+    log:
+        LOGS + "/dense.log",
+    group:
+        "fits"
+    resources:
+        **needs("dense"),
+    params:
+        call=call(estimate),
         method="dense",
         ridge=settings["dense"]["ridge"],
         train_fraction=settings["train_fraction"],
-    script:
-        "../scripts/apply.py"
 
 
-rule fit_lasso:
-    """The sparse fit."""
+# The sparse fit.
+use rule _job as fit_lasso with:
     input:
-        measurements=chains("measurements"),
-        basis=basis_that_fits,
-        check=f"{ENSEMBLE}/check.nc",
-        code=sources("sdcv.estimators.basis_fits"),
+        fit_inputs("lasso"),
     output:
-        f"{ENSEMBLE}/estimates/lasso.nc",
+        ENSEMBLE + "/estimates/lasso.nc",
     log:
-        "results/logs/{key}/lasso.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
+        LOGS + "/lasso.log",
     resources:
-        mem_mb=memory("lasso"),
-        runtime=minutes("lasso"),
+        **needs("lasso"),
     params:
-        call="sdcv.estimators.basis_fits:basis_fit",
+        call=call(estimate),
         method="lasso",
         train_fraction=settings["train_fraction"],
-    script:
-        "../scripts/apply.py"
 
 
-rule perturbative_coefficients:
-    """Leading-order coefficients, with no Monte Carlo input."""
-    input:
-        code=sources("sdcv.estimators.perturbative"),
+# Leading-order coefficients, with no Monte Carlo input.
+use rule _job as perturbative_coefficients with:
     output:
-        f"{ENSEMBLE}/coefficients.nc",
+        ENSEMBLE + "/coefficients.nc",
     log:
-        "results/logs/{key}/coefficients.log",
+        LOGS + "/coefficients.log",
+    wildcard_constraints:
+        family="ensembles",
     group:
         "fits"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("project"),
-        runtime=minutes("project"),
+        **needs("project"),
     params:
-        call="sdcv.estimators.perturbative:coefficients",
-        nt=lambda wildcards: ensemble(wildcards.key).model.nt,
-        nx=lambda wildcards: ensemble(wildcards.key).model.nx,
-        g2=lambda wildcards: ensemble(wildcards.key).model.g2,
-        mass=lambda wildcards: ensemble(wildcards.key).model.mass,
-    script:
-        "../scripts/apply.py"
+        call=call(coefficients),
 
 
-rule apply_coefficients:
-    """The perturbative estimator."""
+# The perturbative estimator.
+use rule _job as apply_coefficients with:
     input:
-        measurements=chains("measurements"),
-        basis=chains("basis"),
-        coefficients=f"{ENSEMBLE}/coefficients.nc",
-        check=f"{ENSEMBLE}/check.nc",
-        code=sources("sdcv.estimators.perturbative"),
+        fit_inputs("perturbative"),
+        coefficients=ENSEMBLE + "/coefficients.nc",
     output:
-        f"{ENSEMBLE}/estimates/perturbative.nc",
+        ENSEMBLE + "/estimates/perturbative.nc",
     log:
-        "results/logs/{key}/perturbative.log",
+        LOGS + "/perturbative.log",
     group:
         "fits"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("project"),
-        runtime=minutes("project"),
+        **needs("project"),
     params:
-        call="sdcv.estimators.perturbative:perturbative",
-    script:
-        "../scripts/apply.py"
+        call=call(estimate),
+        method="perturbative",
 
 
-rule fit_scan:
-    """The two-parameter scan, and the estimator that it selects."""
+# The two-parameter scan, and the estimator that it selects.
+use rule _job as fit_scan with:
     input:
-        measurements=chains("measurements"),
-        basis=chains("basis"),
-        check=f"{ENSEMBLE}/check.nc",
-        code=sources("sdcv.estimators.perturbative"),
+        fit_inputs("scan"),
     output:
-        scan=f"{ENSEMBLE}/scan.nc",
-        estimates=f"{ENSEMBLE}/estimates/scan.nc",
+        ENSEMBLE + "/estimates/scan.nc",
+        ENSEMBLE + "/scan.nc",
     log:
-        "results/logs/{key}/scan.log",
+        LOGS + "/scan.log",
     group:
         "fits"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("project"),
-        runtime=minutes("project"),
+        **needs("project"),
     params:
-        call="sdcv.estimators.perturbative:scan",
+        call=call(scan),
         masses=settings["scan"]["masses"],
         train_fraction=settings["train_fraction"],
-    script:
-        "../scripts/apply.py"
 
 
-rule fit_generator:
-    """The generator ladder, cross-fitted."""
+# A ladder, cross-fitted. Any unknown method comes here too, to be told the known ones.
+use rule _job as fit_generator with:
     input:
-        measurements=chains("measurements"),
-        variates=chains("variates"),
-        check=f"{ENSEMBLE}/check.nc",
-        code=sources("sdcv.estimators.generator"),
+        fit_inputs("{method}"),
     output:
-        f"{ENSEMBLE}/estimates/{{method}}.nc",
+        ENSEMBLE + "/estimates/{method}.nc",
     log:
-        "results/logs/{key}/{method}.log",
+        LOGS + "/{method}.log",
     wildcard_constraints:
-        method="generator8?",
+        method=r"(?!(?:dense|lasso|perturbative|scan)\.nc)[^/]+",
     group:
         "fits"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=memory("ladder"),
-        runtime=minutes("ladder"),
+        **needs("ladder"),
     params:
-        call="sdcv.estimators.generator:generator",
-        method="{method}",
-    script:
-        "../scripts/apply.py"
+        call=call(estimate),
+        options=ladder_options,

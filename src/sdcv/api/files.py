@@ -1,14 +1,17 @@
 """Estimates to and from files."""
 
+from __future__ import annotations
+
 import gzip
 import json
 from pathlib import Path
 
-import xarray as xr
-
+from sdcv.deferred import xr
 from sdcv.errors import InputError
+from sdcv.pipeline.summary import summarize, to_pyerrors
 from sdcv.storage.atomic import PathLike, writing
 from sdcv.storage.netcdf import open_dataset, write_dataset
+from sdcv.storage.tables import write_csv
 
 ENDINGS = (".nc", ".csv", ".json", ".json.gz")
 CSV_COLUMNS = ["raw_mean", "raw_mean_error", "mean", "mean_error", "gain", "gain_error"]
@@ -31,8 +34,6 @@ def ending_of(path: PathLike) -> str:
 def _pyerrors_json(estimates: xr.Dataset) -> bytes:
     from pyerrors.input.json import create_json_string
 
-    from sdcv.analysis.observables import to_pyerrors
-
     description = {name: str(value) for name, value in estimates.attrs.items()}
     document = json.loads(create_json_string([to_pyerrors(estimates)], description))
     private = ("who", "host", "date")  # pyerrors records the user and the machine
@@ -49,9 +50,6 @@ def save(estimates: xr.Dataset, path: PathLike) -> None:
     if ending == ".nc":
         write_dataset(estimates, path)
     elif ending == ".csv":
-        from sdcv.analysis.gains import summarize
-        from sdcv.storage.tables import write_csv
-
         write_csv(summarize(estimates)[CSV_COLUMNS].to_dataframe().reset_index(), path, digits=17)
     else:
         content = _pyerrors_json(estimates)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from sdcv.arrays import Array
 from sdcv.errors import InputError
-from sdcv.limits import require_draws
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.limits import require_draws
 
 
 def as_array(values: Any, name: str) -> Array:

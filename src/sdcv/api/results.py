@@ -1,13 +1,17 @@
 """What the public functions return."""
 
+from __future__ import annotations
+
 import hashlib
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
-import xarray as xr
 
-from sdcv.arrays import Array
+from sdcv.deferred import xr
+from sdcv.lattice.arrays import Array
+from sdcv.pipeline.datasets import warnings_of
+from sdcv.pipeline.summary import summarize
 
 
 def fingerprint(chains: Sequence[Array]) -> str:
@@ -20,9 +24,7 @@ def fingerprint(chains: Sequence[Array]) -> str:
 
 def finished(estimates: xr.Dataset, *checks: xr.Dataset) -> xr.Dataset:
     """The estimates with their summary; what a stage had to say becomes a warning."""
-    from sdcv.analysis.gains import summarize  # pyerrors takes seconds to import
-
     for dataset in (*checks, estimates):
-        if "warning" in dataset.attrs:
-            warnings.warn(dataset.attrs["warning"], stacklevel=3)
+        for line in warnings_of(dataset):
+            warnings.warn(line, stacklevel=3)
     return estimates.assign(summarize(estimates))

@@ -1,25 +1,34 @@
 """Control variates for any bosonic action."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from sdcv.api.inputs import as_chains, require_distinct
 from sdcv.api.results import fingerprint, finished
-from sdcv.arrays import Array
+from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.estimators.bosonic import fit_variates
-from sdcv.fitting.dense import DEFAULT_RIDGE, require_memory
-from sdcv.fitting.splits import DEFAULT_FRACTION
-from sdcv.models.angles import as_real
-from sdcv.variates.basis import full_basis, invariant_basis
+from sdcv.lattice.angles import as_real
+from sdcv.lattice.arrays import Array, Columns
+from sdcv.lattice.basis import full_basis, invariant_basis
+from sdcv.pipeline.check import check
+from sdcv.pipeline.datasets import chain_of
+from sdcv.pipeline.estimate import estimate, require_method
+from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory
+from sdcv.statistics.splits import DEFAULT_FRACTION
+from sdcv.theories.protocol import Estimable
 
 Draws = ArrayLike | Sequence[Array]
 Local = Callable[[Array], tuple[ArrayLike, ArrayLike]]
 
+_COLUMNS: Columns = {
+    "correlator": (("tau",), "observable"),
+    **dict.fromkeys(("basis", "correlator_variates"), (("variate",), "variates")),
+}
 _NAMED: dict[str, Local] = {
     "real": lambda phi: (phi, 1.0),
     "angle": lambda phi: (np.sin(phi), np.cos(phi)),
@@ -37,9 +46,16 @@ def _observables(observable: Draws, chains: Sequence[Array]) -> list[Array]:
     return [chain.reshape(len(chain), -1) for chain in values]
 
 
-def _require_method(method: str, *known: str) -> None:
-    if method not in known:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(known)}")
+def _fitted(
+    observables: Sequence[Array], variates: Sequence[Array], method: str, **settings: float
+) -> xr.Dataset:
+    """Check, then fit. Each chain gives an observable (draw, τ) and variates (draw, k)."""
+    chains = [
+        chain_of(_COLUMNS, {"correlator": o, "basis": v, "correlator_variates": v})
+        for o, v in zip(observables, variates, strict=True)
+    ]
+    check(Estimable(), [chain[["correlator"]] for chain in chains], chains)
+    return estimate(Estimable(), chains, chains, method, None, **settings)
 
 
 def _evaluated(g: Local, fields: Array) -> list[Array]:
@@ -81,7 +97,7 @@ def improve(
     Returns:
         The estimates, with ``mean``, ``mean_error`` and ``gain`` along ``tau``.
     """
-    _require_method(method, "dense", "lasso")
+    require_method(method, ("dense", "lasso"))
     if not callable(g) and g not in _NAMED:
         raise InputError(f"g must be 'real', 'angle' or a function, not {g!r}")
     chains, forces = as_chains(fields, "fields", as_real), as_chains(gradient, "gradient", as_real)
@@ -102,7 +118,7 @@ def improve(
             *(p.reshape(-1, *shape) for p in parts)
         )
         variates.append(basis.reshape(len(phi), -1))
-    estimates = fit_variates(observables, variates, method, ridge, train_fraction)
+    estimates = _fitted(observables, variates, method, ridge=ridge, train_fraction=train_fraction)
     return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)))
 
 
@@ -119,9 +135,9 @@ def improve_with_variates(
     ``"generator"`` cross-fits as many leading variates as the draws support, and uses every
     draw. ``"dense"`` and ``"lasso"`` are as in ``improve``.
     """
-    _require_method(method, "generator", "dense", "lasso")
+    require_method(method, Estimable.methods)
     chains = [chain.reshape(len(chain), -1) for chain in as_chains(variates, "variates", as_real)]
-    estimates = fit_variates(
-        _observables(observable, chains), chains, method, ridge, train_fraction
+    estimates = _fitted(
+        _observables(observable, chains), chains, method, ridge=ridge, train_fraction=train_fraction
     )
     return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)))

@@ -1,26 +1,30 @@
 """The Thirring model, one configuration at a time."""
 
+from __future__ import annotations
+
 from numbers import Integral
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from sdcv.api.inputs import as_array, as_chains
 from sdcv.api.results import fingerprint, finished
-from sdcv.arrays import Array
+from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.estimators.identities import check_identities
-from sdcv.estimators.in_memory import estimate, measure_chains, require_feasible
-from sdcv.limits import MAX_DRAWS
-from sdcv.models import thirring
-from sdcv.models.angles import as_angles
-from sdcv.models.parameters import MASS_RANGE, Parameters, checked_positive
-from sdcv.models.propagator import Propagator
-from sdcv.storage.keys import chain_entropy, key_of
-from sdcv.variates.basis import angle_basis, full_basis
-from sdcv.variates.generator import HeatBath, Langevin, Valence
-from sdcv.variates.perturbative import perturbative_coefficients
+from sdcv.lattice.angles import as_angles
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.basis import angle_basis, full_basis
+from sdcv.lattice.propagator import Propagator
+from sdcv.pipeline.check import check
+from sdcv.pipeline.in_memory import estimate_all, measure_all, require_feasible
+from sdcv.pipeline.sample import new_chain
+from sdcv.statistics.limits import MAX_DRAWS
+from sdcv.theories.keys import MASS_RANGE, checked_positive
+from sdcv.theories.thirring import action as thirring
+from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
+from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.perturbative import perturbative_coefficients
+from sdcv.theories.thirring.theory import ThirringTheory
 
 
 def _whole(name: str, value: object, low: int, high: int) -> int:
@@ -35,6 +39,10 @@ class Thirring(Parameters):
     ``Thirring(nt, nx, g2, mass)`` needs even extents. A field ``A`` has shape (2, nt, nx),
     with component 0 for space and 1 for time.
     """
+
+    @property
+    def _theory(self) -> ThirringTheory:
+        return ThirringTheory(self.nt, self.nx, self.g2, self.mass)
 
     def _prepared(self, field: ArrayLike) -> tuple[Array, Propagator]:
         values = as_array(field, "the field")
@@ -107,22 +115,17 @@ class Thirring(Parameters):
 
     def sample(self, draws: int, seed: int, chain: int = 0) -> Array:
         """Nearly independent draws (draw, 2, nt, nx): the workflow's, for this seed and chain."""
-        from sdcv.sampling.thirring import thirring_chain  # numba is slow to import
-
         count = _whole("draws", draws, 1, MAX_DRAWS)
         seed, chain = _whole("seed", seed, 0, 2**63 - 1), _whole("chain", chain, 0, 2**63 - 1)
-        rng = np.random.default_rng(chain_entropy(seed, key_of(self), chain))
-        return thirring_chain(self, rng).draw(count)
+        return new_chain(self._theory, seed, chain).draw(count)
 
     def improve(self, fields: ArrayLike | list[Array], method: str = "generator") -> xr.Dataset:
         """Check draws (draw, 2, nt, nx), or a list of chains, and estimate C(τ) with errors."""
         chains = as_chains(fields, "fields", as_angles)
         if chains[0].shape[1:] != self.shape:
             raise InputError(f"a draw must have shape {self.shape}, not {chains[0].shape[1:]}")
-        require_feasible(self, chains, method)
-        measured = measure_chains(self, chains, probes=True)
-        check = check_identities(measured, measured)
-        estimates = estimate(chains, measured, method)
-        return finished(
-            estimates.assign_attrs(key=key_of(self), fingerprint=fingerprint(chains)), check
-        )
+        require_feasible(self._theory, list(map(len, chains)), method)
+        measured = measure_all(self._theory, chains)
+        checked = check(self._theory, measured, measured)
+        estimates = estimate_all(self._theory, chains, measured, method)
+        return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)), checked)

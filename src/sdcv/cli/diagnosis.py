@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdcv.arrays import Array
 from sdcv.errors import InputError
-from sdcv.estimators.identities import identity_scores
-from sdcv.estimators.in_memory import measure_chains
-from sdcv.models.parameters import Parameters
-from sdcv.progress import slices
-from sdcv.storage.foreign.layout import Layout
+from sdcv.lattice.arrays import Array
+from sdcv.pipeline.check import identity_scores
+from sdcv.pipeline.in_memory import measure_all
+from sdcv.sampling.progress import slices
+from sdcv.storage.readers.layout import Layout
+from sdcv.theories.thirring.theory import ThirringTheory
 
 SITE_BUDGET = 150_000
 LARGEST_VOLUME = 64 * 64
@@ -28,11 +28,11 @@ UNKNOWN = (
 class _Trial:
     cause: str
     option: str
-    model: Parameters
+    model: ThirringTheory
     fields: Array
 
 
-def _trials(model: Parameters, fields: Array, layout: Layout, g2: float) -> Iterator[_Trial]:
+def _trials(model: ThirringTheory, fields: Array, layout: Layout, g2: float) -> Iterator[_Trial]:
     with suppress(InputError):
         yield _Trial("the coupling", f"--g2 {g2:.3g}", replace(model, g2=g2), fields)
     for mass in (factor * model.mass for factor in MASS_FACTORS):
@@ -51,8 +51,8 @@ def _trials(model: Parameters, fields: Array, layout: Layout, g2: float) -> Iter
 
 def _misfit(trial: _Trial) -> float:
     """A χ² of the identities; infinite if they fail."""
-    measured = measure_chains(trial.model, [trial.fields], probes=True)
-    pointed, whole = identity_scores(measured, measured)
+    measured = measure_all(trial.model, [trial.fields])
+    pointed, whole = identity_scores(trial.model, measured, measured).values()
     if not (pointed.passed and whole.passed):
         return np.inf
     return float(
@@ -60,7 +60,7 @@ def _misfit(trial: _Trial) -> float:
     )
 
 
-def likely_cause(model: Parameters, chains: Sequence[Array], layout: Layout, g2: float) -> str:
+def likely_cause(model: ThirringTheory, chains: Sequence[Array], layout: Layout, g2: float) -> str:
     """One sentence of advice; ``g2`` is the coupling that the data suggest."""
     if model.volume > LARGEST_VOLUME:
         return UNKNOWN

@@ -1,30 +1,33 @@
 """``sdcv improve``."""
 
+from __future__ import annotations
+
 import argparse
 import sys
 from dataclasses import asdict
 from pathlib import Path
 
-import xarray as xr
-
 from sdcv.api.files import ending_of, save
 from sdcv.api.inputs import require_distinct
 from sdcv.api.results import fingerprint
-from sdcv.arrays import Array
 from sdcv.cli.diagnosis import likely_cause
 from sdcv.cli.outputs import require_writable
+from sdcv.deferred import xr
 from sdcv.errors import InputError, ZeroMeanError
-from sdcv.estimators.identities import WrongActionError, check_identities, suggested_coupling
-from sdcv.estimators.in_memory import estimate, measure_chains, require_feasible
-from sdcv.formatting import with_error
-from sdcv.models.parameters import Parameters
-from sdcv.storage.foreign.chains import Reading, read_chains, recorded_parameters
-from sdcv.storage.foreign.layout import Layout
+from sdcv.lattice.arrays import Array
+from sdcv.pipeline.check import WrongActionError, check
+from sdcv.pipeline.datasets import block_of
+from sdcv.pipeline.in_memory import estimate_all, measure_all, require_feasible
+from sdcv.statistics.formatting import with_error
 from sdcv.storage.images import FORMATS, write_figure
-from sdcv.storage.keys import key_of, parse_size
+from sdcv.storage.readers.chains import Reading, read_chains, recorded_parameters
+from sdcv.storage.readers.layout import Layout
+from sdcv.theories.keys import parse_size
+from sdcv.theories.thirring.identities import suggested_coupling
+from sdcv.theories.thirring.theory import ThirringTheory
 
 
-def _model(options: argparse.Namespace) -> Parameters:
+def _model(options: argparse.Namespace) -> ThirringTheory:
     """From the options, and from our own files for those that are left out."""
     recorded = next(filter(None, [recorded_parameters(path) for path in options.files]), None)
     given = {name: getattr(options, name) for name in ("size", "g2", "mass")}
@@ -33,13 +36,13 @@ def _model(options: argparse.Namespace) -> Parameters:
         raise InputError(
             f"{options.files[0]} does not record its parameters: give {', '.join(missing)}"
         )
-    values = asdict(recorded) if recorded else {}
+    values = {n: v for n, v in recorded.attrs.items() if n != "key"} if recorded else {}
     if (size := given.pop("size")) is not None:
         values["nt"], values["nx"] = parse_size(size)
-    return Parameters(**values | {name: v for name, v in given.items() if v is not None})
+    return ThirringTheory(**values | {name: v for name, v in given.items() if v is not None})
 
 
-def _read(files: list[Path], model: Parameters, reading: Reading) -> tuple[list[Array], Layout]:
+def _read(files: list[Path], model: ThirringTheory, reading: Reading) -> tuple[list[Array], Layout]:
     read = [read_chains(path, model, reading) for path in files]
     chains = [chain for found, _ in read for chain in found]
     names = [str(path) for path, (found, _) in zip(files, read, strict=True) for _ in found]
@@ -60,7 +63,7 @@ def _check_options(options: argparse.Namespace) -> None:
 
 
 def _print(result: xr.Dataset) -> None:
-    from sdcv.analysis.masses import fermion_mass
+    from sdcv.study.analysis.masses import fermion_mass
 
     def shown(data: xr.Dataset, name: str) -> str:
         return with_error(data[name].item(), data[f"{name}_error"].item())
@@ -90,29 +93,28 @@ def improve(options: argparse.Namespace) -> None:
     model = _model(options)
     reading = Reading(options.layout, options.time_first, options.variable, options.skip)
     chains, layout = _read(options.files, model, reading)
-    require_feasible(model, chains, options.method)
+    require_feasible(model, list(map(len, chains)), options.method)
     lengths = " + ".join(str(len(chain)) for chain in chains)
-    print(f"{key_of(model)}: measuring {lengths} draws", file=sys.stderr)
-    measured = measure_chains(model, chains, probes=True, progress=True)
+    print(f"{model.key}: measuring {lengths} draws", file=sys.stderr)
+    measured = measure_all(model, chains, progress=True)
     try:
-        check = check_identities(measured, measured)
+        checked = check(model, measured, measured)
     except WrongActionError as error:
-        advice = likely_cause(model, chains, layout, suggested_coupling(measured))
+        advice = likely_cause(model, chains, layout, suggested_coupling(model, block_of(measured)))
         raise ZeroMeanError(f"{error}. {advice} Nothing was written.") from None
     print("the Schwinger-Dyson identities hold; fitting", file=sys.stderr)
-    estimates = estimate(chains, measured, options.method, progress=True).assign_attrs(
-        key=key_of(model),
+    estimates = estimate_all(model, chains, measured, options.method, progress=True).assign_attrs(
         fingerprint=fingerprint(chains),
         seed="none",
         sources=[path.name for path in options.files],
         settings=asdict(reading),
     )
-    for dataset in (check, estimates):
+    for dataset in (checked, estimates):
         if "warning" in dataset.attrs:
             print(f"Warning: {dataset.attrs['warning']}", file=sys.stderr)
 
-    from sdcv.analysis.gains import summarize  # pyerrors takes seconds to import
-    from sdcv.figures.paper import correlator
+    from sdcv.pipeline.summary import summarize  # pyerrors takes seconds to import
+    from sdcv.study.figures.paper import correlator
 
     result = estimates.assign(summarize(estimates))
     save(result, options.output)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sdcv import __version__
 from sdcv.errors import InputError, SdcvError
-from sdcv.methods import METHODS
+from sdcv.theories.thirring.theory import ThirringTheory
 
 EXAMPLES = """examples:
   sdcv run paper            reproduce arXiv:2404.10707 in this folder
@@ -66,7 +66,9 @@ def _parser() -> argparse.ArgumentParser:
     option("--time-first", action="store_true", help="component 0 is time, not space")
     option("--variable", metavar="NAME", help="the array to read from a file that has several")
     option("--skip", type=int, default=0, metavar="N", help="drop each chain's first N draws")
-    option("--method", choices=METHODS, default="generator", help="default: generator")
+    option(
+        "--method", choices=ThirringTheory.methods, default="generator", help="default: generator"
+    )
     option("--output", "-o", type=Path, required=True, help="ends in .nc, .csv, .json or .json.gz")
     option("--plot", type=Path, metavar="FILE", help="also draw the correlator: .pdf, .png or .svg")
 

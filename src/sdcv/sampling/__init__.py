@@ -1,1 +1,1 @@
-"""Exact Markov chains for the models."""
+"""A chain, its tuning and its state; HMC for any action."""

@@ -1,14 +1,13 @@
 """From a Markov kernel to nearly independent draws: warm up, freeze, thin, and watch."""
 
-from collections.abc import Callable, Iterator
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 
-from sdcv.arrays import Array
-from sdcv.autocorrelation import integrated_time
 from sdcv.errors import SamplerError
-from sdcv.progress import slices
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.autocorrelation import integrated_time
 
 TUNING_ROUND = 40
 PILOT_STEPS = 100
@@ -17,11 +16,15 @@ PILOT_TIMES = 50
 MIN_ACCEPTANCE = 0.2
 MAX_REJECTIONS = 100
 
+_PROGRESS = ("thinning", "_tuning", "_pilot", "_steps", "_accepted", "_rejections")
+
 
 class Kernel(Protocol):
     """A step that preserves exp(-S) for every setting that ``tune`` may choose."""
 
     name: str
+    tuned: tuple[str, ...]
+    """The attributes that ``tune`` changes. Nothing else carries over from step to step."""
 
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and the share of proposals accepted."""
@@ -31,7 +34,11 @@ class Kernel(Protocol):
 
 
 class Chain:
-    """A thermalised chain. ``monitor`` maps stacked fields to slow quantities (draw, n)."""
+    """Tunes, runs the frozen kernel for 50 τ_int, and then keeps one step in 2 τ_int.
+
+    ``monitor`` maps stacked fields to slow quantities (draw, n). After any step, ``field`` and
+    ``state`` are all that is needed to go on.
+    """
 
     def __init__(
         self,
@@ -39,66 +46,77 @@ class Chain:
         start: Array,
         rng: np.random.Generator,
         monitor: Callable[[Array], Array],
+        thinning: int = 0,
     ) -> None:
-        self._kernel, self._field, self._rng, self._monitor = kernel, start, rng, monitor
+        self.kernel, self.field, self.thinning = kernel, start, thinning
+        self._rng, self._monitor = rng, monitor
         self._steps, self._accepted, self._rejections = 0, 0.0, 0
-        self._history: list[Array] = []
-        self.thinning = 0
+        self._tuning = True
+        self._pilot: list[list[float]] | None = []
 
-    def _advance(self, steps: int) -> Array:
-        for _ in range(steps):
-            self._field, accepted = self._kernel.step(self._field, self._rng)
-            self._steps += 1
-            self._accepted += accepted
-            self._rejections = 0 if accepted else self._rejections + 1
-            if self._rejections >= MAX_REJECTIONS:
-                raise SamplerError(f"the chain is stuck: {MAX_REJECTIONS} rejections in a row")
-        return self._field
+    @property
+    def acceptance(self) -> float:
+        """The share of proposals accepted in the present phase."""
+        return self._accepted / self._steps
 
     def _restart_counts(self) -> float:
-        acceptance = self._accepted / self._steps
+        acceptance = self.acceptance
         self._steps, self._accepted, self._rejections = 0, 0.0, 0
         return acceptance
 
-    def _warm_up(self, label: str | None) -> None:
-        """Tune, then run the frozen kernel for 50 τ_int, which also sets the thinning."""
-        self._advance(TUNING_ROUND)
-        while self._kernel.tune(self._restart_counts()):
-            self._advance(TUNING_ROUND)
-        pilot: list[Array] = []
-        time = 0.0
-        while len(pilot) < max(PILOT_STEPS, PILOT_TIMES * time):
-            if len(pilot) >= MAX_PILOT_STEPS:
-                raise SamplerError(f"the chain is stuck: τ_int exceeds {time:.0f} steps")
-            for _ in slices(len(pilot) or PILOT_STEPS, 1, label and f"{label}, warm-up"):
-                pilot.append(self._monitor(self._advance(1)[None]))
-            series = np.concatenate(pilot)
-            if not np.ptp(series, axis=0).any():
-                raise SamplerError("the chain is stuck: the field does not change")
-            time = float(integrated_time([series]).max())
-        acceptance = self._restart_counts()
-        if acceptance < MIN_ACCEPTANCE:
-            raise SamplerError(f"the chain is stuck: its acceptance is {acceptance:.1%}")
-        self.thinning = max(2, round(2 * time))
+    def _judge_pilot(self, series: Array) -> None:
+        if not np.ptp(series, axis=0).any():
+            raise SamplerError("the chain is stuck: the field does not change")
+        time = float(integrated_time([series]).max())
+        if len(series) >= PILOT_TIMES * time:
+            if (acceptance := self._restart_counts()) < MIN_ACCEPTANCE:
+                raise SamplerError(f"the chain is stuck: its acceptance is {acceptance:.1%}")
+            self.thinning, self._pilot = self.thinning or max(2, round(2 * time)), None
+        elif len(series) >= MAX_PILOT_STEPS:
+            raise SamplerError(f"the chain is stuck: τ_int exceeds {time:.0f} steps")
 
-    def blocks(self, draws: int, label: str | None = None) -> Iterator[Array]:
-        """Yield ``draws`` fields in stacks of about a megabyte."""
-        if not self.thinning:
-            self._warm_up(label)
-        for part in slices(draws, max(1, 2**17 // self._field.size), label):
-            block = np.stack([self._advance(self.thinning) for _ in range(part.start, part.stop)])
-            self._history.append(self._monitor(block))
-            yield block
+    def step(self) -> bool:
+        """Move once; return whether ``field`` is now a draw to keep."""
+        self.field, accepted = self.kernel.step(self.field, self._rng)
+        self._steps += 1
+        self._accepted += accepted
+        self._rejections = 0 if accepted else self._rejections + 1
+        if self._rejections >= MAX_REJECTIONS:
+            raise SamplerError(f"the chain is stuck: {MAX_REJECTIONS} rejections in a row")
+        if self._pilot is None:
+            return self._steps % self.thinning == 0
+        if self._tuning:
+            if self._steps == TUNING_ROUND:
+                self._tuning = self.kernel.tune(self._restart_counts())
+            return False
+        self._pilot.append(self._monitor(self.field[None])[0].tolist())
+        rounds, rest = divmod(len(self._pilot), PILOT_STEPS)
+        if not rest and rounds.bit_count() == 1:
+            self._judge_pilot(np.array(self._pilot))
+        return False
 
     def draw(self, draws: int) -> Array:
-        """All of ``blocks`` at once."""
-        return np.concatenate(list(self.blocks(draws)))
+        """The next ``draws`` fields."""
+        fields = np.empty((draws, *self.field.shape))
+        for field in fields:
+            while not self.step():
+                pass
+            field[...] = self.field
+        return fields
 
-    def diagnostics(self) -> dict[str, str | float]:
-        """The algorithm, thinning, acceptance, and the slowest monitor's τ_int in kept draws."""
+    def state(self) -> dict[str, Any]:
+        """Everything but the field, as JSON can hold it."""
         return {
-            "sampler": self._kernel.name,
-            "thinning": self.thinning,
-            "acceptance": self._accepted / self._steps,
-            "tau_int": float(integrated_time([np.concatenate(self._history)]).max()),
+            "sampler": self.kernel.name,
+            "kernel": {name: getattr(self.kernel, name) for name in self.kernel.tuned},
+            "random": self._rng.bit_generator.state,
+            **{name.lstrip("_"): getattr(self, name) for name in _PROGRESS},
         }
+
+    def restore(self, state: dict[str, Any], field: Array) -> None:
+        """Go on from where ``state`` was taken."""
+        self.field, self._rng.bit_generator.state = field, state["random"]
+        for name, value in state["kernel"].items():
+            setattr(self.kernel, name, value)
+        for name in _PROGRESS:
+            setattr(self, name, state[name.lstrip("_")])

@@ -1,152 +1,65 @@
-"""Hybrid Monte Carlo with one pseudofermion on the even sites.
-
-With Q = D - m, det D = det M for M = m² - Q_eo Q_oe, and the pseudofermion action is φ†M⁻¹φ.
-Every solve starts from zero, so the force is a function of the field alone. A loose force
-tolerance then costs acceptance, never exactness; only the accept step needs a tight one.
-"""
+"""Hybrid Monte Carlo for any action that has a value and a gradient."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from sdcv.arrays import Array
-from sdcv.errors import SamplerError
-from sdcv.models.lattice import free_links, link_sites, links_of, parity
-from sdcv.models.parameters import Parameters
-from sdcv.sampling.compiled import compiled
+from sdcv.lattice.arrays import Array
 
 OMELYAN = 0.1931833275037836
-FORCE_TOLERANCE = 1e-3
-ACTION_ERROR = 1e-8
 TARGET_ACCEPTANCE = 0.85
 MAX_STEPS = 400
 JITTER = 0.15
 
-
-@compiled
-def _hop(entries: Array, neighbours: Array, vector: Array, out: Array) -> None:
-    for i in range(len(out)):
-        out[i] = (
-            entries[i, 0] * vector[neighbours[i, 0]]
-            + entries[i, 1] * vector[neighbours[i, 1]]
-            + entries[i, 2] * vector[neighbours[i, 2]]
-            + entries[i, 3] * vector[neighbours[i, 3]]
-        )
-
-
-@compiled
-def _conjugate_gradient(
-    entries: Array, neighbours: Array, mass: float, source: Array, tolerance: float, limit: int
-) -> tuple[Array, bool]:
-    """χ = M⁻¹ source in row 0 and Q_oe χ in row 1, and whether the solve converged."""
-    size = len(source)
-    result, work = np.zeros((2, size), np.complex128), np.zeros((4, size), np.complex128)
-    residual, direction, odd, image = work[0], work[1], work[2], work[3]
-    norm = 0.0
-    for i in range(size):
-        residual[i] = direction[i] = source[i]
-        norm += source[i].real ** 2 + source[i].imag ** 2
-    goal = tolerance**2 * norm
-    for _ in range(limit):
-        _hop(entries[1], neighbours[1], direction, odd)
-        _hop(entries[0], neighbours[0], odd, image)
-        curvature = 0.0
-        for i in range(size):
-            image[i] = mass * mass * direction[i] - image[i]
-            curvature += direction[i].real * image[i].real + direction[i].imag * image[i].imag
-        length, previous, norm = norm / curvature, norm, 0.0
-        for i in range(size):
-            result[0, i] += length * direction[i]
-            residual[i] -= length * image[i]
-            norm += residual[i].real ** 2 + residual[i].imag ** 2
-        if norm <= goal:
-            _hop(entries[1], neighbours[1], result[0], result[1])
-            return result, True
-        for i in range(size):
-            direction[i] = residual[i] + (norm / previous) * direction[i]
-    return result, False
+Action = tuple[Callable[[Array], float], Callable[[Array], Array]]
+"""S and ∂S, as functions of one field."""
 
 
 class HybridMonteCarlo:
-    """Second-order Omelyan trajectories of a quarter period of the bosonic action."""
+    """Second-order Omelyan trajectories of H = ½ p² + S, with a jittered length.
+
+    ``action`` gives S for one trajectory, and may draw pseudofermions for it. With ``mobility``,
+    a constant symmetric map R, the field moves as R p: Fourier acceleration.
+    """
 
     name = "hybrid Monte Carlo"
+    tuned: tuple[str, ...] = ("steps",)
 
-    def __init__(self, model: Parameters) -> None:
-        self.model = model
-        self.steps = 2
-        self.length = 0.5 * math.pi / math.sqrt(model.beta + 0.25)
-        self.max_iterations = 200 + int(100 / model.mass)
-        self._stiffness = model.beta / free_links(model.nt, model.nx).ravel()  # times U: β exp(iA)
-        sign = parity(model.nt, model.nx).ravel()
-        position = np.argsort(np.argsort(-sign, kind="stable"))  # even sites first
-        a, b = link_sites(model.nt, model.nx)
-        self._start, self._end, self._sign = position[a], position[b], sign[a]
-        rows = np.concatenate([self._end, self._start])  # of U, then of -conj(U)
-        columns = np.concatenate([self._start, self._end])
-        self._entries = np.argsort(rows, kind="stable").reshape(2, -1, 4)
-        self._neighbours = (columns[self._entries] % (model.volume // 2)).astype(np.uint32)
-
-    def _hopping(self, links: Array) -> Array:
-        return np.concatenate([links, -links.conj()])[self._entries]
-
-    def _solve(self, links: Array, source: Array, tolerance: float) -> Array:
-        solution, converged = _conjugate_gradient(
-            self._hopping(links),
-            self._neighbours,
-            self.model.mass,
-            source,
-            tolerance,
-            self.max_iterations,
-        )
-        if not converged:
-            raise SamplerError(
-                f"the conjugate gradient did not converge in {self.max_iterations} iterations"
-            )
-        return solution
-
-    def pseudofermion(self, field: Array, rng: np.random.Generator) -> Array:
-        """φ = m η_e + Q_eo η_o, whose covariance is M."""
-        even, odd = rng.normal(0, math.sqrt(0.5), (2, self.model.volume)).view(complex)
-        entries = self._hopping(links_of(field).ravel())[0]
-        return self.model.mass * even + (entries * odd[self._neighbours[0]]).sum(axis=1)
-
-    def energy(self, field: Array, momentum: Array, source: Array) -> float:
-        """½ Σ p² - (2/g²) Σ cos A + φ†M⁻¹φ. A residual r leaves an error of at most |r|²/m²."""
-        tolerance = math.sqrt(ACTION_ERROR / np.vdot(source, source).real) * self.model.mass
-        links = links_of(field).ravel()
-        solution = self._solve(links, source, tolerance)[0]
-        bosons = 0.5 * np.vdot(momentum, momentum) - self._stiffness @ links.real
-        return float(bosons + np.vdot(source, solution).real)
-
-    def gradient(self, field: Array, source: Array, tolerance: float = FORCE_TOLERANCE) -> Array:
-        """The derivative of the energy with respect to A."""
-        links = links_of(field).ravel()
-        solution = self._solve(links, source, tolerance).ravel()
-        current = (solution[self._end].conj() * links * solution[self._start]).imag
-        return (self._stiffness * links.imag + 2 * self._sign * current).reshape(field.shape)
+    def __init__(
+        self,
+        action: Callable[[Array, np.random.Generator], Action],
+        length: float,
+        periodic: bool,
+        mobility: Callable[[Array], Array] = np.asarray,
+    ) -> None:
+        self._action, self._periodic, self._mobility = action, periodic, mobility
+        self.length, self.steps = length, 2
 
     def trajectory(
-        self, field: Array, momentum: Array, source: Array, length: float
+        self, field: Array, momentum: Array, gradient: Callable[[Array], Array], length: float
     ) -> tuple[Array, Array]:
         """The reversible, volume-preserving flow; the inputs are left untouched."""
-        step = length / self.steps
+        step, scaled = length / self.steps, self._mobility
         for _ in range(self.steps):
-            field = field + OMELYAN * step * momentum
-            momentum = momentum - 0.5 * step * self.gradient(field, source)
-            field = field + (1 - 2 * OMELYAN) * step * momentum
-            momentum = momentum - 0.5 * step * self.gradient(field, source)
-            field = field + OMELYAN * step * momentum
+            field = field + OMELYAN * step * scaled(momentum)
+            momentum = momentum - 0.5 * step * scaled(gradient(field))
+            field = field + (1 - 2 * OMELYAN) * step * scaled(momentum)
+            momentum = momentum - 0.5 * step * scaled(gradient(field))
+            field = field + OMELYAN * step * scaled(momentum)
         return field, momentum
 
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and 1 if the trajectory was accepted, else 0."""
-        source, momentum = self.pseudofermion(field, rng), rng.standard_normal(field.shape)
+        value, gradient = self._action(field, rng)
+        momentum = rng.standard_normal(field.shape)
         length = self.length * rng.uniform(1 - JITTER, 1 + JITTER)
-        moved, final = self.trajectory(field, momentum, source, length)
-        change = self.energy(moved, final, source) - self.energy(field, momentum, source)
+        with np.errstate(over="ignore", invalid="ignore"):  # a wild trajectory is rejected
+            before = value(field) + 0.5 * np.vdot(momentum, momentum)
+            moved, final = self.trajectory(field, momentum, gradient, length)
+            change = value(moved) + 0.5 * np.vdot(final, final) - before
         if change < rng.exponential():
-            return (moved + np.pi) % (2 * np.pi) - np.pi, 1.0
+            return (moved + np.pi) % (2 * np.pi) - np.pi if self._periodic else moved, 1.0
         return field, 0.0
 
     def tune(self, acceptance: float) -> bool:

@@ -1,1 +1,1 @@
-"""Keys, file formats and provenance."""
+"""NetCDF files, provenance, and readers for users' files."""

@@ -1,12 +1,12 @@
 """Figures as files."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from sdcv.deferred import Figure
 from sdcv.storage.atomic import PathLike, writing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FORMATS: dict[str, dict[str, Any]] = {
     ".png": {},
@@ -16,7 +16,7 @@ FORMATS: dict[str, dict[str, Any]] = {
 """Each ending, with the metadata that keeps the time of writing out of the file."""
 
 
-def write_figure(figure: "Figure", path: PathLike) -> None:
+def write_figure(figure: Figure, path: PathLike) -> None:
     """Save in the format that the name ends with."""
     suffix = Path(path).suffix.lower()
     with writing(path) as partial:

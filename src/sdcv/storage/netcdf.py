@@ -1,22 +1,19 @@
 """Our NetCDF files: whole Datasets, and chains written and read a block at a time."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import netCDF4
 import numpy as np
 
-from sdcv.arrays import Block, Columns
+from sdcv.deferred import netCDF4, xr
 from sdcv.errors import StorageError
+from sdcv.lattice.arrays import Block, Columns
 from sdcv.storage.atomic import PathLike, writing
 from sdcv.storage.provenance import FORMAT_VERSION, package_versions
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-FIELD: Columns = {"A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time")}
 
 
 def _stamped(attrs: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,16 +56,14 @@ def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
         yield file
 
 
-def open_dataset(path: PathLike) -> "xr.Dataset":
+def open_dataset(path: PathLike) -> xr.Dataset:
     """One of our files, checked. Variables are read when they are used, and not kept."""
-    import xarray as xr
-
     with open_file(path):
         pass
     return xr.open_dataset(path, engine="netcdf4", cache=False)
 
 
-def write_dataset(dataset: "xr.Dataset", path: PathLike, **attrs: Any) -> None:
+def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
     """Write a Dataset with its provenance."""
     stamped = dataset.assign_attrs(_stamped({**dataset.attrs, **attrs}))
     with writing(path) as partial:

@@ -1,11 +1,12 @@
 """Tables as CSV and LaTeX, and quoted numbers as LaTeX macros."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 
-import pandas as pd
-
-from sdcv.formatting import with_error
+from sdcv.deferred import pd
+from sdcv.statistics.formatting import with_error
 from sdcv.storage.atomic import PathLike, write_text
 
 _LATEX = {

@@ -11,9 +11,9 @@ import jsonschema
 import yaml
 
 from sdcv.errors import InputError
-from sdcv.models.parameters import G2_RANGE, MASS_RANGE, checked_extent, checked_positive
 from sdcv.storage.decoding import decode
-from sdcv.storage.keys import parse_size
+from sdcv.theories.keys import MASS_RANGE, checked_extent, checked_positive, parse_size
+from sdcv.theories.thirring.parameters import G2_RANGE
 
 Config = dict[str, Any]
 Place = Sequence[str | int]

@@ -1,15 +1,80 @@
-"""What every job shares: its log, and one plain message when it fails."""
+"""What every job shares: open the inputs, call one function, write what it returns, keep a log."""
 
+from __future__ import annotations
+
+import inspect
 import resource
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from sdcv.deferred import pd, xr
 from sdcv.errors import SdcvError
+from sdcv.pipeline.datasets import warnings_of
+from sdcv.storage.images import write_figure
+from sdcv.storage.netcdf import open_dataset, write_dataset
+from sdcv.storage.tables import write_csv, write_latex, write_macros
+from sdcv.theories.registry import theory_of
+
+NOT_DATA = ("code", "after", "file", "theory_code")
+Tell = Callable[[str], None]
+
+
+def _provenance(opened: Sequence[xr.Dataset], settings: Mapping[str, Any]) -> dict[str, Any]:
+    seeds = sorted({str(dataset.attrs["seed"]) for dataset in opened} - {"none"})
+    seed = settings.get("seed", int(seeds[0]) if len(seeds) == 1 and seeds[0].isdigit() else None)
+    keys = list(dict.fromkeys(d.attrs["key"] for d in opened if "key" in d.attrs))
+    attrs = {"seed": ",".join(seeds) or "none" if seed is None else seed, "settings": settings}
+    return attrs | ({"ensembles": keys} if len(keys) > 1 else {})
+
+
+def _write(result: Any, path: str, attrs: Mapping[str, Any], tell: Tell) -> None:
+    if isinstance(result, dict):
+        write_macros(result, path)
+    elif path.endswith(".nc"):
+        for line in warnings_of(result):
+            tell(f"Warning: {path}: {line}")
+        write_dataset(result, path, **attrs)
+    elif isinstance(result, pd.DataFrame):
+        (write_csv if path.endswith(".csv") else write_latex)(result, path)
+    else:
+        write_figure(result, path)
+
+
+def _apply(job: Any, tell: Tell) -> None:
+    """Call the rule's function with its inputs, opened, and its params.
+
+    It also gets ``theory``, ``tell`` and ``job`` if it names them. A tuple that it returns has one
+    result for each output.
+    """
+    settings = dict(job.params.items())
+    module, name = settings.pop("call").split(":")
+    function = getattr(import_module(module), name)
+    wanted = inspect.signature(function).parameters
+    opened: list[xr.Dataset] = []
+    with ExitStack() as stack:
+
+        def load(paths: str | Sequence[str]) -> Any:
+            if not isinstance(paths, str):
+                return [load(path) for path in paths]
+            opened.append(stack.enter_context(open_dataset(paths)))
+            return opened[-1]
+
+        given = {name: load(paths) for name, paths in job.input.items() if name not in NOT_DATA}
+        given |= {name: value for name, value in (("tell", tell), ("job", job)) if name in wanted}
+        if "theory" in wanted:
+            given["theory"] = theory_of(job.wildcards.get("key") or opened[0].attrs["key"])
+        settings |= settings.pop("options", {})
+        result = function(**given, **settings)
+        parts = result if isinstance(result, tuple) else [result] * len(job.output)
+        for path, part in zip(job.output, parts, strict=True):
+            if part is not None:
+                _write(part, path, _provenance(opened, settings), tell)
 
 
 def _peak_mb() -> float:
@@ -19,10 +84,9 @@ def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-@contextmanager
-def job(snakemake: Any) -> Iterator[Callable[[str], None]]:
-    """Yield a function that tells the user and the log. The log ends with what the job used."""
-    log, start = Path(snakemake.log[0]), time.monotonic()
+def run_job(job: Any) -> int:
+    """Do the work of a ``snakemake`` object; return the exit code. The log ends with its use."""
+    log, start = Path(job.log[0]), time.monotonic()
 
     def record(text: str, mode: str = "a") -> None:
         with suppress(OSError), log.open(mode, encoding="utf-8") as file:  # the disk may be full
@@ -32,18 +96,20 @@ def job(snakemake: Any) -> Iterator[Callable[[str], None]]:
         print(text, file=sys.stderr)
         record(text)
 
-    record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {snakemake.rule} {snakemake.output}", "w")
+    record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {job.rule} {job.output}", "w")
     try:
-        yield tell
+        _apply(job, tell)
     except SdcvError as error:
-        key = snakemake.wildcards.get("key", "")
+        key = job.wildcards.get("key", "")
         tell(f"Error: {error}" if key in str(error) else f"Error: {key}: {error}")
-        raise SystemExit(1) from None
+        return 1
+    except KeyboardInterrupt:
+        return 130
     except Exception:
         record(traceback.format_exc())
         raise
-    asked = snakemake.resources
     record(
-        f"used {_peak_mb():.0f} MB of {asked.get('mem_mb')}, "
-        f"{(time.monotonic() - start) / 60:.3f} minutes of {asked.get('runtime')}"
+        f"used {_peak_mb():.0f} MB of {job.resources.get('mem_mb')}, "
+        f"{(time.monotonic() - start) / 60:.3f} minutes of {job.resources.get('runtime')}"
     )
+    return 0

@@ -1,6 +1,5 @@
 """From the settings to the ensembles of the study."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -8,17 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import InputError
-from sdcv.fitting.dense import require_memory
-from sdcv.fitting.splits import fitting_counts
-from sdcv.limits import require_draws
-from sdcv.methods import BOSONIC_METHODS, METHODS
-from sdcv.models.oscillator import Oscillator
-from sdcv.models.parameters import Parameters
-from sdcv.models.scalar import Scalar
-from sdcv.storage.foreign.layout import Layout
-from sdcv.storage.keys import key_of, parse_key, parse_size
-from sdcv.storage.scalar_keys import bosonic_key, parse_bosonic_key
+from sdcv.statistics.dense import require_memory
+from sdcv.statistics.limits import require_draws
+from sdcv.statistics.splits import fitting_counts
+from sdcv.storage.readers.layout import Layout
 from sdcv.study.config import Config
+from sdcv.theories.keys import parse_size, spelt
+from sdcv.theories.protocol import Theory
+from sdcv.theories.registry import THEORIES, theory_of
+from sdcv.theories.thirring.theory import ThirringTheory
 
 READING_KEYS = ("layout", "time_first", "variable", "skip")
 
@@ -27,7 +24,7 @@ READING_KEYS = ("layout", "time_first", "variable", "skip")
 class Ensemble:
     """``chains`` chains of ``draws`` draws. For a user's files, ``draws`` is an estimate."""
 
-    model: Parameters
+    theory: Theory
     chains: int
     draws: int
     files: tuple[str, ...] = ()
@@ -47,8 +44,17 @@ def _at(place: str) -> Iterator[None]:
         raise InputError(f"config: {place}: {error}") from None
 
 
-def _model(entry: Mapping[str, Any]) -> Parameters:
-    return Parameters(*parse_size(entry["size"]), entry["g2"], entry["mass"])
+def _model(entry: Mapping[str, Any]) -> ThirringTheory:
+    return ThirringTheory(*parse_size(entry["size"]), entry["g2"], entry["mass"])
+
+
+def _scalar_keys(size: str, mass2: float, quartic: list[float], **_: Any) -> list[str]:
+    nt, nx = parse_size(size)
+    return [f"L{nt}x{nx}_lambda{spelt(q)}_msq{spelt(mass2)}" for q in quartic]
+
+
+def _oscillator_keys(time: float, spacing: list[float], quartic: float, **_: Any) -> list[str]:
+    return [f"N{round(min(time / a, 1e9))}_lambda{spelt(quartic)}_a{spelt(a)}" for a in spacing]
 
 
 def _own_files(entry: Mapping[str, Any]) -> Ensemble:
@@ -95,8 +101,9 @@ class Plan:
         self.extra = self._overrides(config["ensembles"])
         self.keys = list(self._named)
         self.scaling = [self._fallback(i, entry) for i, entry in enumerate(config["scaling"])]
-        self.exact = {key_of(_model(entry)): entry for entry in config["coverage"]["exact"]}
-        self.scalar, self.oscillator = self._bosonic(config["scalar"], config["oscillator"])
+        self.exact = {_model(entry).key: entry for entry in config["coverage"]["exact"]}
+        self.scalar = self._bosonic("scalar", _scalar_keys(**config["scalar"]))
+        self.oscillator = self._bosonic("oscillator", _oscillator_keys(**config["oscillator"]))
         self._check_sections()
 
     def _sampled(self, place: str, entry: Mapping[str, Any]) -> Ensemble:
@@ -105,28 +112,28 @@ class Plan:
         with _at(place):
             require_draws([draws] * ensemble.chains)
             fitting_counts([draws] * ensemble.chains, self.config["train_fraction"])
-            if entry.get("tau", 0) >= ensemble.model.nt:
+            if entry.get("tau", 0) >= ensemble.theory.shape[1]:
                 raise InputError(
                     f"tau = {entry['tau']} is outside the lattice {entry['size']}, where it runs "
-                    f"from 0 to {ensemble.model.nt - 1}"
+                    f"from 0 to {ensemble.theory.shape[1] - 1}"
                 )
         return ensemble
 
     def _request(self, place: str, entry: Mapping[str, Any]) -> str:
         ensemble = self._sampled(place, entry)
-        key = key_of(ensemble.model)
+        key = ensemble.theory.key
         if key not in self._named or ensemble.total > self._named[key].total:
             self._named[key] = ensemble
         return key
 
     def _fallback(self, index: int, entry: Mapping[str, Any]) -> str:
         ensemble = self._sampled(f"scaling[{index}]", entry)
-        return key_of(self._named.setdefault(key_of(ensemble.model), ensemble).model)
+        return self._named.setdefault(ensemble.theory.key, ensemble).theory.key
 
     def _overrides(self, entries: list[Config]) -> list[str]:
         keys: list[str] = []
         for index, entry in enumerate(entries):
-            place, key = f"ensembles[{index}]", key_of(_model(entry))
+            place, key = f"ensembles[{index}]", _model(entry).key
             with _at(place):
                 if key in keys:
                     raise InputError(f"{key} is listed twice, and one key is one ensemble")
@@ -139,21 +146,12 @@ class Plan:
             keys.append(key)
         return keys
 
-    def _bosonic(self, scalar: Config, oscillator: Config) -> tuple[list[str], list[str]]:
-        size = parse_size(scalar["size"])
-        fields = [bosonic_key(Scalar(size, scalar["mass2"], q)) for q in scalar["quartic"]]
-        paths = [
-            bosonic_key(
-                Oscillator(round(min(oscillator["time"] / a, 1e9)), a, oscillator["quartic"])
-            )
-            for a in oscillator["spacing"]
-        ]
-        for place, keys in (("scalar", fields), ("oscillator", paths)):
-            with _at(place):
-                fitting_counts([self.config[place]["draws"]], self.config["train_fraction"])
-                for key in keys:
-                    parse_bosonic_key(key)
-        return fields, paths
+    def _bosonic(self, place: str, keys: list[str]) -> list[str]:
+        draws = self.config[place]["draws"]
+        with _at(place):
+            fitting_counts([draws], self.config["train_fraction"])
+            self._named |= {key: Ensemble(theory_of(key), 1, draws) for key in keys}
+        return keys
 
     def _check_sections(self) -> None:
         with _at("coverage.exact"):
@@ -167,34 +165,16 @@ class Plan:
     def __getitem__(self, key: str) -> Ensemble:
         if key in self._named:
             return self._named[key]
-        return Ensemble(parse_key(key), 1, self.config["default_draws"])
-
-    @property
-    def imported(self) -> list[str]:
-        """The keys whose configurations come from the user's files."""
-        return [key for key, ensemble in self._named.items() if ensemble.files]
+        theory = theory_of(key)
+        section = next(
+            self.config.get(n, {}) for n, kind in THEORIES.items() if type(theory) is kind
+        )
+        return Ensemble(theory, 1, section.get("draws", self.config["default_draws"]))
 
     def require_basis_fit(self, key: str) -> None:
         """Refuse a dense or lasso fit that will not fit in memory."""
         ensemble, limit = self[key], self.config["dense"]["memory_gb"]
         try:
-            require_memory(ensemble.total, 4 * ensemble.model.volume, limit and limit * 2**30)
+            require_memory(ensemble.total, ensemble.theory.basis_size, limit and limit * 2**30)
         except InputError as error:
             raise InputError(f"{key}: {error}. On a cluster, set dense.memory_gb") from None
-
-    def check_target(self, target: str) -> None:
-        """Refuse a requested path that names no ensemble, chain or method."""
-        match = re.search(r"(?:^|/)results/(ensembles|bosonic)/([^/]+)(.*)", target)
-        if not match:
-            return
-        family, key, rest = match.groups()
-        if family == "ensembles":
-            chains, methods = self[key].chains, list(METHODS)
-        else:
-            is_field = isinstance(parse_bosonic_key(key), Scalar)
-            chains, methods = 1, list(BOSONIC_METHODS) if is_field else ["dense"]
-        if (method := re.fullmatch(r"/estimates/(.*)\.nc", rest)) and method[1] not in methods:
-            raise InputError(f"unknown method {method[1]!r}; choose from {', '.join(methods)}")
-        chain = re.search(r"/chain_(\d+)\.nc", rest)
-        if chain and int(chain[1]) >= chains and (family == "bosonic" or self[key].files):
-            raise InputError(f"{key} has no chain {int(chain[1])}")

@@ -1,6 +1,7 @@
 """The source files that decide a job's result, found from its module's imports."""
 
 import ast
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -9,15 +10,18 @@ PACKAGE = Path(__file__).resolve().parents[1]
 PLUMBING = frozenset(
     f"sdcv.{name}"
     for name in (
-        "arrays",
+        "deferred",
         "errors",
-        "progress",
+        "lattice.arrays",
+        "sampling.progress",
+        "theories.protocol",
+        "theories.registry",
         "storage.atomic",
         "storage.netcdf",
         "storage.provenance",
     )
 )
-"""Modules that cannot change a number, so that editing them reruns nothing."""
+"""Editing these reruns nothing. A ``theory`` module only connects; see ``theory_sources``."""
 
 
 def _file(module: str) -> Path:
@@ -32,18 +36,31 @@ def _imports(module: str) -> set[str]:
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module:
             names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
-    return {n for n in names - PLUMBING if n.startswith("sdcv.") and _file(n).is_file()}
+    ours = (name for name in names - PLUMBING if name.startswith("sdcv."))
+    return {name for name in ours if _file(name).is_file() and not name.endswith(".theory")}
 
 
+@cache
 def sources(*modules: str) -> list[str]:
     """The files of these modules and of all that they import from sdcv.
 
     Paths below the working folder are relative, so that a checkout can be moved.
     """
-    found, waiting = set(), set(modules)
+    found, waiting = set(), {module for module in modules if _file(module).is_file()}
     while waiting:
         found |= waiting
         waiting = set().union(*map(_imports, waiting)) - found
     here = Path.cwd().resolve()
     files = sorted(map(_file, found))
     return [str(file.relative_to(here) if file.is_relative_to(here) else file) for file in files]
+
+
+def theory_sources(theory: object, *names: str) -> list[str]:
+    """``sources`` of these files in a theory's folder, where it has them."""
+    folder = type(theory).__module__.rpartition(".")[0]
+    return sources(*(f"{folder}.{name}" for name in names))
+
+
+def call(function: Callable[..., object]) -> str:
+    """A function as a rule's ``call``."""
+    return f"{function.__module__}:{function.__name__}"

@@ -1,1 +1,0 @@
-"""Errors, gains, masses and the numbers behind each figure and table."""

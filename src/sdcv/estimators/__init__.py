@@ -1,1 +1,0 @@
-"""The methods: each joins a set of variates to a fit, and returns an estimates Dataset."""

@@ -1,1 +1,0 @@
-"""Fits of zero-mean variates to an observable. Nothing here knows any physics."""

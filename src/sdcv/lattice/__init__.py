@@ -1,0 +1,1 @@
+"""Geometry, links, sparse solvers and FFT helpers."""

@@ -1,0 +1,62 @@
+"""Geometry of the staggered lattice.
+
+A link runs from site a to b = a + mu and carries U = ½ s exp(iA). It adds U to D[b, a] and
+-conj(U) to D[a, b]. Sites are numbered t·nx + x, and links as the flattened field.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array
+
+
+@cache
+def free_links(nt: int, nx: int) -> Array:
+    """½ s on each link: s = (-1)^t in space; in time 1, and -1 across the boundary."""
+    links = np.full((2, nt, nx), 0.5)
+    links[0, 1::2] *= -1
+    links[1, -1] *= -1
+    return links
+
+
+def links_of(field: Array) -> Array:
+    """U = ½ s exp(iA), for fields of shape (..., 2, nt, nx)."""
+    return free_links(*field.shape[-2:]) * np.exp(1j * field)
+
+
+@cache
+def parity(nt: int, nx: int) -> Array:
+    """ε = (-1)^(t+x), with which D† = ε D ε."""
+    return 1.0 - 2.0 * (np.add.outer(np.arange(nt), np.arange(nx)) % 2)
+
+
+def at_link_ends(values: Array) -> Array:
+    """Site values (..., nt, nx) at the far end b of each link, as (..., 2, nt, nx)."""
+    return np.stack([np.roll(values, -1, axis=-1), np.roll(values, -1, axis=-2)], axis=-3)
+
+
+@cache
+def link_sites(nt: int, nx: int) -> tuple[Array, Array]:
+    """The sites a and b of each link."""
+    sites = np.arange(nt * nx)
+    return np.tile(sites, 2), at_link_ends(sites.reshape(nt, nx)).ravel()
+
+
+@cache
+def folded_position(nt: int, nx: int) -> Array:
+    """Each site's place in the order that makes D block-tridiagonal.
+
+    Block k holds the 2·nx sites of slices k and nt-1-k. The hop to the next block moves a
+    site by exactly 2·nx places.
+    """
+    t, x = np.indices((nt, nx))
+    side = (t >= nt // 2).astype(int)
+    block = np.minimum(t, nt - 1 - t)
+    return (2 * nx * block + nx * side + x).ravel()
+
+
+def flux(fields: Array) -> Array:
+    """The plaquette angle θ(t,x) = A[0,t,x] + A[1,t,x+1] - A[0,t+1,x] - A[1,t,x]."""
+    space, time = fields[..., 0, :, :], fields[..., 1, :, :]
+    return space + np.roll(time, -1, axis=-1) - np.roll(space, -1, axis=-2) - time

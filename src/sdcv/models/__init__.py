@@ -1,1 +1,0 @@
-"""Lattice actions and their observables."""

@@ -1,0 +1,1 @@
+"""Sample, measure, check and estimate: each written once, for any theory."""

@@ -1,0 +1,13 @@
+"""The first stage: a theory's chain."""
+
+import numpy as np
+
+from sdcv.sampling.chain import Chain
+from sdcv.theories.keys import chain_entropy
+from sdcv.theories.protocol import Theory
+
+
+def new_chain(theory: Theory, seed: int, number: int = 0) -> Chain:
+    """Chain ``number`` of an ensemble, not yet warmed up."""
+    rng = np.random.default_rng(chain_entropy(seed, theory.key, number))
+    return Chain(theory.kernel(), theory.start(rng), rng, theory.monitor)

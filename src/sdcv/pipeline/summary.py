@@ -1,0 +1,78 @@
+"""Means, noise and gains of an estimates Dataset."""
+
+from __future__ import annotations
+
+from sdcv.deferred import pe, xr
+from sdcv.errors import InputError
+from sdcv.pipeline.datasets import build, tau_axis
+from sdcv.statistics.errors import (
+    gain_of,
+    mean_of,
+    median_of,
+    with_errors,
+)
+
+_OF_THE_FILE = ("format_version", "versions", "settings")
+
+
+def ensemble_name(dataset: xr.Dataset) -> str:
+    """The name under which pyerrors correlates observables of one ensemble."""
+    parts = [
+        dataset.attrs[name] for name in ("key", "seed", "fingerprint") if name in dataset.attrs
+    ]
+    return "_".join(map(str, parts)).replace("|", "_") or "ensemble"
+
+
+def means_of(estimates: xr.Dataset, which: str) -> list[pe.Obs]:
+    """The mean of ``raw`` or ``improved`` at each τ."""
+    if which not in ("raw", "improved"):
+        raise InputError(f"choose 'raw' or 'improved', not {which!r}")
+    if "raw" not in estimates or "improved" not in estimates:
+        raise InputError("these are not estimates: the variables raw and improved are needed")
+    draws = estimates[which].transpose("tau", "chain", "draw").values
+    return [mean_of(values, ensemble_name(estimates)) for values in draws]
+
+
+def to_pyerrors(estimates: xr.Dataset, which: str = "improved") -> pe.Corr:
+    """The ``improved`` or ``raw`` estimator as a pyerrors ``Corr``, its errors computed."""
+    correlator = pe.Corr(means_of(estimates, which))
+    correlator.gamma_method()
+    correlator.tag = f"sdcv {estimates.attrs.get('method', '')} {which}"
+    return correlator
+
+
+def gains_of(estimates: xr.Dataset) -> list[pe.Obs]:
+    """The gain at each τ."""
+    raw, improved = (
+        estimates[n].transpose("tau", "chain", "draw").values for n in ("raw", "improved")
+    )
+    return [gain_of(r, i, ensemble_name(estimates)) for r, i in zip(raw, improved, strict=True)]
+
+
+def companions_of(estimates: xr.Dataset) -> list[str]:
+    """The numbers that were improved beside the correlator, like the condensate."""
+    return [str(n).removesuffix("_improved") for n in estimates if str(n).endswith("_improved")]
+
+
+def summarize(estimates: xr.Dataset) -> xr.Dataset:
+    """``raw_mean``, ``mean``, ``gain`` and ``median_gain``, each with its ``_error``.
+
+    The raw mean uses every draw. The gain compares the two on the draws that both have.
+    A companion like the condensate also gives its three ``condensate_`` counterparts.
+    """
+    raw, improved = means_of(estimates, "raw"), means_of(estimates, "improved")
+    gains = gains_of(estimates)
+    variables = {
+        **tau_axis(len(gains)),
+        **with_errors("raw_mean", "tau", raw, "mean of the raw estimator"),
+        **with_errors("mean", "tau", improved, "mean of the improved estimator"),
+        **with_errors("gain", "tau", gains, "std(raw)/std(improved)"),
+        **with_errors("median_gain", "", median_of(gains), "median over τ of the gain"),
+    }
+    variables["tau"] = ("tau", estimates["tau"].values, variables["tau"][2])
+    for name in companions_of(estimates):
+        plain, better = (estimates[f"{name}_{n}"].values for n in ("raw", "improved"))
+        variables |= with_errors(f"{name}_raw_mean", "", mean_of(plain), f"raw {name}")
+        variables |= with_errors(f"{name}_mean", "", mean_of(better), f"improved {name}")
+        variables |= with_errors(f"{name}_gain", "", gain_of(plain, better), f"{name} gain")
+    return build(variables, **{k: v for k, v in estimates.attrs.items() if k not in _OF_THE_FILE})

@@ -1,0 +1,1 @@
+"""Autocorrelation, errors, checks and fits: arrays in, arrays out."""

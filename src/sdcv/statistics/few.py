@@ -1,0 +1,54 @@
+"""Fits with few parameters, for variates of shape (draw, τ, variate)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.splits import DEFAULT_FOLDS, folds
+from sdcv.statistics.subtraction import Fitted, subtract
+
+DRAWS_PER_COEFFICIENT = 8
+SHRINKAGE = 1.5
+
+
+def ladder_fit(variates: Array, observable: Array, independent: float) -> Array:
+    """A ridge fit of the k leading variates: one for every 8 independent draws, at least one.
+
+    Each coefficient adds about 1/N to the variance, so a longer ladder would cost a small
+    ensemble more than it gains. With the variates scaled to unit norm, the ridge is
+    1.5 k (1 - R²)/N. It vanishes for a good fit, and otherwise forbids large cancelling
+    coefficients, which would fail on rare draws.
+    """
+    count = min(variates.shape[2], max(1, int(independent // DRAWS_PER_COEFFICIENT)))
+    coefficients = np.zeros(variates.shape[1:])
+    for tau, target in enumerate(observable.T):
+        scale = np.linalg.norm(variates[:, tau, :count], axis=0)
+        scale[scale == 0] = 1
+        left, values, right = np.linalg.svd(variates[:, tau, :count] / scale, full_matrices=False)
+        overlap = np.where(values > 1e-10, target @ left, 0.0)
+        unexplained = np.sum((target - left @ overlap) ** 2) / (target @ target or 1.0)
+        ridge = SHRINKAGE * count * unexplained / independent + 1e-24
+        coefficients[tau, :count] = (overlap * values / (values**2 + ridge)) @ right / scale
+    return coefficients
+
+
+def cross_fit(raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+    """``ladder_fit`` in folds, so that every draw is improved. All τ may share one ladder."""
+    if variates.ndim == 2:
+        variates = np.broadcast_to(variates[:, None], (*raw.shape, variates.shape[1]))
+    result = subtract(raw, variates, folds(raw, lengths, DEFAULT_FOLDS), ladder_fit)
+    return Fitted(result.improved, int(np.count_nonzero(result.coefficients, axis=-1).max()))
+
+
+def separate_fit(variates: Array, observable: Array, _independent: float = 0) -> Array:
+    """The best coefficient of each variate on its own, cov(F, O)/var(F)."""
+    power = np.einsum("dtk,dtk->tk", variates, variates)
+    return np.einsum("dtk,dt->tk", variates, observable) / np.where(power > 0, power, np.inf)
+
+
+def best_single_fit(variates: Array, observable: Array, _independent: float) -> Array:
+    """For each τ, the one variate that removes most variance; the others get zero."""
+    slopes = separate_fit(variates, observable)
+    removed = slopes * np.einsum("dtk,dt->tk", variates, observable)
+    return np.where(np.arange(slopes.shape[1]) == removed.argmax(axis=1)[:, None], slopes, 0.0)

@@ -1,0 +1,87 @@
+"""Methods side by side: on one ensemble, or along a line of ensembles."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sdcv.deferred import xr
+from sdcv.pipeline.datasets import Chains, build, identity
+from sdcv.pipeline.summary import gains_of, summarize
+from sdcv.statistics.errors import mean_of, median_of, noise_of, with_errors
+from sdcv.study.analysis.masses import fermion_mass
+
+
+def methods(estimates: Chains) -> xr.Dataset:
+    """Each method's summary, parameter count and fermion mass on one ensemble."""
+    names = [e.attrs["method"] for e in estimates]
+    summaries = [summarize(e) for e in estimates]
+    fits = [fermion_mass(estimates[0], "raw"), *map(fermion_mass, estimates)]
+    shared = ["mean", "mean_error", "gain", "gain_error", "median_gain", "median_gain_error"]
+    result = xr.concat([summary[shared] for summary in summaries], "method")
+    full = summaries[names.index("generator")]
+    result = result.assign(full.drop_vars(shared)).assign(
+        build(
+            {
+                "method": ("method", names, "method"),
+                "n_parameters": (
+                    "method",
+                    [e.attrs["n_parameters"] for e in estimates],
+                    "fitted numbers per τ",
+                ),
+                "estimator": ("estimator", ["raw", *names], "estimator"),
+                "fermion_mass": ("estimator", [f.value for f in fits], "fermion mass"),
+                "statistical": (
+                    "estimator",
+                    [f.statistical for f in fits],
+                    "its statistical error",
+                ),
+                "spread": (
+                    "estimator",
+                    [f.spread for f in fits],
+                    "its largest shift among windows",
+                ),
+            }
+        )
+    )
+    result.attrs = identity(estimates[0]) | {
+        "draws": int(estimates[0]["raw"].isel(tau=0).count()),
+        "condensate_parameters": full.attrs["condensate_parameters"],
+    }
+    return result
+
+
+def median_gains(estimates: Chains) -> xr.Dataset:
+    """One point for each estimates Dataset: its parameters, method and median gain."""
+    names = [*identity(estimates[0]), "method", "n_parameters"]
+    gains = [median_of(gains_of(e)) for e in estimates]
+    draws = [int(e["raw"].isel(tau=0).count()) for e in estimates]
+    return build(
+        {
+            **{name: ("point", [e.attrs[name] for e in estimates], name) for name in names},
+            "draws": ("point", draws, "draws in the ensemble"),
+            **with_errors("gain", "point", gains, "median over τ of the gain"),
+        }
+    )
+
+
+def virial(estimates: Chains) -> xr.Dataset:
+    """The oscillator's kinetic energy and its noise, three ways, against the lattice spacing."""
+    draws = [
+        [e["raw"].values[..., 0], e["raw"].values[..., 1], e["improved"].values[..., 0]]
+        for e in estimates
+    ]
+    means, noises = ([[f(values) for values in row] for row in draws] for f in (mean_of, noise_of))
+    return build(
+        {
+            "spacing": ("spacing", [e.attrs["spacing"] for e in estimates], "lattice spacing a"),
+            "estimator": ("estimator", ["direct", "virial", "fitted"], "estimator"),
+            "exact": (
+                "spacing",
+                np.array([e.attrs["exact"] for e in estimates]),
+                "transfer matrix",
+            ),
+            **with_errors("kinetic", "spacing estimator", means, "kinetic energy"),
+            **with_errors("noise", "spacing estimator", noises, "its standard deviation"),
+        },
+        quartic=estimates[0].attrs["quartic"],
+    )

@@ -1,0 +1,98 @@
+"""Each kernel in units of U: one inverse of a complex V×V matrix, timed in the same run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from sdcv.deferred import pd
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.basis import angle_basis
+from sdcv.pipeline.in_memory import measure_all
+from sdcv.pipeline.sample import new_chain
+from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.study.benchmarks import dense
+from sdcv.study.benchmarks.timing import in_units, seconds
+from sdcv.study.stages.coefficients import coefficients
+from sdcv.theories.thirring.action import action_gradient, correlator, sea_propagator
+from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
+from sdcv.theories.thirring.perturbative import contract, perturbative_coefficients
+from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.theories.thirring.variates import Recipe
+
+DRAWS = 6000  # with fewer, the largest of many noisy τ_int is mostly noise
+
+
+def _independent_draw(model: ThirringTheory, seed: int, unit: Callable[[], object]) -> float:
+    """The cost of 2 τ_int steps, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
+    chain = new_chain(model, seed)
+    chain.draw(1)  # warms up
+    chain.thinning = 1
+    (measured,) = measure_all(model, [chain.draw(DRAWS)], probes=False)
+    series = np.column_stack([measured[name] for name in ("mean_cos", "condensate", "correlator")])
+    steps = 2 * float(integrated_time([series]).max())
+    return steps * in_units(lambda: chain.draw(50), unit) / 50
+
+
+def seven_variates(model: ThirringTheory) -> Callable[[Array], Array]:
+    """Langevin at m, the heat bath at m, 2m and 4m, and three perturbative variates."""
+    tables = [
+        perturbative_coefficients(model.nt, model.nx, model.g2, model.mass + model.g2 / divisor)
+        for divisor in (8, 4, 2)
+    ]
+
+    def evaluate(fields: Array) -> Array:
+        sea = sea_propagator(model, fields)
+        valences = [Valence(sea, sea.links), *(Valence.cooled(sea, k * model.mass) for k in (2, 4))]
+        gradient, bath = action_gradient(model, fields, sea), HeatBath(model, fields, valences[0])
+        basis = angle_basis(fields, gradient)
+        variates = [
+            valences[0].correlator_variate(Langevin(gradient).response(valences[0])),
+            *(valence.correlator_variate(bath.response(valence)) for valence in valences),
+            *(contract(table, basis) for table in tables),
+        ]
+        return np.stack(variates, axis=-1)
+
+    return evaluate
+
+
+def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, object]]:
+    field = new_chain(model, seed).draw(1)[0]
+    unit = partial(np.linalg.inv, dense.dirac(model, field))
+    cost, unit_ms = partial(in_units, unit=unit), 1e3 * seconds(unit, budget=1.5)
+    force = cost(lambda: dense.gradient(model, field))
+    # Each baseline is the least that a dense code would pay: one force for each propagator.
+    timed = {"independent draw": (_independent_draw(model, seed, unit), force)}
+    if everything:
+        seven, recipe = seven_variates(model), Recipe(model)
+        timed |= {
+            "basis with force": (
+                cost(lambda: angle_basis(field[None], model.gradient(field[None]))),
+                force,
+            ),
+            "correlator": (cost(lambda: correlator(sea_propagator(model, field[None]))), 1.0),
+            "seven-coefficient recipe": (cost(lambda: seven(field[None])), 3 * force),
+            "generator ladders": (cost(lambda: recipe(field[None])), 5 * force),
+            "perturbative coefficients": (cost(lambda: coefficients(model)), 1.0),
+        }
+    return [
+        {
+            "kernel": name,
+            "lattice": f"{model.nt}x{model.nx}",
+            "g2": model.g2,
+            "ms": ours * unit_ms,
+            "cost_U": ours,
+            "dense_U": plain,
+            "speedup": plain / ours,
+            "U_ms": unit_ms,
+        }
+        for name, (ours, plain) in timed.items()
+    ]
+
+
+def kernels(seed: int) -> pd.DataFrame:
+    """Every kernel at the paper's weak point, and the sampler at its strong point."""
+    weak, strong = ThirringTheory(26, 26, 0.1, 0.25), ThirringTheory(16, 16, 0.8, 0.05)
+    return pd.DataFrame([*_rows(weak, seed, True), *_rows(strong, seed, False)])

@@ -1,0 +1,1 @@
+"""Many small ensembles against exact answers."""

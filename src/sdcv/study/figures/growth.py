@@ -1,0 +1,25 @@
+"""How the kernels' time and memory grow."""
+
+from __future__ import annotations
+
+from sdcv.deferred import Figure, xr
+from sdcv.study.figures.style import LOOKS, panels, plain_log
+
+
+def growth(analysis: xr.Dataset) -> Figure:
+    """CPU time and peak memory against L, with the fitted powers."""
+    figure, row = panels(columns=2, height=3.0)
+    quantities = (("seconds", "CPU seconds"), ("megabytes", "peak memory (MB)"))
+    for axes, (name, label) in zip(row, quantities, strict=True):
+        looks = ("raw", "dense", "generator", "perturbative")
+        for kernel, look in zip(analysis["kernel"].values, looks, strict=True):
+            line = analysis.sel(kernel=kernel).dropna("extent")
+            colour, marker = LOOKS[look]
+            short = kernel.removesuffix(" coefficients")
+            power = f"{short}: $L^{{{float(line[f'{name}_power']):.2f}}}$"
+            axes.plot(line["extent"], line[name], color=colour, marker=marker, label=power)
+        axes.set(xlabel="$L$", ylabel=label, yscale="log")
+        plain_log(axes, "x")
+        axes.set_xticks(analysis["extent"].values)
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=0.6)
+    return figure

@@ -1,0 +1,109 @@
+"""One style for all figures: final size, with markers as well as colours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from sdcv.deferred import Axes, Figure, mpl, mpl_figure, ticker, xr
+
+COLUMN, PAGE = 3.4, 7.0  # inches
+
+LOOKS = {
+    "raw": ("#D55E00", "o"),
+    "dense": ("#009E73", "s"),
+    "lasso": ("#E69F00", "v"),
+    "perturbative": ("#56B4E9", "^"),
+    "scan": ("#CC79A7", "P"),
+    "generator8": ("#666666", "X"),
+    "generator": ("#0072B2", "D"),
+}
+LABELS = {"generator8": "generator, first 8"}
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.markersize": 3.5,
+    "lines.linewidth": 0.9,
+    "errorbar.capsize": 1.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,
+}
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **grid: Any) -> tuple[Figure, Any]:
+    """A figure one column wide, or a page wide for several panels in a row; flat axes."""
+    mpl.rcParams.update(_SETTINGS)
+    figure = mpl_figure.Figure(
+        figsize=(COLUMN if columns == 1 else PAGE, height), layout="constrained"
+    )
+    return figure, figure.subplots(rows, columns, squeeze=False, **grid).ravel()
+
+
+def points(axes: Axes, x: Any, data: xr.Dataset, name: str, look: str, **options: Any) -> None:
+    """The variable ``name`` with its error bars, in the look of one method."""
+    colour, marker = LOOKS[look]
+    defaults: dict[str, Any] = {
+        "color": colour,
+        "marker": marker,
+        "linestyle": "none",
+        "label": LABELS.get(look, look),
+    }
+    axes.errorbar(
+        np.asarray(x), data[name].values, data[f"{name}_error"].values, **defaults | options
+    )
+
+
+def band(axes: Axes, data: xr.Dataset, name: str, look: str, **options: Any) -> None:
+    """A scalar and its error, across the panel."""
+    value, error = float(data[name]), float(data[f"{name}_error"])
+    if np.isfinite(value + error):
+        axes.axhspan(value - error, value + error, color=LOOKS[look][0], alpha=0.2, lw=0, **options)
+        axes.axhline(value, color=LOOKS[look][0], linewidth=0.6)
+
+
+def plain_log(axes: Axes, which: str) -> None:
+    """Logarithmic axes, labelled with plain numbers. Call it after plotting."""
+    for name in which:
+        getattr(axes, f"set_{name}scale")("log")
+        axis = getattr(axes, f"{name}axis")
+        low, high = axis.get_view_interval()
+        steps = (1, 2, 3, 5) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps))
+        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def tau_axis(axes: Axes) -> None:
+    """Label the horizontal axis τ, with whole numbers."""
+    axes.set_xlabel(r"$\tau$")
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+
+
+def gain_axis(axes: Axes, label: str = "median gain") -> None:
+    """A logarithmic gain, with a line where nothing is gained."""
+    axes.axhline(1, color="black", linewidth=0.5, linestyle=":")
+    axes.set_ylabel(label)
+    plain_log(axes, "y")
+
+
+def legend_above(figure: Figure, axes: Axes, columns: int) -> None:
+    """The legend of one panel, above all of them."""
+    figure.legend(
+        *axes.get_legend_handles_labels(),
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=1,
+    )
+
+
+def title_of(data: xr.Dataset) -> str:
+    """The lattice, the coupling and the mass."""
+    return r"${nt}\times{nx}$, $g^2={g2:g}$, $m={mass:g}$".format(**data.attrs)

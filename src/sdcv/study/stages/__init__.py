@@ -1,0 +1,1 @@
+"""The pipeline's stages from file to file: what the rules call."""

@@ -1,0 +1,56 @@
+"""The numbers in an ensemble's key: their limits, their spelling, and the seeds that follow."""
+
+import hashlib
+import math
+import re
+from decimal import Decimal
+from numbers import Integral, Real
+
+from sdcv.errors import InputError
+
+MIN_EXTENT = 4
+MAX_EXTENT = 512
+MASS_RANGE = (1e-4, 1e2)
+
+
+def checked_extent(name: str, value: object) -> int:
+    """Return a lattice extent as an int, or raise InputError."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    extent = int(value)
+    if extent < MIN_EXTENT or extent % 2:
+        raise InputError(f"{name} must be even and at least {MIN_EXTENT}, not {extent}")
+    if extent > MAX_EXTENT:
+        raise InputError(f"{name} = {extent} is past the limit of {MAX_EXTENT}")
+    return extent
+
+
+def checked_positive(name: str, value: object, limits: tuple[float, float]) -> float:
+    """Return a coupling or a mass as a float, or raise InputError."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    number = float(value)
+    if not (math.isfinite(number) and number > 0):
+        raise InputError(f"{name} must be positive and finite, not {number:g}")
+    low, high = limits
+    if not low <= number <= high:
+        raise InputError(f"{name} = {number:g} is past the limits, {low:g} to {high:g}")
+    return number
+
+
+def spelt(number: float) -> str:
+    """A number's one spelling: its shortest decimal, with no exponent and no trailing zero."""
+    return format(Decimal(repr(float(number))).normalize(), "f")
+
+
+def parse_size(text: object) -> tuple[int, int]:
+    """``"16x12"`` gives (nt, nx) = (16, 12)."""
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", str(text))
+    if not match:
+        raise InputError(f"a size is written <nt>x<nx>, like 16x16, not {text!r}")
+    return checked_extent("nt", int(match[1])), checked_extent("nx", int(match[2]))
+
+
+def chain_entropy(seed: int, key: str, chain: int) -> int:
+    """The seed of one chain: a hash of the study's seed, the key and the chain's number."""
+    return int.from_bytes(hashlib.sha256(f"{seed}/{key}/{chain}".encode()).digest()[:16], "big")

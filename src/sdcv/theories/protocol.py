@@ -1,0 +1,153 @@
+"""What the pipeline asks of a theory. Fields come stacked, with draws on axis 0."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.sampling.chain import Kernel
+from sdcv.sampling.hmc import HybridMonteCarlo
+from sdcv.statistics.few import cross_fit
+from sdcv.statistics.subtraction import Fitted
+
+
+@dataclass(frozen=True)
+class Observable:
+    """A quantity along τ, named ``column``, whose ladder is the column ``<column>_variates``."""
+
+    column: str = "correlator"
+    companions: tuple[str, ...] = ()
+    """Numbers that are improved with it, each by a ladder of its own."""
+    mass_shape: str | None = None
+    folder: str = "variates"
+    """Where the workflow stores its ladder."""
+
+
+class Estimable:
+    """All that the check and the fits need, once the draws are measured."""
+
+    observables: ClassVar[Mapping[str, Observable]] = {"correlator": Observable()}
+    """By name, the default first."""
+    methods: ClassVar[tuple[str, ...]] = ("dense", "lasso", "generator")
+    watched: ClassVar[tuple[str, ...]] = ("correlator",)
+    """The columns whose τ_int the check takes."""
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """What every file records of the theory."""
+        return {}
+
+    @property
+    def result_attrs(self) -> dict[str, Any]:
+        """The same for the estimates."""
+        return self.attrs
+
+    def settling(self, measured: Block) -> Array | None:
+        """A near-normal series that shows an unthermalised start."""
+        return None
+
+    def pointed(self, measured: Block) -> Array | None:
+        """The few zero-mean variates (draw, n) that a wrong parameter breaks most."""
+        return None
+
+    def advice(self, measured: Block) -> str:
+        """What to suspect if the identities fail."""
+        return "The gradient may have the wrong sign or parameters, or the start is unthermalised"
+
+    def cautions(self, chains: Sequence[Block]) -> list[str]:
+        """Warnings about chains that pass the check."""
+        return []
+
+    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+        """Subtract a ladder (draw, τ, variate), or one (draw, variate) that every τ shares."""
+        return cross_fit(raw, variates, lengths)
+
+    def fit_own(
+        self,
+        method: str,
+        raw: Array,
+        basis: Callable[[], Iterator[Array]],
+        lengths: Sequence[int],
+        **settings: Any,
+    ) -> Fitted:
+        """Those of ``methods`` that only this theory has. ``basis`` gives blocks of draws."""
+        raise NotImplementedError(method)
+
+
+class Theory(Estimable, ABC):
+    """A theory at one point of its parameters."""
+
+    family: ClassVar[str]
+    """Its folder in ``results``."""
+    example: ClassVar[str]
+    field: ClassVar[str] = "phi"
+    """The column that holds a field."""
+    periodic: ClassVar[bool] = False
+
+    @classmethod
+    def from_key(cls, key: str) -> Self | None:
+        """The inverse of ``key``; None for a key of another form."""
+        return None
+
+    @property
+    @abstractmethod
+    def key(self) -> str:
+        """The ensemble's name."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one field."""
+
+    @property
+    @abstractmethod
+    def columns(self) -> Columns:
+        """Every quantity that is stored draw by draw."""
+
+    @abstractmethod
+    def action(self, fields: Array) -> Array:
+        """S."""
+
+    @abstractmethod
+    def gradient(self, fields: Array) -> Array:
+        """∂S."""
+
+    @abstractmethod
+    def measure(self, fields: Array, probes: bool = False) -> Block:
+        """Observables, and the zero-mean ``basis``. Probes are for draws of a doubtful action."""
+
+    @abstractmethod
+    def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
+        """A function from fields to the variates of an observable, or its first ``count``."""
+
+    @property
+    def block_draws(self) -> int:
+        """How many draws to hold at once."""
+        return max(1, 2**16 // math.prod(self.shape))
+
+    @property
+    def basis_size(self) -> int:
+        """The number of variates in the basis."""
+        return math.prod(self.shape)
+
+    def cost(self, stage: str) -> tuple[float, float]:
+        """The working bytes of a stage, and its seconds a draw, on one core of an AMD EPYC."""
+        return 1e8, 1e-6 * math.prod(self.shape)
+
+    def kernel(self) -> Kernel:
+        """A step of the sampler."""
+        action = (lambda f: float(self.action(f[None])[0]), lambda f: self.gradient(f[None])[0])
+        return HybridMonteCarlo(lambda field, rng: action, 1.0, self.periodic)
+
+    def start(self, rng: np.random.Generator) -> Array:
+        """Where a chain begins."""
+        return np.zeros(self.shape)
+
+    def monitor(self, fields: Array) -> Array:
+        """Cheap, slow quantities (draw, n), which set the thinning."""
+        flat = fields.reshape(len(fields), -1)
+        return np.stack([flat.mean(axis=1) ** 2, (flat * flat).mean(axis=1)], axis=1)

@@ -1,0 +1,1 @@
+"""Real φ⁴ theory, and the anharmonic oscillator."""

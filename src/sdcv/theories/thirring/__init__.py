@@ -1,0 +1,1 @@
+"""The 1+1D staggered Thirring model."""

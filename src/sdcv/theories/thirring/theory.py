@@ -1,0 +1,96 @@
+"""The Thirring model as a Theory."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
+from typing import Any, Self
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.sampling.chain import Kernel
+from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.keys import parse_size, spelt
+from sdcv.theories.protocol import Observable, Theory
+from sdcv.theories.thirring import action, identities, kernel, observables, scan, variates
+from sdcv.theories.thirring.parameters import Parameters
+
+
+class ThirringTheory(Parameters, Theory):
+    """S = -(2/g²) Σ cos A - log det D."""
+
+    family, example, field, periodic = "ensembles", "L16x16_gsq0.8_m0.05", "A", True
+    columns: Columns = observables.COLUMNS | variates.COLUMNS
+    methods = ("dense", "lasso", "perturbative", "scan", "generator8", "generator")
+    watched = ("mean_cos", "condensate", "correlator")
+    observables = {"fermion": Observable("correlator", ("condensate",), "fermion")}
+
+    @classmethod
+    def from_key(cls, key: str) -> Self | None:
+        match = re.fullmatch(r"L([^_]+)_gsq([^_]+)_m([^_]+)", key)
+        return cls(*parse_size(match[1]), float(match[2]), float(match[3])) if match else None
+
+    @property
+    def key(self) -> str:
+        return f"L{self.nt}x{self.nx}_gsq{spelt(self.g2)}_m{spelt(self.mass)}"
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return {"key": self.key, **asdict(self)}
+
+    @property
+    def basis_size(self) -> int:
+        return 4 * self.volume
+
+    def action(self, fields: Array) -> Array:
+        return action.action(self, fields, action.sea_propagator(self, fields))
+
+    def gradient(self, fields: Array) -> Array:
+        return action.action_gradient(self, fields, action.sea_propagator(self, fields))
+
+    def kernel(self) -> Kernel:
+        return kernel.choose_kernel(self)
+
+    def start(self, rng: np.random.Generator) -> Array:
+        """A draw of the theory without fermions."""
+        return rng.vonmises(0.0, self.beta, self.shape)
+
+    def monitor(self, fields: Array) -> Array:
+        return kernel.monitor(fields)
+
+    def measure(self, fields: Array, probes: bool = False) -> Block:
+        return observables.measure(self, fields, probes)
+
+    def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
+        return variates.Recipe(self, count)
+
+    def settling(self, measured: Block) -> Array:
+        """1 - cos A sums like a χ², whose cube root is close to normal."""
+        return np.cbrt(1 - measured["mean_cos"])
+
+    def pointed(self, measured: Block) -> Array:
+        return identities.pointed_variates(measured)
+
+    def advice(self, measured: Block) -> str:
+        return f"The data suggest g² = {identities.suggested_coupling(self, measured):.3g}"
+
+    def fit_own(
+        self,
+        method: str,
+        raw: Array,
+        basis: Callable[[], Iterator[Array]],
+        lengths: Sequence[int],
+        **settings: Any,
+    ) -> Fitted:
+        return scan.METHODS[method](self, raw, basis, lengths, **settings)
+
+    def cost(self, stage: str) -> tuple[float, float]:
+        extent = max(self.nt, self.nx)
+        blocks = 32 * self.volume * extent  # bytes of one factorisation, or of the wall solutions
+        solve = 2e-6 * self.volume + 5e-9 * self.volume * extent**2
+        if stage == "sample" and kernel.prefers_trajectories(self):
+            iterations = 1 + math.sqrt(max(self.g2, 0.1)) / self.mass
+            return 2 * blocks, 5e-7 * self.volume**1.25 * iterations
+        held, solves = {"sample": (2, 6), "measure": (10, 3), "variates": (18, 7)}[stage]
+        return held * blocks, solves * solve

@@ -1,1 +1,0 @@
-"""Functions of the field whose mean is exactly zero."""

@@ -1,0 +1,33 @@
+from dataclasses import asdict
+
+import xarray as xr
+from support import draws_of
+
+from sdcv import Thirring
+from sdcv.pipeline import check as identities
+from sdcv.study.calibration.alarms import false_alarms, mistakes
+from sdcv.theories.registry import theory_of
+
+THEORY = theory_of("L4x4_gsq0.8_m0.05")
+
+
+def test_honest_ensembles_raise_no_alarm_and_differ_in_autocorrelation():
+    result = false_alarms(THEORY, seed=1, trials=5)
+    assert result["alarms"].sum() == 0
+    time = result["tau_int"].to_series()
+    assert time["independent"] < 1 < time["70 % rejected"] < time["95 % rejected"]
+    assert time["short trajectories"] > 1
+
+
+def test_alarms_of_a_check_that_is_too_strict_are_counted(monkeypatch):
+    monkeypatch.setattr(identities, "BASIS_ALARM", 60.0)
+    result = false_alarms(THEORY, seed=1, trials=2)
+    assert (result["alarms"] == result["trials"]).all()
+
+
+def test_only_the_wrong_descriptions_fail():
+    model = Thirring(8, 8, 0.8, 0.05)
+    fields = (("draw", "mu", "t", "x"), draws_of(model, 2000))
+    ensemble = [xr.Dataset({"A": fields}, attrs=asdict(model) | {"key": "NAME"})]
+    verdicts = mistakes(ensemble, ensemble).groupby("mistake")["verdict"].first()
+    assert (verdicts["none"], verdicts["components swapped"]) == ("passes", "fails")
