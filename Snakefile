@@ -12,6 +12,7 @@ include: "workflow/rules/estimates.smk"
 include: "workflow/rules/analysis.smk"
 include: "workflow/rules/results.smk"
 include: "workflow/rules/targets.smk"
+include: "workflow/rules/run.smk"
 
 
 rule all:
@@ -24,9 +25,13 @@ rule all:
 follow_sources()
 
 
+onstart:
+    begin_run()
+
+
 onsuccess:
-    record_run()
+    end_run(True)
 
 
 onerror:
-    record_run()
+    end_run(False)

@@ -1,5 +1,6 @@
 # Every physical and statistical choice of the study. docs/configuration.md has the limits.
 # A size is <nt>x<nx>. An ensemble is `chains` chains of `draws` draws each.
+# A section set to null, like `weak: null`, is dropped with the results that need it.
 
 # With a key and a chain's number, this fixes that chain.
 seed: 240410707
@@ -49,8 +50,9 @@ coupling:
 
 # More ensembles, or other lengths for those above. They join the default target.
 #   - {size: 12x20, g2: 0.5, mass: 0.1, chains: 4, draws: 1000}
-# Your own configurations, one file a chain, with the options of `sdcv improve`:
+# Your own configurations, a file or a folder a chain, with the options of `sdcv improve`:
 #   - {size: 16x16, g2: 0.6, mass: 0.1, files: [a.npy, b.npy], layout: "t,x,mu", time_first: true}
+#   - {theory: schwinger, size: 16x16, beta: 4, mass: 0, files: [configs], dtype: c16}
 ensembles: []
 
 # The share of each chain that fits the dense, lasso and scan methods; the rest estimates.
@@ -73,6 +75,8 @@ scalar:
   mass2: 0.1
   quartic: [0.1, 0.5, 2, 6, 24]
   draws: 10000
+  # One more point, near the transition, with at most the draws above.
+  critical: {mass2: -2.2, quartic: 24, draws: 4000}
 
 # The figure `virial`: V = x^2/2 + quartic x^4/24, on round(time/spacing) sites.
 oscillator:
@@ -81,21 +85,41 @@ oscillator:
   quartic: 24
   draws: 4000
 
-# `snakemake coverage`. The exact means come from integrating every link analytically.
+# `snakemake coverage`: each ensemble as one chain, and again as `short_chains` chains.
+# The exact means come from the transfer matrix, up to nx = 6.
 coverage:
   ensembles: 200
   draws: 500
+  short_chains: 20
   exact:
-    - size: 4x4
-      g2: 0.1
-      mass: 0.25
-      condensate: 0.3243306919
-      correlator: [0.4743174958, 0.8820831012, 0, 0.8820831012]
-    - size: 4x4
-      g2: 0.8
-      mass: 0.05
-      condensate: 0.159577201
-      correlator: [0.2233998154, 0.9128443318, 0, 0.9128443318]
+    - {size: 4x4, g2: 0.1, mass: 0.25}
+    - {size: 4x4, g2: 0.8, mass: 0.05}
+    - {size: 24x4, g2: 0.4, mass: 0.1, ensembles: 60}
+
+# `snakemake spectrum`: fermion and pion masses, beside the exact ones up to nx = 10.
+# The calibration fits many independent ensembles, on long and on short lattices.
+spectrum:
+  ensembles:
+    - {size: 40x6, g2: 0.1, mass: 0.25, chains: 1, draws: 500}
+    - {size: 40x4, g2: 0.4, mass: 0.1, chains: 1, draws: 2000}
+    - {size: 48x6, g2: 0.8, mass: 0.05, chains: 1, draws: 1500}
+    - {size: 48x12, g2: 0.1, mass: 0.25, chains: 1, draws: 300}
+    - {size: 64x16, g2: 0.8, mass: 0.05, chains: 2, draws: 300}
+  calibration:
+    - {size: 32x4, g2: 0.1, mass: 0.25, ensembles: 30, draws: 250}
+    - {size: 32x4, g2: 0.6, mass: 0.1, ensembles: 30, draws: 400}
+    - {size: 12x4, g2: 0.1, mass: 0.25, ensembles: 20, draws: 250}
+    - {size: 16x4, g2: 0.6, mass: 0.1, ensembles: 20, draws: 400}
+
+# `snakemake schwinger`: gains, and the points at which exact or published values are known.
+schwinger:
+  ensembles:
+    - {size: 16x16, beta: 3, mass: 0.1, fermions: staggered, chains: 2, draws: 500}
+    - {size: 12x12, beta: 4, mass: 0, fermions: wilson, chains: 2, draws: 500}
+  outside:
+    - {size: 8x8, beta: 2, mass: 100, fermions: staggered, draws: 1000}
+    - {size: 16x16, beta: 4, mass: 0.5, fermions: wilson, draws: 300}
+    - {size: 20x20, beta: 4, mass: 0.08333333, fermions: wilson, chains: 2, draws: 150}
 
 # `snakemake alarms`: honest ensembles of each kind, at the parameters of `coverage` and `fit`.
 alarms:
@@ -113,4 +137,4 @@ scaling:
 
 # `snakemake benchmark`: the extents over which growth is fitted.
 benchmark:
-  extents: [32, 48, 64, 96, 128]
+  extents: [16, 24, 32, 48, 64, 96, 128]

@@ -11,8 +11,7 @@ jobs: 100
 retries: 2
 latency-wait: 60
 
-# sacct, the default, answers nothing on a cluster without accounting.
-slurm-status-command: squeue
+# The workflow polls sacct where the site has accounting, and squeue elsewhere.
 slurm-init-seconds-before-status-checks: 10
 
 # The workflow turns HDF5's file locks off in every job, since network filesystems break them.

@@ -10,20 +10,25 @@ from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroM
 
 if TYPE_CHECKING:
     from sdcv.api.files import load, save
-    from sdcv.api.theory import improve, improve_with_variates
+    from sdcv.api.mass import fit_mass
+    from sdcv.api.schwinger import Schwinger
+    from sdcv.api.theory import improve, improve_correlator, improve_with_variates
     from sdcv.api.thirring import Thirring
     from sdcv.pipeline.summary import summarize, to_pyerrors
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "InputError",
     "SamplerError",
+    "Schwinger",
     "SdcvError",
     "StorageError",
     "Thirring",
     "ZeroMeanError",
     "__version__",
+    "fit_mass",
     "improve",
+    "improve_correlator",
     "improve_with_variates",
     "load",
     "save",
@@ -33,8 +38,11 @@ __all__ = [
 
 # Loaded on first use, so that a workflow job imports only what it needs.
 _HOMES = {
+    "Schwinger": "sdcv.api.schwinger",
     "Thirring": "sdcv.api.thirring",
+    "fit_mass": "sdcv.api.mass",
     "improve": "sdcv.api.theory",
+    "improve_correlator": "sdcv.api.theory",
     "improve_with_variates": "sdcv.api.theory",
     "load": "sdcv.api.files",
     "save": "sdcv.api.files",

@@ -1,9 +1,9 @@
+import os
 import sys
 from contextlib import contextmanager
 from pathlib import Path
 
 from sdcv.errors import InputError, SdcvError
-from sdcv.storage.manifest import write_manifest
 from sdcv.study.config import load_config, read_yaml
 from sdcv.study.interpreter import make_interpreter_callable
 from sdcv.study.plan import Plan
@@ -19,12 +19,16 @@ LOGS = "results/logs/{family}/{key}"
 # One thread a job makes the numbers independent of the core count. Each file has one writer,
 # so HDF5's locks, which fail on network filesystems, are not needed. The last two make glibc
 # reuse the memory of large temporary arrays; fresh pages cost a third of the time at 128×128.
-shell.prefix(
-    "set -euo pipefail; export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 "
-    "NUMBA_NUM_THREADS=1 HDF5_USE_FILE_LOCKING=FALSE MPLBACKEND=agg "
-    "MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=4000000000; "
-)
-
+JOB_VARIABLES = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")} | {
+    "HDF5_USE_FILE_LOCKING": "FALSE",
+    "MPLBACKEND": "agg",
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": "4000000000",
+}
+# Ctrl-C is ignored until the job's script takes it, so that it never shows a traceback.
+EXPORTS = " ".join(map("=".join, JOB_VARIABLES.items()))
+shell.prefix(f"set -euo pipefail; trap '' INT; export {EXPORTS}; ")
+os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
 make_interpreter_callable()
 
 
@@ -34,7 +38,8 @@ def plainly():
     try:
         yield
     except SdcvError as error:
-        sys.exit(f"Error: {error}")
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 with plainly():
@@ -42,7 +47,14 @@ with plainly():
     settings = load_config(HOME, read_yaml(local) if local.exists() else {}, config)
     plan = Plan(settings)
 
-REGIMES = {"weak": plan.weak, "strong": plan.strong}
+REGIMES = {name: key for name, key in (("weak", plan.weak), ("strong", plan.strong)) if key}
+
+# On a cluster, the jobs of a group take turns. So it asks for one CPU, whatever the login node has.
+workflow.register_resource("turn", 1)
+
+
+resource_scopes:
+    turn="local",
 
 
 wildcard_constraints:
@@ -67,7 +79,8 @@ def estimates_of(keys, *methods):
 
 
 def chains_of(key, folder):
-    return files_of([key], *(f"{folder}/chain_{n:03d}" for n in range(plan[key].chains)))
+    paths = files_of([key], *(f"{folder}/chain_{n:03d}" for n in plan[key].lengths))
+    return [path.removesuffix("nc") + "json" for path in paths] if folder == "receipts" else paths
 
 
 def checked(key, **folders):
@@ -92,7 +105,8 @@ def doubling(**amounts):
         of = amount if callable(amount) else lambda wildcards: amount
         return lambda wildcards, attempt: of(wildcards) << (attempt - 1)
 
-    return {name: doubled(amount) for name, amount in amounts.items()}
+    turn = {"turn": lambda wildcards: int(workflow.non_local_exec)}
+    return {name: doubled(amount) for name, amount in amounts.items()} | turn
 
 
 def needs(stage, keys=()):
@@ -119,15 +133,10 @@ def analysis(name):
     return analyses(name)[0]
 
 
-def record_run():
-    with plainly():
-        write_manifest(Path("results"), HOME, settings)
-
-
 def follow_sources():
-    """Make each rule depend on the modules that its function imports."""
+    """Make each rule depend on the modules that its function imports; a chain on none."""
     for each in workflow.rules:
-        if "call" in each.params.keys():
+        if "call" in each.params.keys() and "request" not in each.params.keys():
             each.input_modifier = workflow.modifier.path_modifier
             each.set_input(code=sources(each.params.call.split(":")[0]))
 
@@ -164,7 +173,7 @@ def work(name, function, data, outputs, log, params={}, uses=None, group="summar
             ENVIRONMENT
         threads: 1
         resources:
-            **(uses or doubling(mem_mb=600, runtime=3)),
+            **(uses or doubling(mem_mb=700, runtime=2)),
         params:
             **params,
             call=call(function),

@@ -1,53 +1,80 @@
 from sdcv.study.analysis import claims, tables
-from sdcv.study.figures import (
-    coverage as coverage_figures,
-    gains,
-    growth as growth_figures,
-    masses,
-    paper as paper_figures,
-    virial,
-)
+from sdcv.study.benchmarks import kernels
+from sdcv.study.figures import coverage as coverage_plot, gains as gain_plot, growth as growth_plot
+from sdcv.study.figures import masses as mass_plot, paper as paper_plot, virial as virial_plot
 
-PAPER_MASSES = analyses("masses_weak_perturbative", "masses_strong_scan")
-GENERATOR_MASSES = analyses("masses_weak_generator", "masses_strong_generator")
-COMPARISONS = analyses("methods_weak", "methods_strong")
-COVERAGES = analyses(*(f"coverage_{key}" for key in plan.exact))
-PAPER = {name: analysis(name) for name in ("coupling", "fit", "strong")}
-PAPER |= {"weak": analysis("perturbative"), "masses": PAPER_MASSES}
-NEEDS = analyses(*(f"dense_need_{key}" for key in plan.learning))
-COSTS = analyses(f"costs_{plan.weak}", f"costs_{plan.strong}")
-ALARMS = analyses(*(f"false_alarms_{key}" for key in dict.fromkeys([*plan.exact, plan.fit])))
-FIELDS = {regime: chains_of(key, "configurations") for regime, key in REGIMES.items()}
 
-# name: (section of the report, function, its data)
+def made(name):
+    """An analysis, or None if the config has dropped its section."""
+    return analysis(name) if analysis(name) in ANALYSED else None
+
+
+def each(prefix, keys):
+    return analyses(*(f"{prefix}_{key}" for key in dict.fromkeys(keys) if key))
+
+
+PAPER_METHODS = {"weak": "perturbative", "strong": "scan"}
+PAPER_MASSES = each("masses", (f"{regime}_{PAPER_METHODS[regime]}" for regime in REGIMES))
+GENERATOR_MASSES = each("masses", (f"{regime}_generator" for regime in REGIMES))
+COMPARISONS, COVERAGES = each("methods", REGIMES), each("coverage", plan.exact)
+PAPER = {name: made(name) for name in ("coupling", "fit", "strong")} | {
+    "weak": made("perturbative"),
+    "masses": PAPER_MASSES,
+}
+QUOTED = {name: paths for name, paths in (PAPER | {"methods": COMPARISONS}).items() if paths}
+ALARMS = each("false_alarms", [*list(plan.exact)[:2], plan.fit]) if settings["alarms"] else []
+GAUGE = estimates_of(plan.schwinger, "generator")
+
+# name: (section of the report, function, its data). Whatever has no data is left out.
 FIGURES = {
-    "coupling": ("Paper", paper_figures.coupling, analysis("coupling")),
-    "perturbative": ("Paper", paper_figures.correlator, analysis("perturbative")),
-    "fit": ("Paper", paper_figures.fit, analysis("fit")),
-    "strong": ("Paper", paper_figures.correlator, analysis("strong")),
-    "masses": ("Paper", masses.with_meson, PAPER_MASSES),
-    "gain_tau": ("Generator", gains.against_tau, COMPARISONS),
-    "gain_coupling": ("Generator", gains.against_coupling, analysis("gain_coupling")),
-    "effective_mass": ("Generator", masses.fermion, GENERATOR_MASSES),
-    "learning": ("Generator", gains.against_draws, analysis("learning")),
-    "virial": ("Bosonic", virial.virial, analysis("virial")),
-    "scalar": ("Bosonic", gains.against_quartic, analysis("scalar")),
-    "coverage": ("On request", coverage_figures.coverage, COVERAGES),
-    "scaling": ("On request", gains.against_volume, analysis("scaling")),
-    "benchmark": ("On request", growth_figures.growth, analysis("growth")),
+    "coupling": ("Paper", paper_plot.coupling, made("coupling")),
+    "perturbative": ("Paper", paper_plot.correlator, made("perturbative")),
+    "fit": ("Paper", paper_plot.fit, made("fit")),
+    "strong": ("Paper", paper_plot.correlator, made("strong")),
+    "masses": ("Paper", mass_plot.with_pion, PAPER_MASSES),
+    "gain_tau": ("Generator", gain_plot.against_tau, COMPARISONS),
+    "gain_coupling": ("Generator", gain_plot.against_coupling, made("gain_coupling")),
+    "effective_mass": ("Generator", mass_plot.fermion, GENERATOR_MASSES),
+    "learning": ("Generator", gain_plot.against_draws, made("learning")),
+    "virial": ("Bosonic", virial_plot.virial, made("virial")),
+    "scalar": ("Bosonic", gain_plot.against_quartic, made("scalar")),
+    "coverage": ("On request", coverage_plot.coverage, COVERAGES),
+    "spectrum": ("On request", mass_plot.spectrum, made("spectrum")),
+    "calibration": ("On request", coverage_plot.pulls, each("calibration", plan.calibration)),
+    "schwinger": ("On request", gain_plot.with_companions, GAUGE),
+    "scaling": ("On request", gain_plot.against_volume, made("scaling")),
+    "benchmark": ("On request", growth_plot.growth, made("growth")),
 }
 TABLES = {
-    "claims": ("Paper", claims.claims, PAPER | {"needs": NEEDS}),
+    "claims": ("Paper", claims.claims, PAPER | {"needs": each("dense_need", plan.learning)}),
     "masses": ("Paper", tables.masses, PAPER_MASSES),
-    "methods": ("Generator", tables.methods, {"analyses": COMPARISONS, "costs": COSTS}),
+    "headline": ("Generator", tables.headline, COMPARISONS),
+    "methods": (
+        "Generator",
+        tables.methods,
+        {"analyses": COMPARISONS, "costs": each("costs", REGIMES.values())},
+    ),
     "condensate": ("Generator", tables.condensate, COMPARISONS),
-    "virial": ("Bosonic", tables.virial, analysis("virial")),
-    "scalar": ("Bosonic", tables.points, analysis("scalar")),
+    "virial": ("Bosonic", tables.virial, made("virial")),
+    "scalar": ("Bosonic", tables.rows, made("scalar")),
     "coverage": ("On request", tables.coverage, COVERAGES),
+    "spectrum": ("On request", tables.rows, made("spectrum")),
+    "calibration": ("On request", spectrum.table, each("calibration", plan.calibration)),
+    "schwinger": (
+        "On request",
+        gauge.gains,
+        {"estimates": GAUGE, "costs": each("costs", plan.schwinger)},
+    ),
+    "schwinger_outside": ("On request", tables.rows, made("schwinger_outside")),
     "false_alarms": ("On request", tables.false_alarms, ALARMS),
-    "mistakes": ("On request", alarms.mistakes, FIELDS),
-    "scaling": ("On request", tables.points, analysis("scaling")),
-    "growth": ("On request", growth.table, analysis("growth")),
+    "mistakes": (
+        "On request",
+        alarms.mistakes,
+        {"chains": [chains_of(k, "receipts")[0] for k in [*REGIMES.values(), *plan.schwinger]]},
+    ),
+    "scaling": ("On request", tables.points, made("scaling")),
+    "growth": ("On request", growth.table, made("growth")),
+    "benchmark": ("On request", kernels.kernels, {"after": made("growth")}),  # so as to run alone
 }
 
 
@@ -60,50 +87,73 @@ def table_files(name):
     return [f"{folder}/{name}.csv", f"results/tables/{name}.tex"]
 
 
-KINDS = (
-    ("Figure", "plot", "", FIGURES, figure_files),
-    ("Table", "tabulate", "table_", TABLES, table_files),
-)
+RESULTS = []
+for kind, verb, entries, files in (
+    ("Figure", "plot", FIGURES, figure_files),
+    ("Table", "tabulate", TABLES, table_files),
+):
+    for name, (section, function, data) in entries.items():
+        if not isinstance(data, dict):
+            data = {"analyses" if isinstance(data, list) else "analysis": data}
+        if data := {label: paths for label, paths in data.items() if paths}:
+            RESULTS.append((section, name, files(name)))
+            caption = f"../report/{'table_' * (kind == 'Table')}{name}.rst"
+            shown = report(
+                files(name)[0],
+                caption=caption,
+                category=section,
+                labels={"result": f"{kind}: {name}"},
+            )
+            slow = (
+                {"params": SEED, **LONG}
+                if function is kernels.kernels
+                else {"uses": doubling(mem_mb=1000, runtime=15)} if name == "mistakes" else {}
+            )
+            work(
+                f"{verb}_{name}",
+                function,
+                data,
+                [shown, files(name)[1]],
+                f"{kind.lower()}s/{name}",
+                **slow,
+            )
 
 
 def results_of(*wanted):
     """The figures and the tables of these sections of the report, or of these names."""
     return [
-        path
-        for *_, entries, files in KINDS
-        for name, (section, *_) in entries.items()
-        if {section, name} & set(wanted)
-        for path in files(name)
+        path for section, name, paths in RESULTS if {section, name} & set(wanted) for path in paths
     ]
 
 
-for kind, verb, prefix, entries, files in KINDS:
-    for name, (section, function, data) in entries.items():
-        shown, other = files(name)
-        shown = report(
-            shown,
-            caption=f"../report/{prefix}{name}.rst",
-            category=section,
-            labels={"result": f"{kind}: {name}"},
-        )
-        if not isinstance(data, dict):
-            data = {"analyses" if isinstance(data, list) else "analysis": data}
-        work(f"{verb}_{name}", function, data, [shown, other], f"{kind.lower()}s/{name}")
+work("quote_numbers", tables.numbers, QUOTED, ["results/numbers.tex"], "tables/numbers")
 
-work(
-    "quote_numbers",
-    tables.numbers,
-    PAPER | {"methods": COMPARISONS},
-    ["results/numbers.tex"],
-    "tables/numbers",
-)
-# This follows time_growth, so as to run alone.
-work(
-    "time_kernels",
-    kernels.kernels,
-    {"after": analysis("growth")},
-    table_files("benchmark"),
-    "benchmark",
-    SEED,
-    **LONG,
-)
+# The report's first page shows these, if the run has made them.
+FRONT = {"table": table_files("headline")[0], "figure": figure_files("gain_tau")[0]}
+config["front_page"] = {
+    name: os.path.abspath(path) for name, path in FRONT.items() if os.path.exists(path)
+}
+
+
+# One ensemble's correlator and effective mass.
+use rule _job as plot_ensemble with:
+    input:
+        estimates=lambda wildcards: estimates_of([ensemble(wildcards).theory.key], "generator")[0],
+    output:
+        report(
+            figure_files("{key}")[0],
+            caption="../report/ensemble.rst",
+            category="Your ensembles",
+            labels={"result": "{key}"},
+        ),
+        figure_files("{key}")[1],
+    log:
+        "results/logs/figures/{key}.log",
+    wildcard_constraints:
+        key=r"L\d[^/]*",
+    group:
+        "summary"
+    resources:
+        **needs("analysis"),
+    params:
+        call=call(mass_plot.ensemble),

@@ -18,22 +18,43 @@ $defs:
   section: &section {type: object, additionalProperties: false}
   entry: &entry {<<: *section, required: [size, g2, mass]}
   set: &set {type: array, minItems: 1, uniqueItems: true}
+  optional: &optional {<<: *section, type: [object, "null"]}
+  mass2: &mass2 {type: number, minimum: -100, maximum: 100}
+  any_theory: &any_theory
+    type: array
+    items:
+      <<: *section
+      required: [size, mass]
+      properties:
+        <<: *ensemble
+        theory: {type: string, enum: [thirring, schwinger]}
+        mass: {type: number}
+        beta: {type: number}
+        fermions: {type: string}
+        files: {<<: *set, items: {type: string}}
+        layout: {type: string}
+        time_first: {type: boolean}
+        variable: {type: string}
+        skip: {type: integer, minimum: 0}
+        columns: {type: string}
+        dtype: {type: string}
+        header_bytes: {type: integer, minimum: 0}
 
 <<: *section
 properties:
   seed: {type: integer, minimum: 0, maximum: 9223372036854775807}
   default_draws: *draws
   weak:
-    <<: *section
+    <<: *optional
     properties: {<<: *ensemble, figure_draws: *draws}
   strong:
-    <<: *section
+    <<: *optional
     properties: {<<: *ensemble, figure_draws: *draws, trial_mass: *mass}
   fit:
-    <<: *section
+    <<: *optional
     properties: {<<: *ensemble, tau: *tau}
   coupling:
-    <<: *section
+    <<: *optional
     properties:
       sizes: {<<: *set, items: *size}
       g2: {<<: *set, items: *g2}
@@ -43,17 +64,7 @@ properties:
       tau: *tau
       weak_limit: *g2
       learning_g2: *g2
-  ensembles:
-    type: array
-    items:
-      <<: *entry
-      properties:
-        <<: *ensemble
-        files: {<<: *set, maxItems: 1000, items: {type: string}}
-        layout: {type: string}
-        time_first: {type: boolean}
-        variable: {type: string}
-        skip: {type: integer, minimum: 0}
+  ensembles: *any_theory
   train_fraction: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   dense:
     <<: *section
@@ -65,41 +76,59 @@ properties:
     properties:
       masses: {<<: *set, maxItems: 1000, items: *mass}
   scalar:
-    <<: *section
+    <<: *optional
     properties:
       size: *size
-      mass2: *mass
+      mass2: *mass2
+      critical:
+        <<: *optional
+        properties: {mass2: *mass2, quartic: *quartic, draws: *draws}
       quartic: {<<: *set, items: *quartic}
       draws: *draws
   oscillator:
-    <<: *section
+    <<: *optional
     properties:
       time: *positive
       spacing: {<<: *set, items: {type: number, minimum: 0.001, maximum: 4}}
       quartic: *quartic
       draws: *draws
   coverage:
-    <<: *section
+    <<: *optional
     properties:
       ensembles: {type: integer, minimum: 2, maximum: 100000}
       draws: *draws
+      short_chains: {type: integer, minimum: 1, maximum: 1000}
       exact:
         <<: *set
         items:
           <<: *entry
-          required: [size, g2, mass, condensate, correlator]
           properties:
             <<: *model
+            ensembles: {type: integer, minimum: 2}
             condensate: {type: number}
             correlator: {type: array, items: {type: number}}
   alarms:
-    <<: *section
+    <<: *optional
     properties:
       trials: {type: integer, minimum: 1, maximum: 1000000}
+  spectrum:
+    <<: *optional
+    properties:
+      ensembles: {<<: *set, items: {<<: *entry, properties: *ensemble}}
+      calibration:
+        type: array
+        items:
+          <<: *entry
+          required: [size, g2, mass, ensembles, draws]
+          properties: {<<: *model, draws: *draws, ensembles: {type: integer, minimum: 2, maximum: 100000}}
+  schwinger:
+    <<: *optional
+    properties: {ensembles: *any_theory, outside: *any_theory}
   scaling:
     <<: *set
+    type: [array, "null"]
     items: {<<: *entry, properties: *ensemble}
   benchmark:
-    <<: *section
+    <<: *optional
     properties:
       extents: {<<: *set, minItems: 2, items: {type: integer, format: extent}}

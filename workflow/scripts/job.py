@@ -1,5 +1,43 @@
-"""Call the function that the rule names."""
+"""Call the function that the rule names: in the run's job server if it has one, or else here."""
 
-from sdcv.study.job import run_job
+import os
+import pickle
+import signal
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
 
-raise SystemExit(run_job(snakemake))
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def plain(named):
+    return {name: list(v) if isinstance(v, list) else v for name, v in named.items()}
+
+
+job = SimpleNamespace(
+    rule=snakemake.rule,
+    log=str(snakemake.log[0]),
+    output=[str(path) for path in snakemake.output],
+    **{
+        name: plain(getattr(snakemake, name))
+        for name in ("input", "params", "wildcards", "resources")
+    },
+)
+
+if address := os.environ.get("SDCV_JOB_SERVER"):
+    with socket.socket(socket.AF_UNIX) as connection:
+        if not connection.connect_ex(address):
+            with suppress(OSError):
+                connection.sendall(pickle.dumps(job))
+                os._exit((connection.recv(1) or b"\1")[0])
+            os._exit(1)
+
+# Under --sdm conda, sdcv is not installed. It lies beside the workflow, or around it in a wheel.
+home = Path(snakemake.scriptdir).parents[1]
+sys.path.append(str(home / "src" if (home / "src").is_dir() else home.parents[1]))
+
+from sdcv.study.job import run_job  # noqa: E402
+
+sys.exit(run_job(job))

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import warnings_of
+from sdcv.pipeline.datasets import warned, warnings_of
 from sdcv.pipeline.summary import summarize
 
 
@@ -22,9 +22,9 @@ def fingerprint(chains: Sequence[Array]) -> str:
     return digest.hexdigest()[:12]
 
 
-def finished(estimates: xr.Dataset, *checks: xr.Dataset) -> xr.Dataset:
-    """The estimates with their summary; what a stage had to say becomes a warning."""
-    for dataset in (*checks, estimates):
-        for line in warnings_of(dataset):
-            warnings.warn(line, stacklevel=3)
+def finished(estimates: xr.Dataset, *cautions: str, depth: int = 3) -> xr.Dataset:
+    """The estimates with their summary. What the stages had to say is stored, and warned of."""
+    estimates = warned(estimates, *cautions)
+    for line in warnings_of(estimates):
+        warnings.warn(line, stacklevel=depth)
     return estimates.assign(summarize(estimates))

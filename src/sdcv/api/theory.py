@@ -4,31 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdcv.api.inputs import as_chains, require_distinct
+from sdcv.api.inputs import as_chains, ensemble_attrs, screened
 from sdcv.api.results import fingerprint, finished
+from sdcv.api.supplied import OFF, Constrained, improved, is_constrained
 from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.lattice.angles import as_real
-from sdcv.lattice.arrays import Array, Columns
+from sdcv.lattice.angles import as_real, finite
+from sdcv.lattice.arrays import Array, Block
 from sdcv.lattice.basis import full_basis, invariant_basis
-from sdcv.pipeline.check import check
-from sdcv.pipeline.datasets import chain_of
-from sdcv.pipeline.estimate import estimate, require_method
+from sdcv.pipeline.estimate import require_method
+from sdcv.sampling.progress import slices
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory
 from sdcv.statistics.splits import DEFAULT_FRACTION
-from sdcv.theories.protocol import Estimable
+from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.protocol import Estimable, Observable
+from sdcv.theories.scalar.action import correlator
+from sdcv.theories.scalar.variates import LADDER, composite_variates, fit_by_momentum
 
 Draws = ArrayLike | Sequence[Array]
 Local = Callable[[Array], tuple[ArrayLike, ArrayLike]]
 
-_COLUMNS: Columns = {
-    "correlator": (("tau",), "observable"),
-    **dict.fromkeys(("basis", "correlator_variates"), (("variate",), "variates")),
-}
 _NAMED: dict[str, Local] = {
     "real": lambda phi: (phi, 1.0),
     "angle": lambda phi: (np.sin(phi), np.cos(phi)),
@@ -36,7 +38,6 @@ _NAMED: dict[str, Local] = {
 
 
 def _observables(observable: Draws, chains: Sequence[Array]) -> list[Array]:
-    require_distinct(chains, [f"chain {number}" for number in range(len(chains))])
     values = as_chains(observable, "observable", as_real)
     given, needed = ([len(chain) for chain in side] for side in (values, chains))
     if given != needed:
@@ -46,16 +47,21 @@ def _observables(observable: Draws, chains: Sequence[Array]) -> list[Array]:
     return [chain.reshape(len(chain), -1) for chain in values]
 
 
-def _fitted(
-    observables: Sequence[Array], variates: Sequence[Array], method: str, **settings: float
-) -> xr.Dataset:
-    """Check, then fit. Each chain gives an observable (draw, τ) and variates (draw, k)."""
-    chains = [
-        chain_of(_COLUMNS, {"correlator": o, "basis": v, "correlator_variates": v})
-        for o, v in zip(observables, variates, strict=True)
-    ]
-    check(Estimable(), [chain[["correlator"]] for chain in chains], chains)
-    return estimate(Estimable(), chains, chains, method, None, **settings)
+def _with_gradient(fields: Draws, gradient: Draws, lattice_axis: int) -> dict[str, list[Array]]:
+    chains, forces = as_chains(fields, "fields", as_real), as_chains(gradient, "gradient", as_real)
+    shapes = [[chain.shape for chain in side] for side in (chains, forces)]
+    if shapes[0] != shapes[1]:
+        raise InputError(f"the gradient has shape {shapes[1]}, and the fields {shapes[0]}")
+    if chains[0].ndim <= lattice_axis:
+        raise InputError(f"fields of shape {chains[0].shape} have no lattice axis")
+    return {"fields": chains, "gradient": forces}
+
+
+def _local_functions(g: str | Local | Sequence[str | Local]) -> list[Local]:
+    choices = list(g) if isinstance(g, list | tuple) else [g]
+    if not choices or not all(callable(c) or (isinstance(c, str) and c in _NAMED) for c in choices):
+        raise InputError(f"g must be 'real', 'angle', a function or a list of those, not {g!r}")
+    return [_NAMED[choice] if isinstance(choice, str) else choice for choice in choices]  # type: ignore[misc]
 
 
 def _evaluated(g: Local, fields: Array) -> list[Array]:
@@ -63,7 +69,7 @@ def _evaluated(g: Local, fields: Array) -> list[Array]:
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError("g must return the pair (g(φ), ∂g/∂φ)")
     try:
-        return [as_real(np.broadcast_to(part, fields.shape)) for part in pair]
+        return [finite(as_real(np.broadcast_to(part, fields.shape))) for part in pair]
     except ValueError as error:
         raise InputError(f"g must return finite arrays of shape {fields.shape}: {error}") from None
 
@@ -73,12 +79,13 @@ def improve(
     gradient: Draws,
     observable: Draws,
     *,
-    g: str | Local = "real",
+    g: str | Local | Sequence[str | Local] = "real",
     components: bool = False,
     invariant: bool = True,
     method: str = "dense",
     ridge: float = DEFAULT_RIDGE,
     train_fraction: float = DEFAULT_FRACTION,
+    ensemble: str | None = None,
 ) -> xr.Dataset:
     """Build the basis f = ∂g - g ∂S, check that its mean is zero, fit it and subtract it.
 
@@ -87,39 +94,43 @@ def improve(
         gradient: ∂S/∂φ on those draws, in the same shape.
         observable: (draw,) or (draw, n) on those draws.
         g: ``"real"`` for g = φ, ``"angle"`` for g = sin φ, or a function from the fields to the
-            pair (g, ∂g/∂φ), in which g at a site depends on that one value alone.
+            pair (g, ∂g/∂φ), in which g at a site depends on that one value alone. A list
+            of these combines their bases.
         components: the fields are (draw, component, *lattice).
         invariant: sum the basis over translations; without that it has V times as many terms.
         method: ``"dense"`` or ``"lasso"``.
         ridge: added to the diagonal of the dense fit's covariance.
         train_fraction: the share of each chain that fits; the rest estimates.
+        ensemble: a name under which pyerrors correlates results on the same draws.
 
     Returns:
         The estimates, with ``mean``, ``mean_error`` and ``gain`` along ``tau``.
     """
     require_method(method, ("dense", "lasso"))
-    if not callable(g) and g not in _NAMED:
-        raise InputError(f"g must be 'real', 'angle' or a function, not {g!r}")
-    chains, forces = as_chains(fields, "fields", as_real), as_chains(gradient, "gradient", as_real)
-    shapes = [[chain.shape for chain in side] for side in (chains, forces)]
-    if shapes[0] != shapes[1]:
-        raise InputError(f"the gradient has shape {shapes[1]}, and the fields {shapes[0]}")
-    if chains[0].ndim < 2 + components:
-        raise InputError(f"fields of shape {chains[0].shape} have no lattice axis")
-    observables = _observables(observable, chains)
-    shape = chains[0].shape[1:] if components else (1, *chains[0].shape[1:])
-    require_memory(
-        sum(map(len, chains)), math.prod(shape) * (shape[0] if invariant else math.prod(shape))
+    functions, attrs = _local_functions(g), ensemble_attrs(ensemble)
+    given = _with_gradient(fields, gradient, 1 + components)
+    (chains, forces, observables), cautions = screened(
+        given | {"observable": _observables(observable, given["fields"])}
     )
-    variates = []
-    for phi, force in zip(chains, forces, strict=True):
-        parts = (*_evaluated(g if callable(g) else _NAMED[g], phi), force)
-        basis = (invariant_basis if invariant else full_basis)(
-            *(p.reshape(-1, *shape) for p in parts)
-        )
-        variates.append(basis.reshape(len(phi), -1))
-    estimates = _fitted(observables, variates, method, ridge=ridge, train_fraction=train_fraction)
-    return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)))
+    shape = chains[0].shape[1:] if components else (1, *chains[0].shape[1:])
+    count = len(functions) * math.prod(shape) * (shape[0] if invariant else math.prod(shape))
+    require_memory(sum(map(len, chains)), count)
+
+    def basis(phi: Array, force: Array) -> Array:
+        build = invariant_basis if invariant else full_basis
+        parts = ([p.reshape(-1, *shape) for p in (*_evaluated(f, phi), force)] for f in functions)
+        return np.hstack([build(*part).reshape(len(phi), -1) for part in parts])
+
+    estimates = improved(
+        Constrained() if is_constrained(chains[0]) else Estimable(),
+        observables,
+        list(map(basis, chains, forces)),
+        method,
+        spoilt=[basis(phi, (1 + OFF) * force) for phi, force in zip(chains, forces, strict=True)],
+        ridge=ridge,
+        train_fraction=train_fraction,
+    )
+    return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)
 
 
 def improve_with_variates(
@@ -129,6 +140,7 @@ def improve_with_variates(
     method: str = "generator",
     ridge: float = DEFAULT_RIDGE,
     train_fraction: float = DEFAULT_FRACTION,
+    ensemble: str | None = None,
 ) -> xr.Dataset:
     """Check, fit and subtract variates (draw, k) of your own making, whose means must be zero.
 
@@ -136,8 +148,67 @@ def improve_with_variates(
     draw. ``"dense"`` and ``"lasso"`` are as in ``improve``.
     """
     require_method(method, Estimable.methods)
+    attrs = ensemble_attrs(ensemble)
     chains = [chain.reshape(len(chain), -1) for chain in as_chains(variates, "variates", as_real)]
-    estimates = _fitted(
-        _observables(observable, chains), chains, method, ridge=ridge, train_fraction=train_fraction
-    )
-    return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)))
+    given = {"variates": chains, "observable": _observables(observable, chains)}
+    (chains, observables), cautions = screened(given)
+    settings: dict[str, Any] = {"ridge": ridge, "train_fraction": train_fraction}
+    estimates = improved(Estimable(), observables, chains, method, **settings)
+    return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)
+
+
+@dataclass(frozen=True)
+class _RealField(Estimable):
+    nt: int
+    constrained: bool
+    observables = {"scalar": Observable(mass_shape="boson")}
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return {"nt": self.nt}
+
+    def advice(self, measured: Block) -> str:
+        return (Constrained() if self.constrained else Estimable()).advice(measured)
+
+    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+        return fit_by_momentum(raw, variates, lengths, self.nt)
+
+
+def improve_correlator(
+    fields: Draws, gradient: Draws, *, ensemble: str | None = None
+) -> xr.Dataset:
+    """Improve the zero-momentum correlator of a real scalar field, for any action.
+
+    Args:
+        fields: draws (draw, nt, *space) on a periodic lattice, or a list of such chains.
+        gradient: ∂S/∂φ on those draws, in the same shape.
+        ensemble: a name under which pyerrors correlates results on the same draws.
+
+    Returns:
+        The estimates of C(τ) = (1/V) Σ_t Φ(t) Φ(t+τ) for τ from 0 to nt/2, Φ being a slice's sum.
+    """
+    attrs = ensemble_attrs(ensemble)
+    (chains, forces), cautions = screened(_with_gradient(fields, gradient, 1))
+    # A power of two changes no digit, and keeps high powers of φ in range whatever its units.
+    unit = 2.0 ** np.frexp(np.abs(chains[0][-5:]).max())[1]
+
+    def evaluate(phi: Array, force: Array) -> tuple[Array, ...]:
+        variates = partial(composite_variates, phi / unit)
+        ladder = variates(unit * force)
+        return (
+            correlator(phi),
+            ladder[..., :2],
+            ladder,
+            variates((1 + OFF) * unit * force, LADDER[:2]),
+        )
+
+    def streamed(phi: Array, force: Array) -> list[Array]:
+        blocks = [
+            evaluate(phi[s], force[s]) for s in slices(len(phi), max(1, 2**15 // phi[0].size))
+        ]
+        return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
+
+    raw, basis, ladder, spoilt = zip(*map(streamed, chains, forces), strict=True)
+    theory = _RealField(chains[0].shape[1], is_constrained(chains[0]))
+    estimates = improved(theory, raw, basis, "generator", ladder, spoilt)
+    return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)

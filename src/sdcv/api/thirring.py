@@ -2,35 +2,23 @@
 
 from __future__ import annotations
 
-from numbers import Integral
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdcv.api.inputs import as_array, as_chains
-from sdcv.api.results import fingerprint, finished
+from sdcv.api import models
+from sdcv.api.inputs import whole
 from sdcv.deferred import xr
-from sdcv.errors import InputError
-from sdcv.lattice.angles import as_angles
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.basis import angle_basis, full_basis
 from sdcv.lattice.propagator import Propagator
-from sdcv.pipeline.check import check
-from sdcv.pipeline.in_memory import estimate_all, measure_all, require_feasible
-from sdcv.pipeline.sample import new_chain
-from sdcv.statistics.limits import MAX_DRAWS
 from sdcv.theories.keys import MASS_RANGE, checked_positive
 from sdcv.theories.thirring import action as thirring
+from sdcv.theories.thirring.exact import exact_masses, exact_means
 from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
 from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import perturbative_coefficients
+from sdcv.theories.thirring.pion import pion_correlator
 from sdcv.theories.thirring.theory import ThirringTheory
-
-
-def _whole(name: str, value: object, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
-    return int(value)
 
 
 class Thirring(Parameters):
@@ -45,10 +33,7 @@ class Thirring(Parameters):
         return ThirringTheory(self.nt, self.nx, self.g2, self.mass)
 
     def _prepared(self, field: ArrayLike) -> tuple[Array, Propagator]:
-        values = as_array(field, "the field")
-        if values.shape != self.shape:
-            raise InputError(f"the field must have shape {self.shape}, not {values.shape}")
-        fields = as_angles(values[None])
+        fields = models.one_field(self._theory, field)
         return fields, thirring.sea_propagator(self, fields)
 
     def _valence(self, sea: Propagator, mass: float | None) -> Valence:
@@ -71,8 +56,20 @@ class Thirring(Parameters):
     def meson_correlator(self, A: ArrayLike, source: int | None = None) -> Array:
         """The meson correlator from one source slice, or from all at nt times the cost."""
         sea = self._prepared(A)[1]
-        sources = range(self.nt) if source is None else [_whole("source", source, 0, self.nt - 1)]
+        sources = range(self.nt) if source is None else [whole("source", source, 0, self.nt - 1)]
         return np.mean([thirring.meson_correlator(sea, t)[0] for t in sources], axis=0)
+
+    def pion_correlator(self, A: ArrayLike) -> Array:
+        """π(τ) from all source slices, with its disconnected part, of shape (nt,)."""
+        return pion_correlator(self._prepared(A)[1])[0]
+
+    def exact_correlator(self) -> Array:
+        """The exact mean of C(τ), by the transfer matrix; nx up to 6."""
+        return exact_means(self)[0]
+
+    def exact_masses(self) -> dict[str, float]:
+        """The ``fermion`` and ``pion`` masses at this nx and infinite nt; nx up to 10."""
+        return exact_masses(self)
 
     def condensate(self, A: ArrayLike) -> float:
         """Re tr D⁻¹ / V."""
@@ -109,23 +106,25 @@ class Thirring(Parameters):
         """
         fields, sea = self._prepared(A)
         valence = self._valence(sea, valence_mass)
-        count = None if angles is None else _whole("angles", angles, 2, 4096)
+        count = None if angles is None else whole("angles", angles, 2, 4096)
         generator = HeatBath(self, fields, self._valence(sea, None), count)
         return valence.correlator_variate(generator.response(valence))[0]
 
     def sample(self, draws: int, seed: int, chain: int = 0) -> Array:
         """Nearly independent draws (draw, 2, nt, nx): the workflow's, for this seed and chain."""
-        count = _whole("draws", draws, 1, MAX_DRAWS)
-        seed, chain = _whole("seed", seed, 0, 2**63 - 1), _whole("chain", chain, 0, 2**63 - 1)
-        return new_chain(self._theory, seed, chain).draw(count)
+        return models.sample(self._theory, draws, seed, chain)
 
-    def improve(self, fields: ArrayLike | list[Array], method: str = "generator") -> xr.Dataset:
-        """Check draws (draw, 2, nt, nx), or a list of chains, and estimate C(τ) with errors."""
-        chains = as_chains(fields, "fields", as_angles)
-        if chains[0].shape[1:] != self.shape:
-            raise InputError(f"a draw must have shape {self.shape}, not {chains[0].shape[1:]}")
-        require_feasible(self._theory, list(map(len, chains)), method)
-        measured = measure_all(self._theory, chains)
-        checked = check(self._theory, measured, measured)
-        estimates = estimate_all(self._theory, chains, measured, method)
-        return finished(estimates.assign_attrs(fingerprint=fingerprint(chains)), checked)
+    def improve(
+        self,
+        fields: ArrayLike | list[Array],
+        method: str = "generator",
+        *,
+        observable: str = "fermion",
+        ensemble: str | None = None,
+    ) -> xr.Dataset:
+        """Check draws (draw, 2, nt, nx), or a list of chains, and estimate a correlator.
+
+        ``observable`` is ``"fermion"`` or ``"pion"``. Results with one ``ensemble`` name are
+        correlated in pyerrors.
+        """
+        return models.improve(self._theory, fields, method, observable, ensemble)

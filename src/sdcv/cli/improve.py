@@ -3,121 +3,135 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 
-from sdcv.api.files import ending_of, save
-from sdcv.api.inputs import require_distinct
+from sdcv.api.files import ending_of, write_estimates
+from sdcv.api.inputs import ensemble_attrs, whole
 from sdcv.api.results import fingerprint
-from sdcv.cli.diagnosis import likely_cause
-from sdcv.cli.outputs import require_writable
+from sdcv.cli.diagnosis import assumed_convention, likely_cause
+from sdcv.cli.outputs import require_plottable, require_writable
 from sdcv.deferred import xr
-from sdcv.errors import InputError, ZeroMeanError
-from sdcv.lattice.arrays import Array
+from sdcv.errors import ZeroMeanError
 from sdcv.pipeline.check import WrongActionError, check
-from sdcv.pipeline.datasets import block_of
-from sdcv.pipeline.in_memory import estimate_all, measure_all, require_feasible
-from sdcv.statistics.formatting import with_error
-from sdcv.storage.images import FORMATS, write_figure
-from sdcv.storage.readers.chains import Reading, read_chains, recorded_parameters
+from sdcv.pipeline.datasets import block_of, warned, warnings_of
+from sdcv.pipeline.in_memory import (
+    chosen_observable,
+    estimate_all,
+    measure_all,
+    require_feasible,
+    working_bytes,
+)
+from sdcv.pipeline.screen import require_apart, signature_of
+from sdcv.pipeline.workers import Workers
+from sdcv.statistics.limits import machine_bytes
+from sdcv.storage.images import write_figure
+from sdcv.storage.readers.chains import Draws, read_source, recorded_key
+from sdcv.storage.readers.form import Reading
 from sdcv.storage.readers.layout import Layout
-from sdcv.theories.keys import parse_size
-from sdcv.theories.thirring.identities import suggested_coupling
-from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.storage.readers.sources import expanded, sources_of
+from sdcv.study.figures.masses import ensemble
+from sdcv.study.showing import completed, table_of
+from sdcv.theories.protocol import Theory
+from sdcv.theories.registry import THEORIES, described, theory_of
 
 
-def _model(options: argparse.Namespace) -> ThirringTheory:
+def _tell(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
+def _theory(options: argparse.Namespace) -> Theory:
     """From the options, and from our own files for those that are left out."""
-    recorded = next(filter(None, [recorded_parameters(path) for path in options.files]), None)
-    given = {name: getattr(options, name) for name in ("size", "g2", "mass")}
-    missing = [f"--{name}" for name, value in given.items() if value is None]
-    if missing and not recorded:
-        raise InputError(
-            f"{options.files[0]} does not record its parameters: give {', '.join(missing)}"
+    values = {name: value for name, value in vars(options).items() if value is not None}
+    if key := recorded_key(expanded(options.files)):
+        recorded = theory_of(key)
+        name = next(name for name, kind in THEORIES.items() if type(recorded) is kind)
+        values = (
+            recorded.attrs | {"theory": name, "size": "{nt}x{nx}".format(**recorded.attrs)} | values
         )
-    values = {n: v for n, v in recorded.attrs.items() if n != "key"} if recorded else {}
-    if (size := given.pop("size")) is not None:
-        values["nt"], values["nx"] = parse_size(size)
-    return ThirringTheory(**values | {name: v for name, v in given.items() if v is not None})
+    absent = str(options.files[0]).replace("{", "{{").replace("}", "}}")
+    return described(values, absent + " does not record its parameters: give {}", "--")
 
 
-def _read(files: list[Path], model: ThirringTheory, reading: Reading) -> tuple[list[Array], Layout]:
-    read = [read_chains(path, model, reading) for path in files]
-    chains = [chain for found, _ in read for chain in found]
-    names = [str(path) for path, (found, _) in zip(files, read, strict=True) for _ in found]
-    require_distinct(chains, names)
-    return chains, read[0][1]
-
-
-def _check_options(options: argparse.Namespace) -> None:
-    if options.skip < 0:
-        raise InputError(f"--skip must be zero or more, not {options.skip}")
-    Layout.parse(options.layout)
-    ending_of(options.output)
-    require_writable(options.output, options.files)
-    if options.plot:
-        if options.plot.suffix.lower() not in FORMATS:
-            raise InputError(f"{options.plot}: the name must end in {', '.join(FORMATS)}")
-        require_writable(options.plot, options.files)
-
-
-def _print(result: xr.Dataset) -> None:
-    from sdcv.study.analysis.masses import fermion_mass
-
-    def shown(data: xr.Dataset, name: str) -> str:
-        return with_error(data[name].item(), data[f"{name}_error"].item())
-
-    def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
-        raw, mean, gain = (shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
-        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11}"
-
-    print(f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11}")
-    for tau in result["tau"].values:
-        print(row(tau, result.sel(tau=tau)))
-    if "condensate_mean" in result:
-        print(row("condensate", result, "condensate_"))
-    print(
-        f"median gain: {shown(result, 'median_gain')} ({result.attrs['method']}, "
-        f"{result.attrs['n_parameters']} parameters per tau)"
+def _read(files: list[Path], theory: Theory, reading: Reading) -> list[Draws]:
+    sources = sources_of(files, theory.shape, reading)
+    chains = [chain for source in sources for chain in read_source(source, theory, reading)]
+    require_apart(
+        [signature_of(c.fields, theory.invariants) for c in chains], [c.name for c in chains]
     )
-    for which in ("raw", "improved"):
-        fit = fermion_mass(result, which)
-        mass = with_error(fit.value, fit.statistical)
-        print(f"fermion mass, {which}: {mass}, window spread {fit.spread:.2g}")
+    return chains
+
+
+def _cores(wanted: int | None, working: float) -> int:
+    every = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    return max(1, min(wanted or every, int(machine_bytes() / 2 / working)))
+
+
+def _estimates(
+    options: argparse.Namespace, theory: Theory, observable: str, draws: list[Draws]
+) -> xr.Dataset:
+    chains, layout = [d.fields for d in draws], Layout.parse(options.layout, options.time_first)
+    cores = _cores(options.cores, working_bytes(theory, options.method, observable))
+    measured = measure_all(theory, chains, workers=Workers(cores, "measuring"))
+    if all(d.numbers is not None for d in draws):
+        measured = [
+            m.assign(configuration=("draw", d.numbers))
+            for m, d in zip(measured, draws, strict=True)
+        ]
+    try:
+        checked = check(theory, measured, measured)
+    except WrongActionError as error:
+        advice = likely_cause(theory, chains, layout, block_of(measured))
+        raise ZeroMeanError(f"{error}. {advice} Nothing was written.") from None
+    unsaid = not options.time_first and any(d.foreign for d in draws)
+    if unsaid and (note := assumed_convention(theory, chains, layout)):
+        _tell(note)
+    _tell("the Schwinger-Dyson identities hold; fitting")
+    estimates = estimate_all(
+        theory, chains, measured, options.method, observable, Workers(cores, "variates")
+    )
+    for line in (*warnings_of(checked), *warnings_of(estimates)):
+        _tell(f"Warning: {line}")
+    estimates = warned(
+        estimates, *warnings_of(checked), *(line for d in draws for line in d.warnings)
+    )
+    return estimates.assign_attrs(fingerprint=fingerprint(chains), seed="none")
 
 
 def improve(options: argparse.Namespace) -> None:
     """Read, test the identities, estimate, write and print."""
-    _check_options(options)
-    model = _model(options)
-    reading = Reading(options.layout, options.time_first, options.variable, options.skip)
-    chains, layout = _read(options.files, model, reading)
-    require_feasible(model, list(map(len, chains)), options.method)
-    lengths = " + ".join(str(len(chain)) for chain in chains)
-    print(f"{model.key}: measuring {lengths} draws", file=sys.stderr)
-    measured = measure_all(model, chains, progress=True)
-    try:
-        checked = check(model, measured, measured)
-    except WrongActionError as error:
-        advice = likely_cause(model, chains, layout, suggested_coupling(model, block_of(measured)))
-        raise ZeroMeanError(f"{error}. {advice} Nothing was written.") from None
-    print("the Schwinger-Dyson identities hold; fitting", file=sys.stderr)
-    estimates = estimate_all(model, chains, measured, options.method, progress=True).assign_attrs(
-        fingerprint=fingerprint(chains),
-        seed="none",
-        sources=[path.name for path in options.files],
-        settings=asdict(reading),
-    )
-    for dataset in (checked, estimates):
-        if "warning" in dataset.attrs:
-            print(f"Warning: {dataset.attrs['warning']}", file=sys.stderr)
-
-    from sdcv.pipeline.summary import summarize  # pyerrors takes seconds to import
-    from sdcv.study.figures.paper import correlator
-
-    result = estimates.assign(summarize(estimates))
-    save(result, options.output)
+    reading = Reading(**{field.name: getattr(options, field.name) for field in fields(Reading)})
+    attrs = ensemble_attrs(options.ensemble)
+    if options.cores is not None:
+        whole("--cores", options.cores, 1, 4096)
+    if options.output:
+        ending_of(options.output)
+        require_writable(options.output, expanded(options.files), options.force)
     if options.plot:
-        write_figure(correlator(result.assign_attrs(draws=sum(map(len, chains)))), options.plot)
-    _print(result)
+        require_plottable(options.plot, options.files, options.force)
+    theory = _theory(options)
+    observable = chosen_observable(theory, options.method, options.observable)
+    draws = _read(options.files, theory, reading)
+    lengths = [len(chain.fields) for chain in draws]
+    require_feasible(theory, lengths, options.method, observable)
+    for chain in draws:
+        for line in chain.notes:
+            _tell(line)
+    shown = (
+        " + ".join(map(str, lengths))
+        if len(lengths) < 9
+        else f"{len(lengths)} chains, {sum(lengths)}"
+    )
+    _tell(f"{theory.key}: measuring {shown} draws")
+    result = completed(_estimates(options, theory, observable, draws)).assign_attrs(
+        attrs, sources=[path.name for path in options.files[:1000]], settings=asdict(reading)
+    )
+    if options.output:
+        write_estimates(result, options.output)
+    if options.plot:
+        write_figure(ensemble(result), options.plot)
+    print(*table_of(result), sep="\n")

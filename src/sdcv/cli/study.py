@@ -10,14 +10,18 @@ from sdcv.study.home import workflow_home
 
 
 def run(arguments: Sequence[str]) -> None:
-    """Become Snakemake on the packaged workflow, so that signals reach it directly."""
+    """Run Snakemake on the packaged workflow. What fails before any job starts is bad input."""
+    from snakemake.cli import main
+
+    from sdcv.study import running
     from sdcv.study.overlays import check_overlays
 
     check_overlays(arguments)
-    snakefile = str(workflow_home() / "Snakefile")
-    os.execv(
-        sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", snakefile, *arguments]
-    )
+    sys.argv = ["snakemake", "--snakefile", str(workflow_home() / "Snakefile"), *arguments]
+    try:
+        main(sys.argv[1:])
+    except SystemExit as end:
+        raise SystemExit(2 if end.code == 1 and not running.STARTED else end.code) from None
 
 
 def init(folder: Path) -> None:

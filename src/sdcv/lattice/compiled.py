@@ -4,6 +4,7 @@ numba's cache misses edits to a callee in another file, so a kernel calls only i
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -14,11 +15,27 @@ _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz"}, "error_m
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
     import numba
+    from numba.core.caching import FunctionCache
 
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # there is no folder that a cache could be written to
-        return numba.njit(**_OPTIONS)(function)
+    class ForgivingCache(FunctionCache):
+        """A full disk or a kill can leave any bytes in a cache file. Then compile again."""
+
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            try:
+                return super().load_overload(sig, target_context)
+            except Exception:
+                with suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(sig, data)
+
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # there is no folder that a cache could be written to
+        dispatcher._cache = ForgivingCache(function)
+    return dispatcher
 
 
 class _Waiting:

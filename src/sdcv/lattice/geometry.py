@@ -60,3 +60,39 @@ def flux(fields: Array) -> Array:
     """The plaquette angle θ(t,x) = A[0,t,x] + A[1,t,x+1] - A[0,t+1,x] - A[1,t,x]."""
     space, time = fields[..., 0, :, :], fields[..., 1, :, :]
     return space + np.roll(time, -1, axis=-1) - np.roll(space, -1, axis=-2) - time
+
+
+def onto_sites(at_start: Array, at_end: Array) -> Array:
+    """Add to each site what the links (..., 2, nt, nx) give their ends a and b."""
+    arriving = np.roll(at_end[..., 0, :, :], 1, -1) + np.roll(at_end[..., 1, :, :], 1, -2)
+    return at_start.sum(axis=-3) + arriving
+
+
+def by_separation(pairs: Array) -> Array:
+    """Σ_t M[t, t+τ] for M (..., t, t')."""
+    tau = np.arange(pairs.shape[-1])
+    t = tau[:, None]
+    return pairs[..., t, (t + tau) % len(t)].sum(axis=-2)
+
+
+def flux_transposed(values: Array) -> Array:
+    """cᵀ of plaquette values (..., nt, nx), where θ = cA."""
+    return np.stack([values - np.roll(values, 1, -2), np.roll(values, 1, -1) - values], axis=-3)
+
+
+@cache
+def laplacian(nt: int, nx: int) -> Array:
+    """The spectrum of Δ = c cᵀ, as ``rfft2`` orders it."""
+    time, space = (2 - 2 * np.cos(2 * np.pi * np.arange(n) / n) for n in (nt, nx))
+    return time[:, None] + space[: nx // 2 + 1]
+
+
+def filtered(values: Array, spectrum: Array) -> Array:
+    """The convolution over the last two axes that has this spectrum."""
+    return np.fft.irfft2(np.fft.rfft2(values) * spectrum, values.shape[-2:])
+
+
+def potential(values: Array) -> Array:
+    """B θ = cᵀ Δ⁻¹ θ: the smoothest field whose flux is θ less its mean."""
+    spectrum = laplacian(*values.shape[-2:])
+    return flux_transposed(filtered(values, 1 / np.where(spectrum > 0, spectrum, np.inf)))

@@ -9,9 +9,19 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.errors import InputError, ZeroMeanError
+from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array, Block, Variable
-from sdcv.pipeline.datasets import Chains, block_of, blocks_of, build, by_chain, lengths_of, warned
+from sdcv.pipeline.datasets import (
+    Chains,
+    block_of,
+    blocks_of,
+    build,
+    by_chain,
+    lengths_of,
+    warned,
+    warnings_of,
+)
+from sdcv.pipeline.screen import require_apart
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.limits import require_draws
 from sdcv.statistics.zero_mean import Scores, mean_scores, unsettled_draws
@@ -49,11 +59,6 @@ def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> d
 
 
 def _require_settled(series: list[Array], name: str) -> None:
-    seen: dict[float, int] = {}
-    for number, chain in enumerate(series):
-        if len(shared := set(chain.tolist()) & seen.keys()) > 2:
-            raise InputError(f"{name}: chains {seen[shared.pop()]} and {number} share draws")
-        seen |= dict.fromkeys(chain.tolist(), number)
     if np.ptp(np.concatenate(series)) == 0:
         raise ZeroMeanError(f"{name} is stuck: all its draws are the same")
     if any(skips := unsettled_draws(series, START_ALARM)):
@@ -69,6 +74,11 @@ def check(theory: Estimable, measurements: Chains, basis: Chains) -> xr.Dataset:
     measured, lengths, attrs = block_of(measurements), lengths_of(measurements), theory.attrs
     require_draws(lengths)
     name = attrs.get("key", "the ensemble")
+    if "signature" in measured:
+        names = [
+            f"chain {chain.attrs.get('chain_number', n)}" for n, chain in enumerate(measurements)
+        ]
+        require_apart(by_chain(measured["signature"], lengths), names)
     if (series := theory.settling(measured)) is not None:
         _require_settled(by_chain(series, lengths), name)
     scores = identity_scores(theory, measurements, basis)
@@ -84,7 +94,8 @@ def check(theory: Estimable, measurements: Chains, basis: Chains) -> xr.Dataset:
             f"limit is {failed[0].limit:.1f}σ. {theory.advice(measured)}"
         )
     times = watched_times(theory, measured, lengths)
-    cautions = theory.cautions([block_of([chain]) for chain in measurements])
+    cautions = [line for chain in measurements for line in warnings_of(chain)]
+    cautions += theory.cautions([block_of([chain]) for chain in measurements])
     if (independent := sum(lengths) / (2 * max(times.values()))) < FEW_INDEPENDENT:
         cautions.append(
             f"{name} has only about {independent:.0f} independent draws, so its errors are "

@@ -17,7 +17,8 @@ from sdcv.lattice.arrays import Array, Block, Columns, Variable
 Chains = Sequence["xr.Dataset"]
 
 BLOCK_BYTES = 2**25
-INHERITED = ("key", "nt", "nx", "g2", "mass", "mass2", "quartic", "spacing")
+NUMBER: Columns = {"configuration": ((), "the number that the user's files give a draw")}
+INHERITED = ("key", "nt", "nx", "g2", "mass", "beta", "fermions", "mass2", "quartic", "spacing")
 
 
 def build(variables: Mapping[str, Variable], **attrs: Any) -> xr.Dataset:
@@ -66,7 +67,8 @@ def identity(dataset: xr.Dataset) -> dict[str, Any]:
 
 def block_of(chains: Chains) -> Block:
     """The measurements on all draws, without the large basis."""
-    return {str(name): joined(chains, str(name)) for name in chains[0] if name != "basis"}
+    names = set.intersection(*(set(map(str, chain)) for chain in chains)) - {"basis"}
+    return {name: joined(chains, name) for name in names}
 
 
 def lengths_of(chains: Chains) -> list[int]:

@@ -11,7 +11,20 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
-from sdcv.pipeline.datasets import Chains, blocks_of, build, joined, lengths_of, padded, tau_axis
+from sdcv.pipeline.datasets import (
+    NUMBER,
+    Chains,
+    block_of,
+    blocks_of,
+    build,
+    by_chain,
+    joined,
+    lengths_of,
+    padded,
+    tau_axis,
+    warned,
+)
+from sdcv.statistics.agreement import odd_chain
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import DEFAULT_FRACTION, holdout
@@ -68,6 +81,18 @@ def _basis_fit(
     return Fitted(result.improved, count, attrs | {"ridge": ridge})
 
 
+def _disagreement(raw: Array, improved: Array, lengths: Sequence[int]) -> list[str]:
+    for values in (raw, improved):
+        odd = odd_chain([chain[~np.isnan(chain[:, 0])] for chain in by_chain(values, lengths)])
+        if odd is not None:
+            return [
+                f"the chains disagree with each other, chain {odd} most. They may be "
+                f"unthermalised, "
+                "stuck, or made with different parameters, and the errors may be too small"
+            ]
+    return []
+
+
 def estimate_in_detail(
     theory: Estimable,
     measurements: Chains,
@@ -80,9 +105,13 @@ def estimate_in_detail(
     name = observable or next(iter(theory.observables))
     wanted, lengths = theory.observables[name], lengths_of(measurements)
     raw = joined(variates if wanted.column in variates[0] else measurements, wanted.column)
+
+    def ladder(column: str) -> Array:
+        admitted = theory.admitted(column, [block_of([chain]) for chain in measurements])
+        return joined(variates, f"{column}_variates")[..., admitted]
+
     if method in LADDERS:
-        ladder = joined(variates, f"{wanted.column}_variates")[..., : LADDERS[method]]
-        fitted = theory.fit_ladder(raw, ladder, lengths)
+        fitted = theory.fit_ladder(raw, ladder(wanted.column)[..., : LADDERS[method]], lengths)
     elif method in BASIS_FITS:
         fitted = _basis_fit(method, raw, variates, **settings)
     else:
@@ -98,14 +127,21 @@ def estimate_in_detail(
     }
     for number in wanted.companions if method == "generator" else ():
         plain = joined(measurements, number)
-        found = theory.fit_ladder(plain[:, None], joined(variates, f"{number}_variates"), lengths)
+        found = theory.fit_ladder(plain[:, None], ladder(number), lengths)
         own[f"{number}_raw"] = ("draw", plain, f"raw {number}")
         own[f"{number}_improved"] = ("draw", found.improved[:, 0], f"improved {number}")
         attrs[f"{number}_parameters"] = found.parameters
     attrs |= {"method": method, "n_parameters": fitted.parameters}
     if wanted.mass_shape:
         attrs |= {"observable": name, "mass_shape": wanted.mass_shape}
-    return on_draws(own | shared, lengths, **attrs), details
+    if all("configuration" in chain for chain in measurements):
+        own["configuration"] = (
+            "draw",
+            joined(measurements, "configuration"),
+            NUMBER["configuration"][1],
+        )
+    estimates = on_draws(own | shared, lengths, **attrs)
+    return warned(estimates, *_disagreement(raw, fitted.improved, lengths)), details
 
 
 def estimate(

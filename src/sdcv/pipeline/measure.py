@@ -1,6 +1,7 @@
 """Measurements and variates of one chain, a block of draws at a time.
 
-``fields`` may be an array or a variable of an open file: it is only ever sliced.
+``fields`` may be an array or a variable of an open file: it is only ever sliced. The blocks do not
+depend on the number of cores, and so neither do the numbers.
 """
 
 from __future__ import annotations
@@ -11,26 +12,36 @@ from functools import partial
 import numpy as np
 
 from sdcv.deferred import xr
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block
 from sdcv.pipeline.datasets import chain_of
-from sdcv.sampling.progress import slices
+from sdcv.pipeline.workers import ALONE, Workers
 from sdcv.theories.protocol import Theory
-
-Function = Callable[[Array], Block]
 
 
 def _blocks(
-    theory: Theory, fields: Array, function: Function, label: str | None
+    theory: Theory, fields: Array, function: Callable[[Array], Block], workers: Workers
 ) -> Iterator[Block]:
-    for part in slices(len(fields), theory.block_draws, label):
-        yield function(np.asarray(fields[part]))
+    def evaluate(part: slice) -> Block:
+        try:
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                block = function(np.asarray(fields[part]))
+            if all(np.isfinite(values).all() for values in block.values()):
+                return block
+        except np.linalg.LinAlgError:
+            pass
+        for draw in range(part.start, part.stop if part.stop > part.start + 1 else 0):
+            evaluate(slice(draw, draw + 1))
+        raise InputError(f"draw {part.start} cannot be solved: its Dirac matrix is singular")
+
+    return workers.map(evaluate, len(fields), theory.block_draws)
 
 
 def measure(
-    theory: Theory, fields: Array, probes: bool = False, label: str | None = None
+    theory: Theory, fields: Array, probes: bool = False, workers: Workers = ALONE
 ) -> Iterator[Block]:
     """The observables and the basis."""
-    return _blocks(theory, fields, partial(theory.measure, probes=probes), label)
+    return _blocks(theory, fields, partial(theory.measure, probes=probes), workers)
 
 
 def variates(
@@ -38,10 +49,10 @@ def variates(
     fields: Array,
     observable: str,
     count: int | None = None,
-    label: str | None = None,
+    workers: Workers = ALONE,
 ) -> Iterator[Block]:
     """An observable's ladder, or its first ``count`` variates."""
-    return _blocks(theory, fields, theory.ladder(observable, count), label)
+    return _blocks(theory, fields, theory.ladder(observable, count), workers)
 
 
 def collected(theory: Theory, blocks: Iterable[Block], draws: int) -> xr.Dataset:

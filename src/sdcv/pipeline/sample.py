@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdcv.lattice.arrays import Array
 from sdcv.sampling.chain import Chain
 from sdcv.theories.keys import chain_entropy
 from sdcv.theories.protocol import Theory
@@ -11,3 +12,11 @@ def new_chain(theory: Theory, seed: int, number: int = 0) -> Chain:
     """Chain ``number`` of an ensemble, not yet warmed up."""
     rng = np.random.default_rng(chain_entropy(seed, theory.key, number))
     return Chain(theory.kernel(), theory.start(rng), rng, theory.monitor)
+
+
+def continued_chain(
+    theory: Theory, seed: int, number: int, last: Array, draws: int, thinning: int
+) -> Chain:
+    """The same after ``draws`` draws whose state is lost: from the last, on a fresh stream."""
+    rng = np.random.default_rng(chain_entropy(seed, f"{theory.key} after {draws}", number))
+    return Chain(theory.kernel(), last, rng, theory.monitor, thinning)

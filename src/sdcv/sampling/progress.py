@@ -1,21 +1,27 @@
 """Progress bars for long loops over draws."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from tqdm import tqdm
+Tell = Callable[[str], None]
+"""Shows a line to the user."""
 
 
 def slices(total: int, size: int, label: str | None = None) -> Iterator[slice]:
     """Cut ``total`` draws into blocks. With a label, a loop that lasts shows its progress."""
+    if label is None:
+        yield from (slice(start, min(total, start + size)) for start in range(0, total, size))
+        return
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # no thread, since workers are forked
     interactive = sys.stderr.isatty()
     with tqdm(
         total=total,
         desc=label,
         unit="draw",
         bar_format=None if interactive else "{desc}: {n}/{total} [{elapsed}<{remaining}]\n",
-        disable=label is None,
-        delay=1 if interactive else 3,
+        delay=1 if interactive else 30,
         mininterval=0.2 if interactive else 30,
     ) as bar:
         for start in range(0, total, size):

@@ -1,13 +1,12 @@
 """The paper's fit of every coefficient, with a ridge."""
 
 import math
-import os
-from pathlib import Path
 
 import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.statistics.limits import machine_bytes
 from sdcv.statistics.subtraction import Fit
 
 DEFAULT_RIDGE = 1e-2
@@ -38,15 +37,6 @@ def ridge_fit(ridge: float) -> Fit:
 def dense_bytes(draws: int, variates: int) -> int:
     """The peak of a fit of all coefficients: the variates, working copies and the Gram matrix."""
     return 8 * (3 * draws * variates + 2 * min(draws, variates) ** 2)
-
-
-def machine_bytes() -> int:
-    """The memory of this machine, or of its container where that is less."""
-    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    try:
-        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return total
 
 
 def require_memory(draws: int, variates: int, available: float | None = None) -> None:

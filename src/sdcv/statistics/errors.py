@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,22 +11,42 @@ from sdcv.deferred import pe
 from sdcv.lattice.arrays import Array, Variable
 
 
-def mean_of(draws: Array, name: str = "ensemble") -> pe.Obs:
-    """The mean of (chain, draw) values, leaving out NaN. Chains are pyerrors' replicas."""
-    kept = [np.flatnonzero(~np.isnan(chain)) for chain in draws]
-    return pe.Obs(
-        [chain[index] for chain, index in zip(draws, kept, strict=True)],
-        [f"{name}|r{number:03d}" for number in range(len(draws))],
-        idl=[index + 1 for index in kept],
+@dataclass(frozen=True)
+class Replicas:
+    """What pyerrors calls an ensemble's chains, and the (chain, draw) numbers of its draws."""
+
+    name: str = "ensemble"
+    pattern: str = "r{:03d}"
+    first: int = 0
+    numbers: Array | None = None
+
+
+ANONYMOUS = Replicas()
+
+
+def mean_of(draws: Array, replicas: Replicas = ANONYMOUS) -> pe.Obs:
+    """The mean of (chain, draw) values, leaving out NaN.
+
+    Fluctuations are taken about the common mean. Left to itself, pyerrors centres each replica on
+    its own, which hides most of the variance of short chains.
+    """
+    kept, mean = [np.flatnonzero(~np.isnan(chain)) for chain in draws], float(np.nanmean(draws))
+    numbers, count = replicas.numbers, len(draws)
+    centred = pe.Obs(
+        [chain[index] - mean for chain, index in zip(draws, kept, strict=True)],
+        [f"{replicas.name}|{replicas.pattern.format(replicas.first + n)}" for n in range(count)],
+        idl=[i + 1 if numbers is None else numbers[n, i].astype(int) for n, i in enumerate(kept)],
+        means=np.zeros(count),
     )
+    return centred + mean
 
 
-def noise_of(draws: Array, name: str = "ensemble") -> pe.Obs:
+def noise_of(draws: Array, replicas: Replicas = ANONYMOUS) -> pe.Obs:
     """The standard deviation of one draw. Its error rests on the measured fourth moment."""
     count = np.count_nonzero(~np.isnan(draws))
     rounding = (1e-16 * np.nanmax(np.abs(draws))) ** 2 + 1e-100
-    variance = mean_of((draws - np.nanmean(draws)) ** 2, name) * (count / (count - 1))
-    return np.sqrt(variance + rounding)
+    variance = mean_of((draws - np.nanmean(draws)) ** 2, replicas) * (count / (count - 1))
+    return (variance + rounding) ** 0.5
 
 
 def on_same_draws(values: Array, improved: Array) -> Array:
@@ -57,6 +78,6 @@ def with_errors(name: str, dims: str, observables: object, long_name: str) -> di
     }
 
 
-def gain_of(raw: Array, improved: Array, name: str = "ensemble") -> pe.Obs:
+def gain_of(raw: Array, improved: Array, replicas: Replicas = ANONYMOUS) -> pe.Obs:
     """std(raw)/std(improved) over the draws that have an improved value."""
-    return noise_of(on_same_draws(raw, improved), name) / noise_of(improved, name)
+    return noise_of(on_same_draws(raw, improved), replicas) / noise_of(improved, replicas)

@@ -6,13 +6,15 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.splits import DEFAULT_FOLDS, folds
-from sdcv.statistics.subtraction import Fitted, subtract
+from sdcv.statistics.subtraction import Fit, Fitted, subtract
 
 DRAWS_PER_COEFFICIENT = 8
 SHRINKAGE = 1.5
 
 
-def ladder_fit(variates: Array, observable: Array, independent: float) -> Array:
+def ladder_fit(
+    variates: Array, observable: Array, independent: float, shrinkage: float = SHRINKAGE
+) -> Array:
     """A ridge fit of the k leading variates: one for every 8 independent draws, at least one.
 
     Each coefficient adds about 1/N to the variance, so a longer ladder would cost a small
@@ -28,16 +30,30 @@ def ladder_fit(variates: Array, observable: Array, independent: float) -> Array:
         left, values, right = np.linalg.svd(variates[:, tau, :count] / scale, full_matrices=False)
         overlap = np.where(values > 1e-10, target @ left, 0.0)
         unexplained = np.sum((target - left @ overlap) ** 2) / (target @ target or 1.0)
-        ridge = SHRINKAGE * count * unexplained / independent + 1e-24
+        ridge = shrinkage * count * unexplained / independent + 1e-24
         coefficients[tau, :count] = (overlap * values / (values**2 + ridge)) @ right / scale
     return coefficients
 
 
-def cross_fit(raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
-    """``ladder_fit`` in folds, so that every draw is improved. All τ may share one ladder."""
+def guarded_fit(variates: Array, observable: Array, independent: float) -> Array:
+    """``ladder_fit``, with the ridge raised by (30 κ/N)² where that exceeds 1.
+
+    κ is the excess kurtosis of the worst variate. Where it is large, a few draws carry the fit and
+    the variates' means, and error bars come out too small unless the coefficients are held back.
+    """
+    squares = variates[..., : max(1, int(independent // DRAWS_PER_COEFFICIENT))] ** 2
+    kurtosis = (squares**2).mean(axis=0) / (squares.mean(axis=0) ** 2 + 1e-300)
+    excess = max(0.0, float(np.median(kurtosis.max(axis=1))) - 3)
+    return ladder_fit(
+        variates, observable, independent, SHRINKAGE * max(1, (30 * excess / independent) ** 2)
+    )
+
+
+def cross_fit(raw: Array, variates: Array, lengths: Sequence[int], fit: Fit = ladder_fit) -> Fitted:
+    """A ladder's fit in folds, so that every draw is improved. All τ may share one ladder."""
     if variates.ndim == 2:
         variates = np.broadcast_to(variates[:, None], (*raw.shape, variates.shape[1]))
-    result = subtract(raw, variates, folds(raw, lengths, DEFAULT_FOLDS), ladder_fit)
+    result = subtract(raw, variates, folds(raw, lengths, DEFAULT_FOLDS), fit)
     return Fitted(result.improved, int(np.count_nonzero(result.coefficients, axis=-1).max()))
 
 

@@ -1,6 +1,10 @@
-"""How few and how many draws an ensemble may have."""
+"""How few and how many draws an ensemble may have, and how much memory there is."""
 
+import os
+import resource
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from sdcv.errors import InputError
 
@@ -22,3 +26,26 @@ def require_draws(lengths: Sequence[int]) -> None:
         raise InputError(f"{len(lengths)} chains are past the limit of {MAX_CHAINS}")
     if sum(lengths) > MAX_DRAWS:
         raise InputError(f"{sum(lengths)} draws are past the limit of {MAX_DRAWS}")
+
+
+def machine_bytes() -> int:
+    """The memory of this machine, or less where a container or ``ulimit`` says so."""
+    page = os.sysconf("SC_PAGE_SIZE")
+    limits = [page * os.sysconf("SC_PHYS_PAGES")]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    for kind, column in ((resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5)):
+        if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            with suppress(OSError):
+                cap -= page * int(Path("/proc/self/statm").read_text().split()[column])
+            limits.append(cap)
+    return min(limits)
+
+
+def require_room(needed: float, what: str, cure: str) -> None:
+    """Refuse work that needs more bytes than there are."""
+    if needed > 2**24 and needed > (limit := machine_bytes()):
+        raise InputError(
+            f"{what} needs about {needed / 2**30:.3g} GB of memory, and there are "
+            f"{limit / 2**30:.3g} GB; {cure}"
+        )

@@ -13,18 +13,10 @@ PathLike = str | os.PathLike[str]
 
 
 @contextmanager
-def writing(path: PathLike) -> Iterator[Path]:
-    """Yield a hidden name beside ``path``, and rename it once the body has succeeded."""
-    target = Path(path)
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
+def disk_errors(target: Path) -> Iterator[None]:
+    """Turn a failure to write into one message."""
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        for left_by_a_kill in target.parent.glob(f".{glob.escape(target.name)}.????????.partial"):
-            left_by_a_kill.unlink(missing_ok=True)
-        yield partial
-        with partial.open("rb") as written:
-            os.fsync(written.fileno())
-        partial.replace(target)
+        yield
     except (OSError, RuntimeError) as error:
         if isinstance(error, RuntimeError) and not str(error).startswith("NetCDF"):
             raise
@@ -33,6 +25,22 @@ def writing(path: PathLike) -> Iterator[Path]:
             f"cannot write {target}: {reason}. Check that the folder is writable and that the "
             "disk or quota is not full, then run again"
         ) from None
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[Path]:
+    """Yield a hidden name beside ``path``, and rename it once the body has succeeded."""
+    target = Path(path)
+    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        with disk_errors(target):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            for left in target.parent.glob(f".{glob.escape(target.name)}.????????.partial"):
+                left.unlink(missing_ok=True)  # by a kill
+            yield partial
+            with partial.open("rb") as written:
+                os.fsync(written.fileno())
+            partial.replace(target)
     finally:
         if os.path.lexists(partial):
             partial.unlink()

@@ -9,11 +9,11 @@ from sdcv.deferred import Figure
 from sdcv.storage.atomic import PathLike, writing
 
 FORMATS: dict[str, dict[str, Any]] = {
-    ".png": {},
-    ".pdf": {"CreationDate": None},
-    ".svg": {"Date": None},
+    ".png": {"Software": "sdcv"},
+    ".pdf": {"CreationDate": None, "Creator": "sdcv"},
+    ".svg": {"Date": None, "Creator": "sdcv"},
 }
-"""Each ending, with the metadata that keeps the time of writing out of the file."""
+"""Each ending, with metadata that names sdcv and leaves out the time of writing."""
 
 
 def write_figure(figure: Figure, path: PathLike) -> None:

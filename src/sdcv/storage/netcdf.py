@@ -11,7 +11,7 @@ import numpy as np
 
 from sdcv.deferred import netCDF4, xr
 from sdcv.errors import StorageError
-from sdcv.lattice.arrays import Block, Columns
+from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.storage.atomic import PathLike, writing
 from sdcv.storage.provenance import FORMAT_VERSION, package_versions
 
@@ -96,6 +96,11 @@ class ChainWriter:
                 variable.long_name = long_name
             self.written = start + len(values)
             self._file[name][start : self.written] = values
+
+    def keep(self, name: str, dims: tuple[str, ...], values: Array, long_name: str) -> None:
+        """Write a variable that does not run over the draws."""
+        variable = self._file.createVariable(name, "f8", dims, fill_value=False)
+        variable.long_name, variable[...] = long_name, values
 
     def annotate(self, attrs: Mapping[str, Any]) -> None:
         """Set attributes."""

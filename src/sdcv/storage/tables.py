@@ -17,6 +17,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "[": "{[}",
+    "·": r"$\cdot$",
 }
 
 

@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,9 @@ from sdcv.theories.thirring.parameters import G2_RANGE
 Config = dict[str, Any]
 Place = Sequence[str | int]
 
+MAX_DEPTH, MAX_ENTRIES, MAX_BYTES = 20, 30_000, 2**22
+
+_SAFE: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NULLS = (None, "", "~", "null", "Null", "NULL", "None")
 _KINDS = {
@@ -29,6 +33,7 @@ _KINDS = {
     "object": "a section of keys and values",
 }
 _RULES = {
+    "enum": "must be one of {limit}, not {value!r}",
     "minimum": "must be at least {limit}, not {value}",
     "exclusiveMinimum": "must be above {limit}, not {value}",
     "maximum": "{value} is past the limit of {limit}",
@@ -43,17 +48,41 @@ class _TextLoader(yaml.BaseLoader):
     """Leaves every value as text, since YAML misreads 1e-2 and 010, and refuses repeated keys."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = [str(key.value) for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
-            if names[index] in names[:index]:
+        names = set()
+        for key, _ in node.value:
+            if str(key.value) in names:
                 raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
+            names.add(str(key.value))
         return super().construct_mapping(node, deep)
+
+
+def require_modest(text: str, name: object) -> None:
+    """Refuse YAML too deep or too large to be a config, aliases unfolded, before it is built."""
+    open_nodes: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}
+    count = 0
+    for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
+        if isinstance(event, yaml.CollectionStartEvent):
+            open_nodes.append((event.anchor, count))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = open_nodes.pop()
+            sizes[anchor] = count - start
+        count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(open_nodes) > MAX_DEPTH:
+            raise InputError(f"{name} is nested past the limit of {MAX_DEPTH} levels")
+        if count > MAX_ENTRIES:
+            raise InputError(f"{name} is past the limit of {MAX_ENTRIES} keys and values")
 
 
 def read_yaml(path: Path) -> Config:
     """A config file in any Unicode encoding, with its values as text."""
     try:
-        content = yaml.load(decode(path.read_bytes()), _TextLoader)
+        with path.open("rb") as file:
+            text = decode(file.read(MAX_BYTES))
+            if file.read(1):
+                raise InputError(f"{path} is past the limit of {MAX_BYTES >> 20} MB for a config")
+        require_modest(text, path)
+        content = yaml.load(text, _TextLoader)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
@@ -88,14 +117,16 @@ def _number(value: Any, whole: bool) -> Any:
 def _coerced(value: Any, schema: Mapping[str, Any]) -> Any:
     """What the user meant, where the schema makes that plain; otherwise the value itself."""
     kind = schema.get("type")
+    if isinstance(kind, list):
+        if value in _NULLS:
+            return None
+        kind = kind[0]
     if isinstance(value, Mapping):
         known = schema.get("properties", {})
         return {str(name): _coerced(item, known.get(name, {})) for name, item in value.items()}
     if kind == "array":
         items = value if isinstance(value, list) else [] if value in _NULLS else [value]
         return [_coerced(item, schema["items"]) for item in items]
-    if isinstance(kind, list):
-        return None if value in _NULLS else _number(value, whole=False)
     if kind in ("number", "integer"):
         return _number(value, whole=kind == "integer")
     if kind == "boolean":
@@ -170,11 +201,13 @@ def _require_finite(value: Any, place: Place = ()) -> None:
 
 def load_config(home: Path, *overlays: Mapping[str, Any]) -> Config:
     """The defaults in ``home`` with each overlay on top, checked. InputError gives one cause."""
-    schema = yaml.safe_load((home / "workflow/schemas/config.schema.yaml").read_bytes())
-    config = read_yaml(home / "config.yaml")
-    for overlay in overlays:
-        config = merged(config, overlay)
-    config = _coerced(config, schema)
+    schema = yaml.load((home / "workflow/schemas/config.schema.yaml").read_bytes(), _SAFE)
+    try:
+        config = _coerced(
+            merged(read_yaml(home / "config.yaml"), reduce(merged, overlays, {})), schema
+        )
+    except RecursionError:
+        raise InputError(f"config: it is nested past the limit of {MAX_DEPTH} levels") from None
     validator = jsonschema.Draft202012Validator(schema, format_checker=_formats())
     errors = sorted(
         validator.iter_errors(config), key=lambda e: e.validator != "additionalProperties"
@@ -182,8 +215,8 @@ def load_config(home: Path, *overlays: Mapping[str, Any]) -> Config:
     if errors:
         raise InputError(f"config: {_message(errors[0], schema)}")
     for place in _places(schema):
-        section = config[str(place[0])] if len(place) > 1 else config
-        if place[-1] not in section:
+        section = reduce(lambda outer, name: outer and outer[str(name)], place[:-1], config)
+        if section is not None and place[-1] not in section:
             raise InputError(f"config: the key {_spelt(place)} is missing")
     _require_finite(config)
     return config

@@ -7,7 +7,7 @@ import resource
 import sys
 import time
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
@@ -16,13 +16,14 @@ from typing import Any
 from sdcv.deferred import pd, xr
 from sdcv.errors import SdcvError
 from sdcv.pipeline.datasets import warnings_of
+from sdcv.sampling.progress import Tell
 from sdcv.storage.images import write_figure
 from sdcv.storage.netcdf import open_dataset, write_dataset
+from sdcv.storage.receipts import open_taken
 from sdcv.storage.tables import write_csv, write_latex, write_macros
 from sdcv.theories.registry import theory_of
 
-NOT_DATA = ("code", "after", "file", "theory_code")
-Tell = Callable[[str], None]
+NOT_DATA = ("code", "after", "theory_code")
 
 
 def _provenance(opened: Sequence[xr.Dataset], settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def _apply(job: Any, tell: Tell) -> None:
     It also gets ``theory``, ``tell`` and ``job`` if it names them. A tuple that it returns has one
     result for each output.
     """
-    settings = dict(job.params.items())
+    settings = dict(job.params)
     module, name = settings.pop("call").split(":")
     function = getattr(import_module(module), name)
     wanted = inspect.signature(function).parameters
@@ -62,7 +63,11 @@ def _apply(job: Any, tell: Tell) -> None:
         def load(paths: str | Sequence[str]) -> Any:
             if not isinstance(paths, str):
                 return [load(path) for path in paths]
-            opened.append(stack.enter_context(open_dataset(paths)))
+            opened.append(
+                stack.enter_context(
+                    (open_taken if paths.endswith(".json") else open_dataset)(paths)
+                )
+            )
             return opened[-1]
 
         given = {name: load(paths) for name, paths in job.input.items() if name not in NOT_DATA}
@@ -85,8 +90,8 @@ def _peak_mb() -> float:
 
 
 def run_job(job: Any) -> int:
-    """Do the work of a ``snakemake`` object; return the exit code. The log ends with its use."""
-    log, start = Path(job.log[0]), time.monotonic()
+    """Do a rule's work; return the exit code. The log ends with its use."""
+    log, start = Path(job.log), time.monotonic()
 
     def record(text: str, mode: str = "a") -> None:
         with suppress(OSError), log.open(mode, encoding="utf-8") as file:  # the disk may be full
@@ -96,15 +101,19 @@ def run_job(job: Any) -> int:
         print(text, file=sys.stderr)
         record(text)
 
-    record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {job.rule} {job.output}", "w")
+    record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {job.rule} {' '.join(job.output)}", "w")
     try:
         _apply(job, tell)
     except SdcvError as error:
         key = job.wildcards.get("key", "")
         tell(f"Error: {error}" if key in str(error) else f"Error: {key}: {error}")
         return 1
-    except KeyboardInterrupt:
-        return 130
+    except MemoryError:
+        tell(
+            f"Error: {job.rule} ran out of memory on {job.output[0]}; take a smaller lattice "
+            f"or fewer cores"
+        )
+        return 1
     except Exception:
         record(traceback.format_exc())
         raise

@@ -2,17 +2,22 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import yaml
 
 from sdcv.errors import InputError
 from sdcv.storage.decoding import encoding_of
-from sdcv.study.config import read_yaml
+from sdcv.study.config import read_yaml, require_modest
 
 
 def check_overlays(arguments: Sequence[str]) -> None:
     """Refuse plainly the files that Snakemake would answer with a traceback, or misread."""
     listing = False
     for argument in arguments:
+        with suppress(yaml.YAMLError):
+            require_modest(argument.partition("=")[2], "a value of --config")
         if argument.startswith("-"):
             option, _, argument = argument.partition("=")
             listing = option in ("--configfile", "--configfiles")
@@ -30,4 +35,5 @@ if __name__ == "__main__":
     try:
         check_overlays(sys.argv[1:])
     except InputError as error:
-        sys.exit(f"Error: {error}")
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,8 +1,9 @@
 """From the settings to the ensembles of the study."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -10,30 +11,17 @@ from sdcv.errors import InputError
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws
 from sdcv.statistics.splits import fitting_counts
-from sdcv.storage.readers.layout import Layout
+from sdcv.storage.chains import IMPORTED, stored_chains
+from sdcv.storage.readers.form import Reading
+from sdcv.storage.readers.sources import Source, chains_in, sources_of
 from sdcv.study.config import Config
+from sdcv.study.requests import Ensemble, folder_of
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Theory
-from sdcv.theories.registry import THEORIES, theory_of
-from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.theories.registry import THEORIES, described, theory_of
+from sdcv.theories.thirring.exact import WIDEST_CORRELATOR, WIDEST_MASSES
 
-READING_KEYS = ("layout", "time_first", "variable", "skip")
-
-
-@dataclass(frozen=True)
-class Ensemble:
-    """``chains`` chains of ``draws`` draws. For a user's files, ``draws`` is an estimate."""
-
-    theory: Theory
-    chains: int
-    draws: int
-    files: tuple[str, ...] = ()
-    reading: Mapping[str, Any] = field(default_factory=dict)
-
-    @property
-    def total(self) -> int:
-        """Draws in all the chains."""
-        return self.chains * self.draws
+READING_KEYS = tuple(field.name for field in fields(Reading))
 
 
 @contextmanager
@@ -44,50 +32,64 @@ def _at(place: str) -> Iterator[None]:
         raise InputError(f"config: {place}: {error}") from None
 
 
-def _model(entry: Mapping[str, Any]) -> ThirringTheory:
-    return ThirringTheory(*parse_size(entry["size"]), entry["g2"], entry["mass"])
+def _sources(paths: list[Path], theory: Theory, reading: Reading) -> list[Source]:
+    """A chain each. If files have gone, their stored copies say how they were grouped."""
+    folder = folder_of(theory)
+    if gone := [path for path in paths if not path.exists()]:
+        places = [folder / "configurations", *folder.glob(f"aside/{IMPORTED}*")]
+        labels = {c.attrs.get("source", "") for place in places for c in stored_chains(place)}
+        sources = []
+        for path in paths:
+            parts = [Source((path,), n) for n in range(len(labels))]
+            sources += [s for s in (Source((path,)), *parts) if s.label in labels]
+        if len(paths) >= 10 and sources and len(sources) < len(paths) / 5:  # a draw a file
+            return [Source((source.paths[0], gone[0])) for source in sources]
+        if lost := [path for path in gone if all(path not in s.paths for s in sources)]:
+            raise InputError(f"there is no file {lost[0]}")
+        return [
+            s
+            for path in paths
+            for s in [s for s in sources if path in s.paths] or [Source((path,))]
+        ]
+    sources = sources_of(paths, theory.shape, reading)
+    if "chain" in (reading.layout or "").lower():
+        return [one for source in sources for one in chains_in(source, theory.shape, reading)]
+    return sources
 
 
-def _scalar_keys(size: str, mass2: float, quartic: list[float], **_: Any) -> list[str]:
-    nt, nx = parse_size(size)
-    return [f"L{nt}x{nx}_lambda{spelt(q)}_msq{spelt(mass2)}" for q in quartic]
-
-
-def _oscillator_keys(time: float, spacing: list[float], quartic: float, **_: Any) -> list[str]:
-    return [f"N{round(min(time / a, 1e9))}_lambda{spelt(quartic)}_a{spelt(a)}" for a in spacing]
-
-
-def _own_files(entry: Mapping[str, Any]) -> Ensemble:
+def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
     if "chains" in entry or "draws" in entry:
         raise InputError("the files decide the chains and draws, so leave those keys out")
-    Layout.parse(entry.get("layout"))
+    reading = {name: entry[name] for name in READING_KEYS if name in entry}
     paths = [Path(name).expanduser() for name in entry["files"]]
-    for path in paths:
-        if set("{}") & set(str(path)):
-            raise InputError(f"Snakemake reads braces as wildcards, so rename {path}")
-        if not path.is_file():
-            raise InputError(f"there is no file {path}")
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a file is listed twice, which would count its draws twice")
-    model = _model(entry)
-    draws = max(path.stat().st_size for path in paths) // (8 * model.volume)
-    reading = {name: entry[name] for name in READING_KEYS if name in entry}
-    return Ensemble(model, len(paths), draws, tuple(map(str, paths)), reading)
+    own = (folder_of(theory) / "configurations").resolve()
+    if inside := [path for path in paths if own in (path.resolve(), path.resolve().parent)]:
+        raise InputError(f"{inside[0]} is where this ensemble's copies go; move it elsewhere")
+    sources = _sources(paths, theory, Reading(**reading))
+    sizes = [sum(f.stat().st_size for f in s.files()) if s.exists() else 0 for s in sources]
+    stored = {c.number: c.draws for c in stored_chains(own) if c.origin == IMPORTED}
+    lengths = {
+        n: stored.get(n, 1 + size // (8 * math.prod(theory.shape))) for n, size in enumerate(sizes)
+    }
+    return Ensemble(theory, lengths, IMPORTED, tuple(sources), reading)
 
 
 class Plan:
     """The keys that each part of the study uses, and the one ensemble behind each key.
 
-    Of the paper's sections the largest request wins. An entry of ``ensembles`` overrides them.
+    Of the paper's sections the largest request wins. An entry of ``ensembles`` overrides them, and
+    the targets on request yield to both. A section that is null has no keys.
     """
 
     def __init__(self, config: Config) -> None:
-        self.config = config
+        self.config, self.origin = config, f"seed_{config['seed']}"
         self._named: dict[str, Ensemble] = {}
         self.weak, self.strong, self.fit = (
-            self._request(name, config[name]) for name in ("weak", "strong", "fit")
+            config[name] and self._request(name, config[name]) for name in ("weak", "strong", "fit")
         )
-        section = config["coupling"]
+        section = config["coupling"] or {"sizes": []}
         rows = [
             [
                 self._request("coupling", section | {"size": size, "g2": g2})
@@ -96,28 +98,52 @@ class Plan:
             for size in section["sizes"]
         ]
         self.learning = [row[0] for row in rows]
+        if len(set(self.learning)) < len(self.learning):
+            raise InputError("config: coupling.sizes: lists an entry twice")
         self.coupling = [key for row in rows for key in row[1:]]
-        self.line = rows[-1][1:]
+        self.line = rows[-1][1:] if rows else []
         self.extra = self._overrides(config["ensembles"])
         self.keys = list(self._named)
-        self.scaling = [self._fallback(i, entry) for i, entry in enumerate(config["scaling"])]
-        self.exact = {_model(entry).key: entry for entry in config["coverage"]["exact"]}
-        self.scalar = self._bosonic("scalar", _scalar_keys(**config["scalar"]))
-        self.oscillator = self._bosonic("oscillator", _oscillator_keys(**config["oscillator"]))
-        self._check_sections()
+        self.scaling = self._yielding("scaling", config["scaling"])
+        spectrum, gauge = (config[name] or {} for name in ("spectrum", "schwinger"))
+        self.spectrum = self._yielding("spectrum.ensembles", spectrum.get("ensembles"))
+        self.schwinger, self.outside = (
+            self._yielding(f"schwinger.{name}", gauge.get(name), theory="schwinger")
+            for name in ("ensembles", "outside")
+        )
+        self.calibration = self._solvable(
+            "spectrum.calibration", spectrum.get("calibration"), WIDEST_MASSES
+        )
+        self.exact = self._solvable(
+            "coverage.exact", (config["coverage"] or {}).get("exact"), WIDEST_CORRELATOR
+        )
+        self.scalar, self.oscillator = (
+            self._scalar(config["scalar"]),
+            self._oscillator(config["oscillator"]),
+        )
 
-    def _sampled(self, place: str, entry: Mapping[str, Any]) -> Ensemble:
-        draws = entry.get("draws", self.config["default_draws"])
-        ensemble = Ensemble(_model(entry), entry.get("chains", 1), draws)
+    def _sampled(
+        self, place: str, entry: Mapping[str, Any], theory: Theory | None = None
+    ) -> Ensemble:
+        lengths = [entry.get("draws", self.config["default_draws"])] * entry.get("chains", 1)
         with _at(place):
-            require_draws([draws] * ensemble.chains)
-            fitting_counts([draws] * ensemble.chains, self.config["train_fraction"])
-            if entry.get("tau", 0) >= ensemble.theory.shape[1]:
+            theory = theory or described(entry)
+            require_draws(lengths)
+            fitting_counts(lengths, self.config["train_fraction"])
+            if entry.get("tau", 0) >= theory.attrs["nt"]:
                 raise InputError(
                     f"tau = {entry['tau']} is outside the lattice {entry['size']}, where it runs "
-                    f"from 0 to {ensemble.theory.shape[1] - 1}"
+                    f"from 0 to {theory.attrs['nt'] - 1}"
                 )
-        return ensemble
+        return Ensemble(theory, dict(enumerate(lengths)), self.origin)
+
+    def _listed(self, place: str, entry: Mapping[str, Any]) -> Ensemble:
+        with _at(place):
+            if "files" in entry:
+                return _own_files(entry, described(entry))
+            if stray := [name for name in READING_KEYS if name in entry]:
+                raise InputError(f"{stray[0]} has no meaning without files")
+        return self._sampled(place, entry)
 
     def _request(self, place: str, entry: Mapping[str, Any]) -> str:
         ensemble = self._sampled(place, entry)
@@ -126,50 +152,83 @@ class Plan:
             self._named[key] = ensemble
         return key
 
-    def _fallback(self, index: int, entry: Mapping[str, Any]) -> str:
-        ensemble = self._sampled(f"scaling[{index}]", entry)
-        return self._named.setdefault(ensemble.theory.key, ensemble).theory.key
+    def _yielding(self, place: str, entries: list[Config] | None, **more: str) -> list[str]:
+        found = (
+            self._listed(f"{place}[{n}]", entry | more) for n, entry in enumerate(entries or [])
+        )
+        return [self._named.setdefault(e.theory.key, e).theory.key for e in found]
 
     def _overrides(self, entries: list[Config]) -> list[str]:
         keys: list[str] = []
         for index, entry in enumerate(entries):
-            place, key = f"ensembles[{index}]", _model(entry).key
-            with _at(place):
-                if key in keys:
-                    raise InputError(f"{key} is listed twice, and one key is one ensemble")
-                if "files" in entry:
-                    self._named[key] = _own_files(entry)
-                elif stray := [name for name in READING_KEYS if name in entry]:
-                    raise InputError(f"{stray[0]} has no meaning without files")
-            if "files" not in entry:
-                self._named[key] = self._sampled(place, entry)
+            ensemble = self._listed(f"ensembles[{index}]", entry)
+            if (key := ensemble.theory.key) in keys:
+                raise InputError(
+                    f"config: ensembles[{index}]: {key} is listed twice, and one key is one "
+                    f"ensemble"
+                )
+            self._named[key] = ensemble
             keys.append(key)
         return keys
 
-    def _bosonic(self, place: str, keys: list[str]) -> list[str]:
-        draws = self.config[place]["draws"]
+    def _solvable(self, place: str, entries: list[Config] | None, widest: int) -> dict[str, Config]:
+        """Points with exact answers, which sample for themselves."""
         with _at(place):
-            fitting_counts([draws], self.config["train_fraction"])
-            self._named |= {key: Ensemble(theory_of(key), 1, draws) for key in keys}
-        return keys
+            for entry in entries or []:
+                nt, nx = parse_size(entry["size"])
+                if "correlator" in entry and len(entry["correlator"]) != nt:
+                    raise InputError(
+                        f"the correlator of {described(entry).key} needs one value for each tau"
+                    )
+                if nx > widest and not {"correlator", "condensate"} <= entry.keys():
+                    raise InputError(
+                        f"exact values can be had up to nx = {widest}, not at {entry['size']}"
+                    )
+        return {described(entry).key: entry for entry in entries or []}
 
-    def _check_sections(self) -> None:
-        with _at("coverage.exact"):
-            for key, entry in self.exact.items():
-                if len(entry["correlator"]) != _model(entry).nt:
-                    raise InputError(f"the correlator of {key} needs one value for each tau")
-        with _at("coupling.sizes"):
-            if len(set(self.learning)) < len(self.learning):
-                raise InputError("lists an entry twice")
+    def _bosonic(self, place: str, draws: dict[str, Any]) -> list[str]:
+        for key, count in draws.items():
+            with _at(place):
+                theory = theory_of(key)
+            self._named[key] = self._sampled(place, {"draws": count}, theory)
+        return list(draws)
+
+    def _scalar(self, section: Config | None) -> list[str]:
+        if not section:
+            return []
+        points = [section | {"quartic": quartic} for quartic in section["quartic"]]
+        if critical := section["critical"]:
+            points.insert(0, critical | {"draws": min(critical["draws"], section["draws"])})
+        size = "{}x{}".format(*parse_size(section["size"]))
+        keys = {
+            f"L{size}_lambda{spelt(p['quartic'])}_msq{spelt(p['mass2'] + 0.0)}": p["draws"]
+            for p in points
+        }
+        return self._bosonic("scalar", keys)
+
+    def _oscillator(self, section: Config | None) -> list[str]:
+        if not section:
+            return []
+        time, quartic = section["time"], spelt(section["quartic"])
+        keys = [
+            f"N{round(min(time / a, 1e9))}_lambda{quartic}_a{spelt(a)}" for a in section["spacing"]
+        ]
+        return self._bosonic("oscillator", dict.fromkeys(keys, section["draws"]))
 
     def __getitem__(self, key: str) -> Ensemble:
-        if key in self._named:
-            return self._named[key]
-        theory = theory_of(key)
-        section = next(
-            self.config.get(n, {}) for n, kind in THEORIES.items() if type(theory) is kind
-        )
-        return Ensemble(theory, 1, section.get("draws", self.config["default_draws"]))
+        if key not in self._named:
+            theory = theory_of(key)
+            section = next(
+                self.config.get(n) for n, kind in THEORIES.items() if type(theory) is kind
+            )
+            draws: Any = (section or {}).get("draws", self.config["default_draws"])
+            self._named[key] = Ensemble.unnamed(theory, self.origin, draws)
+        return self._named[key]
+
+    @property
+    def imported(self) -> list[str]:
+        """The keys for which the config names files."""
+        return [key for key, ensemble in self._named.items() if ensemble.sources]
 
     def require_basis_fit(self, key: str) -> None:
         """Refuse a dense or lasso fit that will not fit in memory."""

@@ -38,6 +38,17 @@ def checked_positive(name: str, value: object, limits: tuple[float, float]) -> f
     return number
 
 
+def checked_within(name: str, value: object, limits: tuple[float, float]) -> float:
+    """The same for a number that may be zero or negative."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    if not limits[0] <= (number := float(value)) <= limits[1]:
+        raise InputError(
+            f"{name} must be finite, from {limits[0]:g} to {limits[1]:g}, not {number:g}"
+        )
+    return number + 0.0  # -0 is 0
+
+
 def spelt(number: float) -> str:
     """A number's one spelling: its shortest decimal, with no exponent and no trailing zero."""
     return format(Decimal(repr(float(number))).normalize(), "f")

@@ -56,11 +56,18 @@ class Estimable:
 
     def advice(self, measured: Block) -> str:
         """What to suspect if the identities fail."""
-        return "The gradient may have the wrong sign or parameters, or the start is unthermalised"
+        return (
+            "The gradient may have the wrong sign or parameters, the draws may not be thermalised, "
+            "or the fields may be constrained, like unit vectors, which need variates of their own"
+        )
 
     def cautions(self, chains: Sequence[Block]) -> list[str]:
         """Warnings about chains that pass the check."""
         return []
+
+    def admitted(self, column: str, chains: Sequence[Block]) -> Array | slice:
+        """The variates of a ladder whose means these chains can be trusted to sample."""
+        return slice(None)
 
     def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
         """Subtract a ladder (draw, τ, variate), or one (draw, variate) that every τ shares."""
@@ -87,6 +94,8 @@ class Theory(Estimable, ABC):
     field: ClassVar[str] = "phi"
     """The column that holds a field."""
     periodic: ClassVar[bool] = False
+    options: ClassVar[Mapping[str, tuple[type, str]]] = {}
+    """For a theory that reads users' files: the type and meaning of each parameter but the size."""
 
     @classmethod
     def from_key(cls, key: str) -> Self | None:
@@ -137,6 +146,18 @@ class Theory(Estimable, ABC):
     def cost(self, stage: str) -> tuple[float, float]:
         """The working bytes of a stage, and its seconds a draw, on one core of an AMD EPYC."""
         return 1e8, 1e-6 * math.prod(self.shape)
+
+    def plain(self, fields: Array) -> Array:
+        """The default observable alone: all that one would measure without variates."""
+        return self.measure(fields)[next(iter(self.observables.values())).column]
+
+    def invariants(self, fields: Array) -> Array:
+        """Local numbers that are the same in every way of writing a draw."""
+        return np.sin(fields) if self.periodic else fields
+
+    def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        """Parameters to try if the check fails: the cause, its option, and the changes."""
+        return iter(())
 
     def kernel(self) -> Kernel:
         """A step of the sampler."""

@@ -1,141 +1,227 @@
-"""Arrays out of .npy, .npz, NetCDF, HDF5 and text files. The content decides, not the name."""
+"""Arrays out of .npy, .npz, HDF5, NetCDF and MATLAB files."""
 
 from __future__ import annotations
 
 import math
 import zipfile
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from sdcv.deferred import h5py, netCDF4
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.storage.decoding import encoding_of
 from sdcv.storage.netcdf import require_readable
-from sdcv.storage.readers.text import read_rows
-
-PICKLE_ADVICE = (
-    "it holds a pickle, which can run code when opened. If you trust it, convert it in Python: "
-    "numpy.save('fields.npy', numpy.array({}))"
-)
-_UNPICKLE = PICKLE_ADVICE.format("pickle.load(open(FILE, 'rb'))")
+from sdcv.storage.readers.arrays import Stored, array_pieces, catalog_pieces, in_memory
+from sdcv.storage.readers.form import Form, Piece
+from sdcv.storage.readers.sniffing import pickle_advice, require_unpackable
 
 
-@dataclass(frozen=True)
-class Found:
-    """An array, and its dimensions' names where the format has them."""
+def _npy_array(file: IO[bytes], end: int) -> tuple[Stored, int]:
+    """The array that starts here, and where it ends."""
+    major, _ = np.lib.format.read_magic(file)
+    header = (
+        np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    )
+    shape, fortran, dtype = header(file)
+    if dtype.hasobject:
+        raise InputError(pickle_advice("numpy.load(FILE, allow_pickle=True).tolist()"))
+    start, row = file.tell(), math.prod(shape[1:]) * dtype.itemsize
+    if (stop := start + math.prod(shape) * dtype.itemsize) > end:
+        raise InputError(f"it is truncated: {stop - end} bytes of its array {shape} are missing")
 
-    values: Array
-    dims: tuple[str, ...] = ()
+    def between(first: int, last: int) -> Array:
+        file.seek(first)
+        return np.frombuffer(file.read(last - first), dtype)
+
+    whole = in_memory(
+        shape, lambda: between(start, stop).reshape(shape, order="F" if fortran else "C")
+    )
+
+    def read(index: Any) -> Array:
+        if fortran or index is Ellipsis or len(index) > 1:
+            return whole.read(index)
+        return between(start + index[0].start * row, start + index[0].stop * row).reshape(
+            -1, *shape[1:]
+        )
+
+    return Stored(shape, read), stop
 
 
-def _choose(shapes: Mapping[str, tuple[int, ...]], variable: str | None, width: int) -> str:
-    listing = ", ".join(f"{name} {shape}" for name, shape in list(shapes.items())[:8]) or "nothing"
-    if variable is not None:
-        if variable.lstrip("/") not in shapes:
-            raise InputError(f"it has no variable {variable!r}; it holds {listing}")
-        return variable.lstrip("/")
-    fitting = [name for name, s in shapes.items() if len(s) > 1 and math.prod(s) % width == 0]
-    candidates = fitting or list(shapes)
-    if len(candidates) != 1:
-        raise InputError(f"it holds {listing}; name the configurations with --variable")
-    return candidates[0]
-
-
-def _format_of(path: Path) -> str:
+def npy_pieces(path: Path, form: Form) -> Iterator[Piece]:
+    """One array, or several that were saved to the same open file."""
+    at, end = 0, path.stat().st_size
     with path.open("rb") as file:
-        start = file.read(8)
-    if not start:
-        raise InputError("it is empty")
-    if start.startswith((b"\x93NUMPY", b"PK")):
-        return "numpy"
-    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")):
-        return "netcdf"
-    if start.startswith(b"\x89HDF") or h5py.is_hdf5(path):
-        with h5py.File(path) as file:
-            return "netcdf" if "_NCProperties" in file.attrs else "hdf5"
-    if start.startswith((b"\x80", b"cnumpy", b"(lp")) or path.suffix in (".pkl", ".pickle"):
-        raise InputError(_UNPICKLE)
-    if start.startswith(b"\x1f\x8b"):
-        raise InputError("it is compressed; unpack it with gunzip")
-    return "text"
+        while at < end:
+            file.seek(at)
+            if file.read(6) != b"\x93NUMPY":
+                raise InputError(
+                    f"{end - at} bytes follow its array, and are no array: it is truncated, or was "
+                    "extended without its header"
+                )
+            file.seek(at)
+            array, at = _npy_array(file, end)
+            yield from array_pieces(array, form)
 
 
-def _read_numpy(path: Path, variable: str | None, width: int) -> Found:
+def npz_pieces(path: Path, form: Form) -> Iterator[Piece]:
+    """The arrays of a zip archive."""
+    with zipfile.ZipFile(path) as archive, ExitStack() as stack:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        if any(member.filename.endswith(".pkl") for member in members):
+            raise InputError(pickle_advice("torch.load(FILE)", "a PyTorch archive"))
+        require_unpackable(sum(member.file_size for member in members), path.stat().st_size)
+        if not (members := [member for member in members if member.filename.endswith(".npy")]):
+            raise InputError(
+                "it is a zip archive with no .npy arrays; unpack it and give the folder"
+            )
+
+        def read_small(member: zipfile.ZipInfo, index: Any) -> Array:
+            with archive.open(member) as file:
+                return _npy_array(file, member.file_size)[0].read(index)
+
+        catalog = {}
+        for member in members:
+            file = archive.open(member)
+            try:
+                array = _npy_array(file, member.file_size)[0]
+            except InputError:
+                file.close()
+                if len(members) == 1 or member.filename == f"{form.reading.variable}.npy":
+                    raise
+                form.notes.append(f"{member.filename} is no array of numbers, and was left out")
+                continue
+            if member.file_size < 2**20 and len(members) > 10:
+                file.close()
+                array = Stored(array.shape, partial(read_small, member))
+            else:
+                stack.enter_context(file)
+            catalog[member.filename.removesuffix(".npy")] = array
+        yield from catalog_pieces(catalog, form)
+
+
+def matlab_pieces(path: Path, form: Form) -> Iterator[Piece]:
+    """MATLAB 5 to 7.2. Later versions are HDF5."""
+    from scipy.io import loadmat, whosmat
+
     with path.open("rb") as file:
-        try:
-            loaded = np.load(file, allow_pickle=False)
-            if isinstance(loaded, np.ndarray):
-                return Found(loaded)
-            if any(name.endswith(".pkl") for name in loaded):
-                raise InputError(_UNPICKLE)
-            names = [variable] if variable and variable in loaded else list(loaded)
-            arrays = {name: np.asarray(loaded[name]) for name in names}
-        except ValueError as error:
-            if "allow_pickle" not in str(error):
-                raise
-            how = "numpy.load(FILE, allow_pickle=True).tolist()"
-            raise InputError(PICKLE_ADVICE.format(how)) from None
-    return Found(arrays[_choose({name: a.shape for name, a in arrays.items()}, variable, width)])
+        found = [(name, shape) for name, shape, kind in whosmat(file) if kind != "char"]
+        loaded: dict[str, Any] = {}
+
+        def load(name: str) -> Array:
+            if not loaded:
+                loaded.update(loadmat(file, variable_names=None if found[10:] else [name]))
+            return (
+                loaded.pop(name) if name in loaded else loadmat(file, variable_names=[name])[name]
+            )
+
+        yield from catalog_pieces(
+            {n: in_memory(shape, partial(load, n)) for n, shape in found}, form
+        )
 
 
-def _netcdf_variables(group: Any) -> dict[str, Any]:
-    found = {f"{group.path}/{name}".lstrip("/"): v for name, v in group.variables.items()}
-    for child in group.groups.values():
-        found |= _netcdf_variables(child)
-    return found
-
-
-def _read_netcdf(path: Path, variable: str | None, width: int) -> Found:
+def netcdf3_pieces(path: Path, form: Form) -> Iterator[Piece]:
+    """Classic NetCDF. Its library pads a truncated file with zeros, so the length is checked."""
     with netCDF4.Dataset(path, auto_complex=True) as file:
-        variables = _netcdf_variables(file)
-        stored = sum(v.size * np.dtype(v.dtype).itemsize for v in variables.values())
-        if file.data_model.startswith("NETCDF3") and path.stat().st_size < stored:
-            raise InputError("it is truncated")  # the library would pad it with zeros
-        chosen = variables[_choose({n: v.shape for n, v in variables.items()}, variable, width)]
-        values = chosen[...]
-        if np.ma.is_masked(values):
-            values = np.where(values.mask, np.nan, values.data)
-        return Found(np.asarray(values), chosen.dimensions)
+        variables = file.variables
+        needed = sum(v.size * np.dtype(v.dtype).itemsize for v in variables.values())
+        if path.stat().st_size < needed:
+            raise InputError("it is truncated")
+        if file.data_model != "NETCDF3_64BIT_DATA":
+            from scipy.io import netcdf_file
+
+            with path.open("rb") as raw:
+                netcdf_file(raw, mmap=needed > 2**24).close()  # this one does check
+        catalog = {n: Stored(v.shape, v.__getitem__, v.dimensions) for n, v in variables.items()}
+        yield from catalog_pieces(catalog, form)
 
 
-def _read_hdf5(path: Path, variable: str | None, width: int) -> Found:
-    with h5py.File(path) as file:
-        names: list[str] = []
-        file.visit(names.append)
-        shapes = {n: file[n].shape or () for n in names if isinstance(file[n], h5py.Dataset)}
-        return Found(np.asarray(file[_choose(shapes, variable, width)]))
+@contextmanager
+def _open_hdf5(path: Path) -> Iterator[Any]:
+    """Also a file that its writer still holds."""
+    try:
+        file = h5py.File(path, locking=False)
+    except OSError as error:
+        if "truncated" in str(error) or not any(
+            word in str(error) for word in ("lock", "already open")
+        ):
+            raise
+        try:
+            file = (
+                h5py.File(path, swmr=True, locking=False)
+                if "already" in str(error)
+                else h5py.File(path)
+            )
+        except OSError:
+            raise InputError(
+                "the program that writes it holds it open, or was killed while it did. Wait for "
+                "that to end; after a kill, run h5clear -s on a copy"
+            ) from None
+    with file:
+        yield file
 
 
-def _read_text(path: Path, _variable: str | None, width: int) -> Found:
-    with path.open("rb") as raw:
-        encoding = encoding_of(raw.read(4))
-    with path.open(encoding=encoding, errors="replace") as lines:
-        return Found(read_rows(lines, width))
-
-
-READERS = {"numpy": _read_numpy, "netcdf": _read_netcdf, "hdf5": _read_hdf5, "text": _read_text}
-READ_ERRORS = (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile)
+def _own_attributes(file: Any) -> dict[str, Any]:
+    if "format_version" not in file.attrs or '"sdcv"' not in str(file.attrs.get("versions")):
+        return {}
+    attrs = {
+        name: np.ravel(file.attrs[name])[0]
+        for name in ("format_version", "key", "seed")
+        if name in file.attrs
+    }
+    require_readable(file.filename, attrs)
+    if "A" not in file:
+        raise InputError("it is a result of sdcv, but not one of its configuration files")
+    return {name: v.decode() if isinstance(v, bytes) else v for name, v in attrs.items()}
 
 
 def own_attributes(path: Path) -> dict[str, Any]:
-    """The attributes of a configuration file that sdcv wrote; none for any other file."""
-    if _format_of(path) != "netcdf":
+    """The key and seed of a configuration file that sdcv wrote; none for any other file."""
+    if not (path.is_file() and h5py.is_hdf5(path)):
         return {}
-    with netCDF4.Dataset(path) as file:
-        attrs = dict(file.__dict__)
-        if "format_version" not in attrs or '"sdcv"' not in str(attrs.get("versions")):
-            return {}
-        require_readable(path, attrs)
-        if "A" not in file.variables:
-            raise InputError("it is a result of sdcv, but not one of its configuration files")
-    return attrs
+    with _open_hdf5(path) as file:
+        return _own_attributes(file)
 
 
-def read_array(path: Path, variable: str | None, width: int) -> Found:
-    """The array of a file, of which each configuration has ``width`` numbers."""
-    return READERS[_format_of(path)](path, variable, width)
+def _read_dataset(file: Any, name: str, index: Any) -> Array:
+    """With NetCDF's conventions for missing and packed values."""
+    dataset = file[name]
+    values, attrs = np.asarray(dataset[index]), dataset.attrs
+    if values.dtype.kind not in "fiu":
+        return values
+    fills = [np.ravel(attrs[n])[0] for n in ("_FillValue", "missing_value") if n in attrs]
+    scale, offset = (
+        np.ravel(attrs.get(n, usual))[0] for n, usual in (("scale_factor", 1), ("add_offset", 0))
+    )
+    missing = np.isin(values, [fill for fill in (*fills, dataset.fillvalue) if abs(fill) > 7])
+    return (
+        np.where(missing, np.nan, values * scale + offset)
+        if missing.any() or (scale, offset) != (1, 0)
+        else values
+    )
+
+
+def hdf5_pieces(path: Path, form: Form) -> Iterator[Piece]:
+    """HDF5, and with it NetCDF-4, MATLAB 7.3 and Julia's JLD2."""
+    with _open_hdf5(path) as file:
+        catalog = {}
+
+        def enter(name: str, item: Any) -> None:
+            if not isinstance(item, h5py.Dataset) or "not a netCDF variable" in str(
+                item.attrs.get("NAME")
+            ):
+                return
+            dims: tuple[str, ...] = ()
+            if {"DIMENSION_LIST", "DIMENSION_LABELS"} & set(item.attrs):
+                dims = tuple(d[0].name.rpartition("/")[2] if len(d) else d.label for d in item.dims)
+            catalog[name] = Stored(item.shape or (), partial(_read_dataset, file, name), dims)
+
+        file.visititems(enter)
+        if own := _own_attributes(file):
+            form.own.update(own)
+            catalog = {name: catalog[name] for name in ("A", "configuration") if name in catalog}
+        yield from catalog_pieces(catalog, form)

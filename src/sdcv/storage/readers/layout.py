@@ -2,74 +2,106 @@
 
 import math
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.theories.protocol import Theory
 
 AXES = ("mu", "t", "x")
+Shape = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The order of the axes after the draw axis, and whether component 0 is time."""
+    """The order of the stored axes, and whether component 0 is time."""
 
-    axes: tuple[str, ...] = AXES
+    order: tuple[str, ...] = ("draw", *AXES)
     time_first: bool = False
 
     @classmethod
     def parse(cls, text: str | None, time_first: bool = False) -> "Layout":
-        """From text like ``t,x,mu``; None is the default order."""
-        axes = AXES if text is None else tuple(text.lower().replace(",", " ").split())
-        if sorted(axes) != sorted(AXES):
-            raise InputError(f"a layout orders mu, t and x, like t,x,mu; {text!r} does not")
-        return cls(axes, time_first)
+        """From text like ``t,x,mu``; None is the default order. Unnamed, ``draw`` is first."""
+        order = AXES if text is None else tuple(text.lower().replace(",", " ").split())
+        order = order if "draw" in order else ("draw", *order)
+        if sorted(order) not in (sorted(("draw", *AXES)), sorted(("chain", "draw", *AXES))):
+            raise InputError(
+                f"a layout orders mu, t and x, and perhaps draw and chain, like t,x,mu; {text!r} "
+                "does not"
+            )
+        return cls(order, time_first)
 
-    @classmethod
-    def every(cls) -> list["Layout"]:
-        """All twelve."""
-        return [cls(axes, first) for axes in permutations(AXES) for first in (False, True)]
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The order within one draw."""
+        return tuple(axis for axis in self.order if axis in AXES)
+
+    def variants(self) -> list["Layout"]:
+        """The twelve with the draws and chains where they are here."""
+        found = []
+        for axes, first in product(permutations(AXES), (False, True)):
+            names = iter(axes)
+            found.append(Layout(tuple(next(names) if a in AXES else a for a in self.order), first))
+        return found
 
     def __str__(self) -> str:
-        return f"--layout {','.join(self.axes)}" + " --time-first" * self.time_first
+        order = self.axes if self.order[1:] == self.axes else self.order
+        return f"--layout {','.join(order)}" + " --time-first" * self.time_first
 
-    def shape(self, model: Theory) -> tuple[int, ...]:
-        """The shape of one stored configuration."""
-        return tuple(model.shape[AXES.index(axis)] for axis in self.axes)
+    def shape(self, field: Shape) -> Shape:
+        """The shape of one stored draw."""
+        return tuple(field[AXES.index(axis)] for axis in self.axes)
 
-    def fits(self, stored: tuple[int, ...], model: Theory) -> bool:
-        """Whether a configuration has this shape, perhaps with neighbouring axes flattened."""
-        a, b, c = self.shape(model)
-        return tuple(n for n in stored if n != 1) in (
-            (a, b, c),
-            (a * b, c),
-            (a, b * c),
-            (a * b * c,),
-        )
+    def places(self, stored: Shape, field: Shape) -> dict[str, int] | None:
+        """Where ``draw`` and ``chain`` are in an array of this shape; None if it does not fit.
 
-    def arrange(self, values: Array, model: Theory) -> Array:
-        """Stored draws as (draw, mu, t, x), with mu = 0 for space."""
-        if values.ndim < 2 or not self.fits(values.shape[1:], model):
-            raise InputError(self._complaint(values.shape, model))
+        Neighbouring axes of a draw may be flattened, and there may be further axes of length 1.
+        """
+
+        def match(names: tuple[str, ...], at: int) -> dict[str, int] | None:
+            if at == len(stored):
+                return None if names else {}
+            if names and names[0] not in AXES and (rest := match(names[1:], at + 1)) is not None:
+                return {names[0]: at, **rest}
+            for count in range(1, len(names) + 1):
+                if names[count - 1] not in AXES:
+                    break
+                size = math.prod(field[AXES.index(name)] for name in names[:count])
+                if size == stored[at] and (rest := match(names[count:], at + 1)) is not None:
+                    return rest
+            return match(names, at + 1) if stored[at] == 1 else None
+
+        single = math.prod(stored) == math.prod(field)
+        return match(self.axes if single else self.order, 0)
+
+    def arrange(self, values: Array, field: Shape) -> Array:
+        """Stored draws, counted by axis 0, as (draw, mu, t, x) with mu = 0 for space."""
         order = [1 + self.axes.index(axis) for axis in AXES]
-        fields = values.reshape(len(values), *self.shape(model)).transpose(0, *order)
-        return np.ascontiguousarray(fields[:, ::-1] if self.time_first else fields)
+        fields = values.reshape(-1, *self.shape(field)).transpose(0, *order)
+        return fields[:, ::-1] if self.time_first else fields
 
     def stored(self, fields: Array) -> Array:
         """The inverse of ``arrange``, flattened."""
         ordered = fields[:, ::-1] if self.time_first else fields
         order = [1 + AXES.index(axis) for axis in self.axes]
-        return ordered.transpose(0, *order).reshape(len(fields), -1)
+        return np.transpose(ordered, (0, *order)).reshape(len(fields), -1)
 
-    def _complaint(self, shape: tuple[int, ...], model: Theory) -> str:
-        expected = (
-            f"its shape is {shape}, so draw 0 has shape {shape[1:]}; this --size "
-            f"with {Layout(self.axes)} needs {self.shape(model)} or ({math.prod(model.shape)},)"
+    def complaint(self, stored: Shape, field: Shape) -> str:
+        """What was found, and which option would read it."""
+        orders = [("draw", *axes) for axes in permutations(AXES)]
+        orders += [*permutations(("draw", *AXES)), *permutations(("chain", "draw", *AXES))]
+        fitting = [str(o) for o in map(Layout, orders) if o.places(stored, field) is not None]
+        turned = (field[0], field[2], field[1])
+        if self.places(stored, turned) is not None:
+            fitting.append(f"--size {turned[1]}x{turned[2]}")
+        found = (
+            f"its shape is {stored}, so draw 0 has shape {stored[1:]}; --size "
+            f"{field[1]}x{field[2]} "
+            f"with {Layout(self.order)} needs {self.shape(field)} or ({math.prod(field)},)"
         )
-        if math.prod(shape) == math.prod(model.shape):
-            return f"{expected}. It looks like one configuration: stack a chain's draws on axis 0"
-        others = [str(o) for o in Layout.every() if not o.time_first and o.fits(shape[1:], model)]
-        return f"{expected}. It fits {' or '.join(others)}" if others else expected
+        return (
+            f"{found}. It fits {' or '.join(list(dict.fromkeys(fitting))[:4])}"
+            if fitting
+            else found
+        )

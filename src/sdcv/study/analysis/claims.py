@@ -6,10 +6,12 @@ The form of the paper's figure sets the rule; σ is our error.
   one, or 5 % of the value where none is printed.
 - A bound or a range agrees if ours is inside by 2σ, differs if it is outside by 2σ, and is
   inconclusive otherwise.
+- A claim is not tested at other parameters than the paper's, or on a grid that cannot show it.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -20,7 +22,10 @@ from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Chains
 
 UNPRINTED_ERROR = 0.05
-Claim = tuple[str, str, float, float]
+KEYS = {"weak": "L26x26_gsq0.1_m0.25", "strong": "L16x16_gsq0.8_m0.05", "fit": "L8x8_gsq0.8_m0.05"}
+SMALL = ("6x6", "10x10")
+COLUMNS = ["claim", "paper", "measured", "error", "verdict", "p_value", "warning"]
+Claim = dict[str, object]
 
 
 def verdict(paper: str, measured: float, error: float) -> str:
@@ -46,87 +51,139 @@ def pair(dataset: xr.Dataset, name: str) -> tuple[float, float]:
     return float(dataset[name]), float(dataset[f"{name}_error"])
 
 
-def _weak_claims(coupling: xr.Dataset, weak: xr.Dataset) -> Iterator[Claim]:
+def _claim(text: str, paper: str, found: tuple[float, float], tested: bool, **fit: object) -> Claim:
+    judged = verdict(paper, *found) if tested else "not tested"
+    return {
+        "claim": text,
+        "paper": paper,
+        "measured": found[0],
+        "error": found[1],
+        "verdict": judged,
+    } | fit
+
+
+def _coupling_claims(coupling: xr.Dataset) -> Iterator[Claim]:
+    attrs, g2 = coupling.attrs, coupling["g2"].values
+    weak = g2[g2 <= attrs["weak_limit"]]
+    theirs = (attrs["mass"], attrs["tau"]) == (0.2, 0) and len(weak) > 1 and weak.max() <= 0.1
     for estimator, power in (("raw", "1"), ("dense", "2")):
         for size in coupling["size"].values:
-            point = coupling.sel(estimator=estimator, size=size)
-            yield f"Power of g2 in the {estimator} noise, {size}", power, *pair(point, "exponent")
-    yield (
+            found = pair(coupling.sel(estimator=estimator, size=size), "exponent")
+            yield _claim(
+                f"Power of g2 in the {estimator} noise, {size}",
+                power,
+                found,
+                theirs and size in SMALL,
+            )
+
+
+def _weak_claims(weak: xr.Dataset) -> Iterator[Claim]:
+    tested = weak.attrs["key"] == KEYS["weak"]
+    yield _claim(
         "Perturbative gain at weak coupling: an order of magnitude",
         "10",
-        *pair(weak, "median_gain"),
+        pair(weak, "median_gain"),
+        tested,
     )
-    pulls = np.abs(weak["difference"] / weak["difference_error"])
     # The largest of many pulls is judged as it stands: a pull has no error of its own.
-    yield "Raw and perturbative agree: largest pull over tau", "< 3.5", float(pulls.max()), 0.0
+    largest = float(np.abs(weak["difference"] / weak["difference_error"]).max())
+    yield _claim(
+        "Raw and perturbative agree: largest pull over tau", "< 3.5", (largest, 0.0), tested
+    )
 
 
-def _strong_claims(fit: xr.Dataset, strong: xr.Dataset) -> Iterator[Claim]:
-    best, dressed = fit.attrs["selected_mass"], fit.attrs["dressed_mass"]
+def _fit_claims(fit: xr.Dataset) -> Iterator[Claim]:
+    best, dressed, bare = (fit.attrs[name] for name in ("selected_mass", "dressed_mass", "mass"))
+    grid, theirs = (
+        fit["trial_mass"].values,
+        (fit.attrs["key"], fit.attrs["tau"]) == (KEYS["fit"], 5),
+    )
+
+    def has(*masses: float, within: float) -> bool:
+        return theirs and all(np.abs(np.log(grid / mass)).min() <= within for mass in masses)
+
     excess, error = pair(fit, "bare_excess")
-    yield (
-        f"The best trial mass ({best:g}) is above m: noise at m over noise there",
-        "> 1",
-        excess if best >= fit.attrs["mass"] else 1 / excess,
-        error,
+    scanned = theirs and grid.min() < best < grid.max()  # the grid brackets the optimum
+    text = f"The best trial mass ({best:g}) is above m: noise at m over noise there"
+    yield _claim(
+        text, "> 1", (excess if best >= bare else 1 / excess, error), theirs and grid.max() > bare
     )
-    yield (
-        "The optimum is broad: share of its cut a factor 1.5 away",
-        "> 0.5",
-        *pair(fit, "flank_share"),
-    )
-    yield (
-        f"The optimum includes {dressed:g}: share of its cut there",
+    text = "The optimum is broad: share of its cut a factor 1.5 away"
+    yield _claim(text, "> 0.5", pair(fit, "flank_share"), has(best / 1.5, best * 1.5, within=0.15))
+    text = f"The optimum includes {dressed:g}: share of its cut there"
+    yield _claim(text, "1", pair(fit, "dressed_share"), scanned and has(dressed, within=1e-6))
+    yield _claim(
+        "The scan is as good as the dense fit: share of its cut",
         "1",
-        *pair(fit, "dressed_share"),
+        pair(fit, "dense_share"),
+        scanned,
     )
-    yield "The scan is as good as the dense fit: share of its cut", "1", *pair(fit, "dense_share")
-    for name in ("dense", "scan"):
-        yield f"No factor of 2 at strong coupling: {name} gain", "< 2", *pair(fit, f"{name}_gain")
+    for name, tested in (("dense", theirs), ("scan", scanned)):
+        yield _claim(
+            f"No factor of 2 at strong coupling: {name} gain",
+            "< 2",
+            pair(fit, f"{name}_gain"),
+            tested,
+        )
+
+
+def _strong_claims(strong: xr.Dataset) -> Iterator[Claim]:
     gain, error = pair(strong, "median_gain")
-    yield "Error bars shrink by about 10 % at strong coupling", "0.1", 1 - 1 / gain, error / gain**2
+    tested = (strong.attrs["key"], strong.attrs["trial_mass"]) == (KEYS["strong"], 0.2)
+    yield _claim(
+        "Error bars shrink by about 10 % at strong coupling",
+        "0.1",
+        (1 - 1 / gain, error / gain**2),
+        tested,
+    )
 
 
-def _mass_claims(weak: xr.Dataset, strong: xr.Dataset) -> Iterator[Claim]:
-    fermion, meson = (pair(weak.sel(channel=c), "fitted") for c in ("fermion improved", "meson"))
+def _mass_claims(masses: xr.Dataset) -> Iterator[Claim]:
+    regime = masses.attrs["regime"]
+    tested, fits = (
+        masses.attrs["key"] == KEYS[regime],
+        [masses.sel(channel=c) for c in ("fermion improved", "meson")],
+    )
+    fermion, meson = (pair(fit, "fitted") for fit in fits)
+    first, second = (
+        {"p_value": fit["p_value"].item(), "warning": fit["caution"].item()} for fit in fits
+    )
+    yield _claim(
+        f"Fermion mass at {regime} coupling",
+        "0.27(1)" if regime == "weak" else "0.25(2)",
+        fermion,
+        tested,
+        **first,
+    )
+    if regime == "strong":
+        yield _claim("Meson mass at strong coupling", "0.30(3)", meson, tested, **second)
+        return
     ratio = meson[0] / fermion[0]
-    yield "Fermion mass at weak coupling", "0.27(1)", *fermion
-    yield (
-        "Meson over fermion mass at weak coupling",
-        "2",
-        ratio,
-        ratio * math.hypot(meson[1] / meson[0], fermion[1] / fermion[0]),
-    )
-    yield (
-        "Fermion mass at strong coupling",
-        "0.25(2)",
-        *pair(strong.sel(channel="fermion improved"), "fitted"),
-    )
-    yield "Meson mass at strong coupling", "0.30(3)", *pair(strong.sel(channel="meson"), "fitted")
+    found = ratio, ratio * math.hypot(meson[1] / meson[0], fermion[1] / fermion[0])
+    both = {
+        "p_value": min(first["p_value"], second["p_value"]),
+        "warning": second["warning"] or first["warning"],
+    }
+    yield _claim("Meson over fermion mass at weak coupling", "2", found, tested, **both)
 
 
-def _draw_claims(needs: Chains) -> Iterator[Claim]:
-    for need in needs:
-        nt, nx = need.attrs["nt"], need.attrs["nx"]
-        draws, error = pair(need, "needed")
-        claim = f"A dense fit needs of order V draws: draws/V for half its gain, {nt}x{nx}"
-        yield claim, "1 to 10", draws / (nt * nx), error / (nt * nx)
+def _draw_claims(need: xr.Dataset) -> Iterator[Claim]:
+    nt, nx = need.attrs["nt"], need.attrs["nx"]
+    draws, error = pair(need, "needed")
+    text = f"A dense fit needs of order V draws: draws/V for half its gain, {nt}x{nx}"
+    enough = int(need["fitting_draws"].max()) >= 8 * nt * nx  # for the last gain to be the full one
+    tested = f"{nt}x{nx}" in SMALL and need.attrs["mass"] == 0.2 and enough
+    yield _claim(text, "1 to 10", (draws / (nt * nx), error / (nt * nx)), tested)
 
 
-def claims(
-    coupling: xr.Dataset,
-    weak: xr.Dataset,
-    fit: xr.Dataset,
-    strong: xr.Dataset,
-    masses: Chains,
-    needs: Chains,
-) -> pd.DataFrame:
-    """The table, from the analyses behind the figures; ``masses`` is weak, then strong."""
-    rows = [
-        *_weak_claims(coupling, weak),
-        *_strong_claims(fit, strong),
-        *_mass_claims(*masses),
-        *_draw_claims(needs),
-    ]
-    table = pd.DataFrame(rows, columns=["claim", "paper", "measured", "error"])
-    return table.assign(verdict=[verdict(*row[1:]) for row in rows])
+def claims(masses: Chains = (), needs: Chains = (), **single: xr.Dataset) -> pd.DataFrame:
+    """The table, from whichever of the analyses behind the figures the config keeps."""
+    makers = {
+        "coupling": _coupling_claims,
+        "weak": _weak_claims,
+        "fit": _fit_claims,
+        "strong": _strong_claims,
+    }
+    groups = [maker(single[name]) for name, maker in makers.items() if name in single]
+    rows = itertools.chain(*groups, *map(_mass_claims, masses), *map(_draw_claims, needs))
+    return pd.DataFrame(rows, columns=COLUMNS).fillna({"warning": ""})

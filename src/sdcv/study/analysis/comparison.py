@@ -6,16 +6,16 @@ import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.pipeline.datasets import Chains, build, identity
+from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import gains_of, summarize
 from sdcv.statistics.errors import mean_of, median_of, noise_of, with_errors
-from sdcv.study.analysis.masses import fermion_mass
 
 
-def methods(estimates: Chains) -> xr.Dataset:
+def methods(estimates: Chains, regime: str) -> xr.Dataset:
     """Each method's summary, parameter count and fermion mass on one ensemble."""
     names = [e.attrs["method"] for e in estimates]
     summaries = [summarize(e) for e in estimates]
-    fits = [fermion_mass(estimates[0], "raw"), *map(fermion_mass, estimates)]
+    fits = [mass_of(estimates[0], "raw"), *map(mass_of, estimates)]
     shared = ["mean", "mean_error", "gain", "gain_error", "median_gain", "median_gain_error"]
     result = xr.concat([summary[shared] for summary in summaries], "method")
     full = summaries[names.index("generator")]
@@ -30,20 +30,24 @@ def methods(estimates: Chains) -> xr.Dataset:
                 ),
                 "estimator": ("estimator", ["raw", *names], "estimator"),
                 "fermion_mass": ("estimator", [f.value for f in fits], "fermion mass"),
+                "fermion_mass_error": ("estimator", [f.error for f in fits], "its total error"),
                 "statistical": (
                     "estimator",
-                    [f.statistical for f in fits],
+                    [f._parts.get("statistical", np.nan) for f in fits],
                     "its statistical error",
                 ),
                 "spread": (
                     "estimator",
-                    [f.spread for f in fits],
-                    "its largest shift among windows",
+                    [f._parts.get("spread", np.nan) for f in fits],
+                    "its spread between models",
                 ),
+                "p_value": ("estimator", [f.p_value for f in fits], "p-value of its best fit"),
+                "caution": ("estimator", [f.warning for f in fits], "why it is not trusted"),
             }
         )
     )
     result.attrs = identity(estimates[0]) | {
+        "regime": regime,
         "draws": int(estimates[0]["raw"].isel(tau=0).count()),
         "condensate_parameters": full.attrs["condensate_parameters"],
     }

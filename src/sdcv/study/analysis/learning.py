@@ -12,7 +12,7 @@ from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import Chains, blocks_of, build, identity, joined, lengths_of, padded
 from sdcv.statistics.dense import ridge_fit
 from sdcv.statistics.errors import gain_of, median_of, with_errors
-from sdcv.statistics.few import best_single_fit, ladder_fit
+from sdcv.statistics.few import best_single_fit, guarded_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import Split, holdout
 from sdcv.statistics.subtraction import Fit, subtract
@@ -97,7 +97,7 @@ def learning(
                 lambda *_: np.full((theory.nt, 1), theory.g2),
             ),
             "scan": (trial_variates(theory, blocks, trial_masses(theory, masses)), best_single_fit),
-            "generator": (joined(variates, "correlator_variates"), ladder_fit),
+            "generator": (joined(variates, "correlator_variates"), guarded_fit),
         },
         2.0,
     )

@@ -1,4 +1,4 @@
-"""The numbers behind the figures of arXiv:2404.10707, and the masses that it quotes."""
+"""The numbers behind the figures of arXiv:2404.10707."""
 
 from __future__ import annotations
 
@@ -7,16 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdcv.deferred import pe, xr
-from sdcv.pipeline.datasets import Chains, build, first_draws, identity, joined, lengths_of, padded
+from sdcv.pipeline.datasets import Chains, build, first_draws, identity
 from sdcv.pipeline.estimate import estimate
-from sdcv.pipeline.summary import ensemble_name, means_of, summarize
+from sdcv.pipeline.summary import means_of, replicas_of, summarize
 from sdcv.statistics.errors import (
-    mean_of,
     noise_of,
     on_same_draws,
     with_errors,
 )
-from sdcv.study.analysis.masses import effective_masses, fermion_mass, mass_guess, meson_mass
 from sdcv.theories.thirring.theory import ThirringTheory
 
 DRESSED_MASS = 0.25
@@ -44,7 +42,7 @@ def coupling(dense: Chains, tau: int, weak_limit: float) -> xr.Dataset:
     weak = [g2 for g2 in couplings if g2 <= weak_limit]
 
     def noise(estimates: xr.Dataset, which: str) -> pe.Obs:
-        return noise_of(estimates[which].values[..., tau], ensemble_name(estimates))
+        return noise_of(estimates[which].values[..., tau], replicas_of(estimates))
 
     noises = [
         [[noise(by_point[size, g2], which) for g2 in couplings] for size in sizes]
@@ -127,28 +125,4 @@ def fit(scan: xr.Dataset, dense: xr.Dataset, tau: int) -> xr.Dataset:
         variables |= with_errors(name, "", observable, long_name)
     return build(
         variables, tau=tau, selected_mass=selected, dressed_mass=DRESSED_MASS, **identity(scan)
-    )
-
-
-def masses(measurements: Chains, estimates: xr.Dataset) -> xr.Dataset:
-    """Fitted and effective masses: the fermion's, raw and improved, and the meson's."""
-    draws = padded(joined(measurements, "meson"), lengths_of(measurements))
-    meson = [mean_of(values) for values in np.moveaxis(draws, -1, 0)]
-    fermions = [means_of(estimates, which) for which in ("raw", "improved")]
-    effective = [effective_masses(c, fermion=True) for c in fermions]
-    effective.append(effective_masses(meson, fermion=False))
-    fits = [fermion_mass(estimates, which) for which in ("raw", "improved")]
-    fits.append(meson_mass(meson, 2 * mass_guess(estimates)))
-    return build(
-        {
-            "channel": ("channel", ["fermion raw", "fermion improved", "meson"], "correlator"),
-            "tau": ("tau", np.arange(len(effective[0])) + 1, "midpoint of the step of 2"),
-            "fitted": ("channel", [f.value for f in fits], "mass in the middle fit window"),
-            "fitted_error": ("channel", [f.error for f in fits], "total error of the mass"),
-            "statistical": ("channel", [f.statistical for f in fits], "statistical error"),
-            "spread": ("channel", [f.spread for f in fits], "largest shift among fit windows"),
-            **with_errors("effective", "channel tau", effective, "effective mass"),
-        },
-        method=estimates.attrs["method"],
-        **identity(estimates),
     )

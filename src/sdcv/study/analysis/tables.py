@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from sdcv.deferred import pd, xr
@@ -9,7 +11,6 @@ from sdcv.pipeline.datasets import Chains
 from sdcv.statistics.formatting import with_error
 from sdcv.study.analysis.claims import pair
 
-REGIMES = ("weak", "strong")
 TARGET_ERROR = 1e-4
 
 
@@ -17,17 +18,39 @@ def _frame(dataset: xr.Dataset, names: list[str]) -> pd.DataFrame:
     return dataset[names].to_dataframe().reset_index()
 
 
-def _by_regime(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    joined = pd.concat(frames, keys=REGIMES, names=["coupling"])
+def _by_regime(analyses: Chains, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    joined = pd.concat(frames, keys=[a.attrs["regime"] for a in analyses], names=["coupling"])
     return joined.reset_index(level=0).reset_index(drop=True)
 
 
 def masses(analyses: Chains) -> pd.DataFrame:
     """The fitted masses at weak and at strong coupling."""
-    table = _by_regime(
-        [_frame(a, ["fitted", "fitted_error", "statistical", "spread"]) for a in analyses]
-    )
-    return table.rename(columns={"fitted": "mass", "fitted_error": "error"})
+    names = ["fitted", "fitted_error", "statistical", "spread", "p_value", "caution"]
+    table = _by_regime(analyses, (_frame(a, names) for a in analyses))
+    return table.rename(columns={"fitted": "mass", "fitted_error": "error", "caution": "warning"})
+
+
+def headline(analyses: Chains) -> pd.DataFrame:
+    """The gain and the fermion mass of each of the paper's ensembles, in words for a reader."""
+    rows = []
+    for analysis in analyses:
+        raw, best = (analysis.sel(estimator=name) for name in ("raw", "generator"))
+        gains = {
+            m: with_error(*pair(analysis.sel({"method": m}), "median_gain"))
+            for m in ("scan", "generator")
+        }
+        rows.append(
+            {
+                "ensemble": analysis.attrs["key"],
+                "gain of the paper's scan": gains["scan"],
+                "gain of the generator variates": gains["generator"],
+                "raw fermion mass": with_error(*pair(raw, "fermion_mass")),
+                "improved": with_error(*pair(best, "fermion_mass")),
+                "p": f"{best['p_value'].item():.2g}",
+                "warning": best["caution"].item().split(":")[0] or "none",
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def _method_rows(analysis: xr.Dataset, costs: xr.Dataset) -> pd.DataFrame:
@@ -43,12 +66,14 @@ def _method_rows(analysis: xr.Dataset, costs: xr.Dataset) -> pd.DataFrame:
             "gain": [1.0, *analysis["median_gain"].values],
             "gain_error": [0.0, *analysis["median_gain_error"].values],
             "mass": analysis["fermion_mass"].values,
-            "mass_error": analysis["statistical"].values,
+            "mass_error": analysis["fermion_mass_error"].values,
             "window_spread": analysis["spread"].values,
             "ms_per_draw": 1e3 * per_draw,
             "cpu_seconds": seconds,
             "speedup": saving,
             "verdict": ["", *("pays" if s > 1 else "costs more than it saves" for s in saving[1:])],
+            "p_value": analysis["p_value"].values,
+            "warning": analysis["caution"].values,
         }
     )
 
@@ -58,7 +83,7 @@ def methods(analyses: Chains, costs: Chains) -> pd.DataFrame:
 
     Sampling and measurement count, on fitting draws too; the fits themselves do not.
     """
-    return _by_regime(list(map(_method_rows, analyses, costs)))
+    return _by_regime(analyses, map(_method_rows, analyses, costs))
 
 
 def condensate(analyses: Chains) -> pd.DataFrame:
@@ -69,12 +94,18 @@ def condensate(analyses: Chains) -> pd.DataFrame:
         | {n: float(a[f"condensate_{n}"]) for n in names}
         for a in analyses
     ]
-    return _by_regime([pd.DataFrame([row]) for row in rows])
+    return _by_regime(analyses, [pd.DataFrame([row]) for row in rows])
 
 
 def points(analysis: xr.Dataset) -> pd.DataFrame:
     """Median gains, one row for each ensemble and method."""
     return analysis[["key", "method", "draws", "n_parameters", "gain", "gain_error"]].to_dataframe()
+
+
+def rows(analysis: xr.Dataset) -> pd.DataFrame:
+    """An analysis along ``point``, without the parameters that its keys spell out."""
+    spelt = [name for name in ("nt", "nx", "mass2", "quartic") if name in analysis]
+    return analysis.drop_vars(spelt).to_dataframe()
 
 
 def virial(analysis: xr.Dataset) -> pd.DataFrame:
@@ -86,11 +117,11 @@ def coverage(analyses: Chains) -> pd.DataFrame:
     """The share of intervals that cover the exact value."""
     frames = [
         _frame(a, ["covered", "nominal", "nominal_error"]).assign(
-            g2=a.attrs["g2"], mass=a.attrs["mass"]
+            g2=a.attrs["g2"], mass=a.attrs["mass"], size="{nt}x{nx}".format(**a.attrs)
         )
         for a in analyses
     ]
-    return pd.concat(frames, ignore_index=True).set_index(["g2", "mass"]).reset_index()
+    return pd.concat(frames, ignore_index=True).set_index(["g2", "mass", "size"]).reset_index()
 
 
 def false_alarms(analyses: Chains) -> pd.DataFrame:
@@ -99,31 +130,31 @@ def false_alarms(analyses: Chains) -> pd.DataFrame:
     return pd.concat(frames, names=["key"]).reset_index()
 
 
-def numbers(
-    coupling: xr.Dataset,
-    weak: xr.Dataset,
-    fit: xr.Dataset,
-    strong: xr.Dataset,
-    masses: Chains,
-    methods: Chains,
-) -> dict[str, str]:
+def numbers(masses: Chains = (), methods: Chains = (), **single: xr.Dataset) -> dict[str, str]:
     """The quoted numbers by name. Names are letters only, so that LaTeX accepts them."""
     quoted = {
-        "PaperWeakGain": pair(weak, "median_gain"),
-        "PaperStrongGain": pair(strong, "median_gain"),
-        **{f"Fit{n.title()}Gain": pair(fit, f"{n}_gain") for n in ("dense", "scan", "bare")},
+        f"Paper{n.title()}Gain": pair(single[n], "median_gain")
+        for n in ("weak", "strong")
+        if n in single
     }
-    for estimator in coupling["estimator"].values:
+    shown = {}
+    if fit := single.get("fit"):
+        quoted |= {f"Fit{n.title()}Gain": pair(fit, f"{n}_gain") for n in ("dense", "scan", "bare")}
+        shown["FitSelectedMass"] = f"{fit.attrs['selected_mass']:g}"
+    for estimator in ("raw", "dense") if "coupling" in single else ():
         for label, index in (("First", 0), ("Last", -1)):
-            point = coupling.sel(estimator=estimator).isel(size=index)
+            point = single["coupling"].sel(estimator=estimator).isel(size=index)
             quoted[f"{estimator.title()}Exponent{label}Lattice"] = pair(point, "exponent")
-    for regime, fitted, compared in zip(map(str.title, REGIMES), masses, methods, strict=True):
+    for fitted, compared in zip(masses, methods, strict=True):
+        regime = fitted.attrs["regime"].title()
         for label, channel in (("Fermion", "fermion improved"), ("Meson", "meson")):
-            quoted[f"{regime}{label}Mass"] = pair(fitted.sel(channel=channel), "fitted")
+            mass = fitted.sel(channel=channel)
+            quoted[f"{regime}{label}Mass"] = pair(mass, "fitted")
+            shown[f"{regime}{label}MassPValue"] = f"{mass['p_value'].item():.2g}"
+            shown[f"{regime}{label}MassWarning"] = mass["caution"].item()
         for method in compared["method"].values:
             label = method.title().replace("8", "Eight")
             quoted[f"{regime}{label}Gain"] = pair(compared.sel({"method": method}), "median_gain")
         quoted[f"{regime}Condensate"] = pair(compared, "condensate_mean")
         quoted[f"{regime}CondensateGain"] = pair(compared, "condensate_gain")
-    shown = {name: with_error(*values) for name, values in quoted.items()}
-    return shown | {"FitSelectedMass": f"{fit.attrs['selected_mass']:g}"}
+    return {name: with_error(*values) for name, values in quoted.items()} | shown

@@ -1,47 +1,49 @@
-"""What one draw costs each method, for the table of what the methods buy."""
+"""What one draw costs each method, for the tables of what the methods buy."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.basis import angle_basis
 from sdcv.pipeline.datasets import build
 from sdcv.pipeline.estimate import LADDERS
 from sdcv.pipeline.sample import new_chain
 from sdcv.study.benchmarks.timing import seconds
-from sdcv.theories.thirring import action as thirring
-from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.theories.protocol import Theory
+
+LARGEST_UNIT = 48 * 48
 
 
-def costs(theory: ThirringTheory, seed: int) -> xr.Dataset:
+def costs(theory: Theory, seed: int) -> xr.Dataset:
     """CPU seconds for one kept draw, and for all that each estimator measures on it."""
-    model, chain = theory, new_chain(theory, seed)
-    fields = chain.draw(model.block_draws)
-    short, full = (theory.ladder("fermion", LADDERS[name]) for name in ("generator8", "generator"))
+    chain, name = new_chain(theory, seed), next(iter(theory.observables))
+    fields = chain.draw(theory.block_draws)
 
-    def raw() -> Array:
-        return thirring.correlator(thirring.sea_propagator(model, fields))
+    def cost(function: Callable[[Array], Any]) -> float:
+        return seconds(partial(function, fields), 0.3) / len(fields)
 
-    def with_basis() -> tuple[Array, Array]:
-        sea = thirring.sea_propagator(model, fields)
-        return thirring.correlator(sea), angle_basis(
-            fields, thirring.action_gradient(model, fields, sea)
-        )
-
-    measuring = {"raw": seconds(raw), **dict.fromkeys(theory.methods, seconds(with_basis))}
-    measuring["generator8"] = seconds(lambda: (with_basis(), short(fields)))
-    measuring["generator"] = seconds(lambda: (with_basis(), full(fields)))
+    measuring = {"raw": cost(theory.plain), **dict.fromkeys(theory.methods, cost(theory.measure))}
+    for method in LADDERS.keys() & set(theory.methods):
+        measuring[method] += cost(theory.ladder(name, LADDERS[method]))
+    unit = np.nan
+    if (volume := fields[0, 0].size) <= LARGEST_UNIT:
+        matrix = np.random.default_rng(seed).standard_normal((volume, 2 * volume)).view(complex)
+        unit = seconds(partial(np.linalg.inv, matrix), 0.1)
     return build(
         {
-            "sampling": ("", seconds(lambda: chain.draw(10)) / 10, "CPU seconds for a kept draw"),
-            "estimator": ("estimator", list(measuring), "estimator"),
-            "measuring": (
-                "estimator",
-                np.array(list(measuring.values())) / len(fields),
-                "CPU seconds to measure a draw",
+            "sampling": (
+                "",
+                seconds(lambda: chain.draw(10), 0.3) / 10,
+                "CPU seconds for a kept draw",
             ),
+            "unit": ("", unit, "CPU seconds of U, one inverse of a complex V×V matrix"),
+            "estimator": ("estimator", list(measuring), "estimator"),
+            "measuring": ("estimator", list(measuring.values()), "CPU seconds to measure a draw"),
         },
         key=theory.key,
     )

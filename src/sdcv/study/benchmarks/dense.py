@@ -1,9 +1,12 @@
-"""Plain baselines that invert the V×V Dirac matrix. The study itself never calls them."""
+"""Baselines for the benchmarks: the Dirac matrix inverted whole, and factorised by SuperLU."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.geometry import link_sites, links_of
+from sdcv.lattice.propagator import staggered_pattern
 from sdcv.theories.thirring.parameters import Parameters
 
 
@@ -20,3 +23,16 @@ def gradient(model: Parameters, field: Array) -> Array:
     """∂S/∂A from a full inverse."""
     hops = np.linalg.inv(dirac(model, field))[link_sites(model.nt, model.nx)]
     return model.beta * np.sin(field) + 2 * (links_of(field) * hops.reshape(field.shape)).imag
+
+
+def superlu(model: Parameters, field: Array) -> Callable[[], object]:
+    """The peer: SciPy's sparse factorisation of the same D, at its best settings for it."""
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    pattern, links = staggered_pattern(model.nt, model.nx), links_of(field).ravel()
+    values = np.r_[np.full(model.volume, model.mass), links, -links.conj()]
+    matrix = csc_array((values, (pattern.rows, pattern.columns)))
+    return lambda: splu(
+        matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )

@@ -13,19 +13,28 @@ from sdcv.pipeline.datasets import Variable, build
 from sdcv.study.benchmarks import dense
 from sdcv.study.benchmarks.timing import peak_megabytes, seconds
 from sdcv.theories.thirring.observables import measure
-from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import perturbative_coefficients
-from sdcv.theories.thirring.variates import Recipe
+from sdcv.theories.thirring.theory import ThirringTheory
 
-KERNELS = ("dense force", "measurement", "generator ladders", "perturbative coefficients")
-LARGEST_DENSE = 48
+KERNELS = (
+    "dense force",
+    "SuperLU factors",
+    "correlator",
+    "measurement",
+    "generator ladders",
+    "pion ladder",
+    "perturbative coefficients",
+)
+SMALL_ONLY = {"dense force": 48, "pion ladder": 48}
+"""The largest extent of the kernels that grow fastest."""
+FEWEST_SIZES = 4
 
 
 def _power(extents: Sequence[int], values: Array) -> float:
     known = np.isfinite(values)
     return (
         np.polyfit(np.log(extents)[known], np.log(values[known]), 1)[0]
-        if known.sum() > 1
+        if known.sum() >= FEWEST_SIZES
         else np.nan
     )
 
@@ -35,17 +44,21 @@ def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
     extents = sorted(extents)
     found = np.full((2, len(KERNELS), len(extents)), np.nan)
     for column, extent in enumerate(extents):
-        model = Parameters(extent, extent, 0.1, 0.25)
+        model = ThirringTheory(extent, extent, 0.1, 0.25)
         fields = np.random.default_rng(seed).vonmises(0, model.beta, (1, *model.shape))
         calls: tuple[Callable[[], object], ...] = (
             partial(dense.gradient, model, fields[0]),
+            dense.superlu(model, fields[0]),
+            partial(model.plain, fields),
             partial(measure, model, fields),
-            partial(Recipe(model), fields),
+            partial(model.ladder("fermion"), fields),
+            partial(model.ladder("pion"), fields),
             partial(perturbative_coefficients, extent, extent, model.g2, model.mass),
         )
         for row, call in enumerate(calls):
-            if row or extent <= LARGEST_DENSE:
+            if extent <= SMALL_ONLY.get(KERNELS[row], extent):
                 found[:, row, column] = seconds(call), peak_megabytes(call)
+    found[1, KERNELS.index("SuperLU factors")] = np.nan  # its memory is not Python's to trace
     variables: dict[str, Variable] = {
         "kernel": ("kernel", KERNELS, "kernel"),
         "extent": ("extent", extents, "L"),
@@ -61,5 +74,11 @@ def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
 
 
 def table(analysis: xr.Dataset) -> pd.DataFrame:
-    """One row for each kernel and extent."""
-    return analysis.to_dataframe(["kernel", "extent"]).dropna(subset="seconds").reset_index()
+    """One row for each kernel and extent, with its time in SuperLU's factorisations."""
+    peer = analysis["seconds"] / analysis["seconds"].sel(kernel="SuperLU factors", drop=True)
+    return (
+        analysis.assign(factorisations=peer)
+        .to_dataframe(["kernel", "extent"])
+        .dropna(subset="seconds")
+        .reset_index()
+    )

@@ -16,11 +16,11 @@ from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.study.benchmarks import dense
 from sdcv.study.benchmarks.timing import in_units, seconds
 from sdcv.study.stages.coefficients import coefficients
+from sdcv.theories.schwinger.theory import SchwingerTheory
 from sdcv.theories.thirring.action import action_gradient, correlator, sea_propagator
 from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
 from sdcv.theories.thirring.perturbative import contract, perturbative_coefficients
 from sdcv.theories.thirring.theory import ThirringTheory
-from sdcv.theories.thirring.variates import Recipe
 
 DRAWS = 6000  # with fewer, the largest of many noisy τ_int is mostly noise
 
@@ -66,7 +66,7 @@ def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, 
     # Each baseline is the least that a dense code would pay: one force for each propagator.
     timed = {"independent draw": (_independent_draw(model, seed, unit), force)}
     if everything:
-        seven, recipe = seven_variates(model), Recipe(model)
+        seven, recipe, pion = seven_variates(model), model.ladder("fermion"), model.ladder("pion")
         timed |= {
             "basis with force": (
                 cost(lambda: angle_basis(field[None], model.gradient(field[None]))),
@@ -74,7 +74,8 @@ def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, 
             ),
             "correlator": (cost(lambda: correlator(sea_propagator(model, field[None]))), 1.0),
             "seven-coefficient recipe": (cost(lambda: seven(field[None])), 3 * force),
-            "generator ladders": (cost(lambda: recipe(field[None])), 5 * force),
+            "generator ladders": (cost(lambda: recipe(field[None])), 6 * force),
+            "pion ladder": (cost(lambda: pion(field[None])), 4 * (force + 1)),
             "perturbative coefficients": (cost(lambda: coefficients(model)), 1.0),
         }
     return [
@@ -92,7 +93,23 @@ def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, 
     ]
 
 
+def _gauge_rows(seed: int) -> list[dict[str, object]]:
+    theory = SchwingerTheory(16, 16, 4, 0)
+    chain, unit = new_chain(theory, seed), partial(np.linalg.inv, np.eye(256) + 1j * np.tri(256))
+    series = theory.monitor(chain.draw(300))
+    draw = in_units(lambda: chain.draw(2), unit) / 2
+    timed = {
+        "Wilson trajectory": draw / chain.thinning,
+        "Wilson independent draw": draw * 2 * float(integrated_time([series]).max()),
+    }
+    unit_ms = 1e3 * seconds(unit)
+    return [
+        {"kernel": name, "lattice": "16x16", "ms": cost * unit_ms, "cost_U": cost, "U_ms": unit_ms}
+        for name, cost in timed.items()
+    ]
+
+
 def kernels(seed: int) -> pd.DataFrame:
-    """Every kernel at the paper's weak point, and the sampler at its strong point."""
+    """Every kernel at the paper's weak point, and the samplers of two harder points."""
     weak, strong = ThirringTheory(26, 26, 0.1, 0.25), ThirringTheory(16, 16, 0.8, 0.05)
-    return pd.DataFrame([*_rows(weak, seed, True), *_rows(strong, seed, False)])
+    return pd.DataFrame([*_rows(weak, seed, True), *_rows(strong, seed, False), *_gauge_rows(seed)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from sdcv.deferred import pd, xr
 from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.check import check, identity_scores, watched_times
-from sdcv.pipeline.datasets import Chains, block_of, build, first_draws
+from sdcv.pipeline.datasets import Chains, block_of, build
 from sdcv.pipeline.in_memory import measure_all
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
 from sdcv.theories.keys import chain_entropy
+from sdcv.theories.protocol import Theory
+from sdcv.theories.registry import theory_of
 from sdcv.theories.thirring.kernel import trajectories
 from sdcv.theories.thirring.theory import ThirringTheory
 
@@ -98,29 +101,37 @@ def false_alarms(theory: ThirringTheory, seed: int, trials: int) -> xr.Dataset:
     )
 
 
-def _mistake_rows(ensemble: Chains) -> Iterator[dict[str, object]]:
-    true = ThirringTheory(*(ensemble[0].attrs[name] for name in ("nt", "nx", "g2", "mass")))
-    chains = [chain["A"].values for chain in first_draws(ensemble, MISTAKE_DRAWS)]
-    for mistake, model, fields in (
-        ("none", true, chains),
-        ("g2 2 % too small", replace(true, g2=0.98 * true.g2), chains),
-        ("mass doubled", replace(true, mass=2 * true.mass), chains),
-        ("components swapped", true, [chain[:, ::-1] for chain in chains]),
-    ):
-        measured = measure_all(model, fields)
-        scores = max(
-            identity_scores(model, measured, measured).values(), key=lambda s: s.worst / s.limit
-        )
-        yield {
-            "key": ensemble[0].attrs["key"],
-            "draws": sum(map(len, chains)),
-            "mistake": mistake,
-            "score": scores.worst,
-            "limit": scores.limit,
-            "verdict": "passes" if scores.passed else "fails",
+def _mistakes(true: Any, fields: Array) -> Iterator[tuple[str, Theory, Array]]:
+    yield "none", true, fields
+    yield "components swapped", true, fields[:, ::-1]
+    coupling = next(iter(true.options))
+    changes: dict[str, dict[str, Any]] = {
+        f"{coupling} 2 % too small": {coupling: 0.98 * getattr(true, coupling)}
+    }
+    if "fermions" in true.options:
+        changes |= {
+            f"mass too large by {step}": {"mass": true.mass + step} for step in (0.05, 0.1, 0.2)
         }
+        other = "wilson" if true.fermions == "staggered" else "staggered"
+        changes[f"{other} fermions"] = {"fermions": other, "mass": max(0.1, true.mass)}
+    else:
+        changes["mass doubled"] = {"mass": 2 * true.mass}
+    yield from ((name, replace(true, **change), fields) for name, change in changes.items())
 
 
-def mistakes(weak: Chains, strong: Chains) -> pd.DataFrame:
-    """The score that is largest beside its limit, when configurations are described wrongly."""
-    return pd.DataFrame([*_mistake_rows(weak), *_mistake_rows(strong)])
+def mistakes(chains: Chains) -> pd.DataFrame:
+    """The score that is largest beside its limit, when each chain is described wrongly."""
+    rows = []
+    for chain in chains:
+        true = theory_of(chain.attrs["key"])
+        for mistake, theory, fields in _mistakes(true, chain[true.field][:MISTAKE_DRAWS].values):
+            measured = measure_all(theory, [fields])
+            scores = max(
+                identity_scores(theory, measured, measured).values(),
+                key=lambda s: s.worst / s.limit,
+            )
+            row = {"key": true.key, "draws": len(fields), "mistake": mistake, "score": scores.worst}
+            rows.append(
+                row | {"limit": scores.limit, "verdict": "passes" if scores.passed else "fails"}
+            )
+    return pd.DataFrame(rows)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,35 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import build
-from sdcv.pipeline.in_memory import estimate_all, measure_all
+from sdcv.pipeline.estimate import estimate
+from sdcv.pipeline.in_memory import measure_all
+from sdcv.pipeline.measure import collected, variates
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
 from sdcv.statistics.errors import mean_of, value_and_error
+from sdcv.statistics.limits import MIN_CHAIN_DRAWS
+from sdcv.theories.thirring.exact import WIDEST_CORRELATOR, exact_means
 from sdcv.theories.thirring.theory import ThirringTheory
 
 NOMINAL = {1: 0.682689, 2: 0.954500}
+ESTIMATORS = ["raw", "generator", "raw, short chains", "generator, short chains"]
+
+
+def _estimates(
+    model: ThirringTheory, fields: Array, short_chains: int
+) -> Iterable[tuple[Array, Array]]:
+    """The correlator and the condensate of each of ``ESTIMATORS``."""
+    (measured,) = measure_all(model, [fields], probes=False)
+    whole = collected(model, variates(model, fields, "fermion"), len(fields)).assign(
+        measured[["correlator", "condensate"]]
+    )
+    for count in (1, min(short_chains, len(fields) // MIN_CHAIN_DRAWS)):
+        chains = [whole.isel(draw=part) for part in np.array_split(np.arange(len(fields)), count)]
+        result = estimate(model, chains, chains, "generator")
+        yield from (
+            (result[which].values, result[f"condensate_{which}"].values)
+            for which in ("raw", "improved")
+        )
 
 
 def coverage(
@@ -24,27 +46,25 @@ def coverage(
     ensembles: Iterable[Array],
     correlator: Sequence[float],
     condensate: float,
+    short_chains: int = 20,
 ) -> xr.Dataset:
     """The pull (estimate - exact)/error of each ensemble, and the share within 1σ and 2σ."""
-    taus = range(model.nt // 2 + 1)
+    taus = sorted({0, 1, 2, model.nt // 4, model.nt // 2 - 1})
     exact = [*(correlator[tau] for tau in taus), condensate]
     pulls = []
     for fields in ensembles:
-        result = estimate_all(model, [fields], measure_all(model, [fields], probes=False))
-        rows = []
-        for which in ("raw", "improved"):
-            draws = [
-                *(result[which].values[..., t] for t in taus),
-                result[f"condensate_{which}"].values,
-            ]
-            value, error = np.transpose([value_and_error(mean_of(values)) for values in draws])
-            rows.append((value - exact) / error)
-        pulls.append(rows)
+        found = [
+            [*(c[..., tau] for tau in taus), s] for c, s in _estimates(model, fields, short_chains)
+        ]
+        value, error = np.array(
+            [[value_and_error(mean_of(v)) for v in row] for row in found]
+        ).transpose(2, 0, 1)
+        pulls.append((value - exact) / error)
     inside = np.array([(np.abs(pulls) < sigmas).mean(axis=0) for sigmas in NOMINAL])
     nominal = np.array(list(NOMINAL.values()))
     return build(
         {
-            "estimator": ("estimator", ["raw", "generator"], "estimator"),
+            "estimator": ("estimator", ESTIMATORS, "estimator"),
             "observable": ("observable", [*(f"C({t})" for t in taus), "condensate"], "observable"),
             "sigmas": ("sigmas", list(NOMINAL), "half-width of the interval, in errors"),
             "pull": ("ensemble estimator observable", pulls, "(estimate - exact)/error"),
@@ -62,9 +82,21 @@ def coverage(
 
 
 def coverage_study(
-    theory: ThirringTheory, seed: int, ensembles: int, draws: int, **exact: Any
+    theory: ThirringTheory,
+    seed: int,
+    ensembles: int,
+    draws: int,
+    short_chains: int,
+    given: Mapping[str, Any],
 ) -> xr.Dataset:
-    """Ensemble n is chain n of the theory, thermalised on its own."""
-    numbers = slices(ensembles, 1, f"{theory.key}, coverage")
+    """Ensemble n is chain n of the theory. Exact means in ``given`` serve where it is too wide."""
+    exact: Any = (
+        exact_means(theory)
+        if theory.nx <= WIDEST_CORRELATOR
+        else (given["correlator"], given["condensate"])
+    )
+    numbers = slices(
+        min(ensembles, given.get("ensembles", ensembles)), 1, f"{theory.key}, coverage"
+    )
     fields = (new_chain(theory, seed, number.start).draw(draws) for number in numbers)
-    return coverage(theory, fields, exact["correlator"], exact["condensate"])
+    return coverage(theory, fields, exact[0], exact[1], short_chains)

@@ -18,14 +18,51 @@ def coverage(analyses: Chains) -> Figure:
             level = analysis.sel(sigmas=sigmas)
             first = sigmas == 1
             band(axes, level, "nominal", "generator8", label="expected" if first else None)
-            axes.text(-0.55, float(level["nominal"]), rf"${sigmas}\sigma$", va="bottom")
-            for name, shift in (("raw", -0.1), ("generator", 0.1)):
-                colour, marker = LOOKS[name]
+            axes.text(-0.9, float(level["nominal"]), rf"${sigmas}\sigma$", va="bottom")
+            for name, shift in zip(
+                level["estimator"].values, (-0.27, 0.09, -0.09, 0.27), strict=True
+            ):
+                (colour, marker), face = LOOKS[name.split(",")[0]], "white" if "," in name else None
                 share = level["covered"].sel(estimator=name)
-                axes.plot(place + shift, share, marker, color=colour, label=name if first else None)
-        axes.set_xticks(place, analysis["observable"].values)
+                axes.plot(
+                    place + shift,
+                    share,
+                    marker,
+                    color=colour,
+                    markerfacecolor=face,
+                    markersize=3,
+                    label=name if first else None,
+                )
+        axes.set_xticks(place, [name[:5] for name in analysis["observable"].values])
         count = f"{analysis.sizes['ensemble']} × {analysis.attrs['draws']} draws"
-        axes.set(title=f"{title_of(analysis)}, {count}", xlim=(-0.65, len(place) - 0.5))
+        axes.set(title=f"{title_of(analysis)}\n{count}", xlim=(-1, len(place) - 0.5))
     row[0].set_ylabel("share that covers the exact value")
-    legend_above(figure, row[0], 3)
+    legend_above(figure, row[0], 5)
+    return figure
+
+
+def pulls(analyses: Chains) -> Figure:
+    """The improved masses of each calibration against the exact one; open where not trusted."""
+    figure, grid = panels(2, len(analyses), height=3.8, sharey=True)
+    for column, analysis in enumerate(analyses):
+        for axes, particle in zip(
+            grid[column :: len(analyses)], analysis["particle"].values, strict=True
+        ):
+            fits = analysis.sel(particle=particle, estimator="improved")
+            pull = ((fits["fitted"] - fits["exact"]) / fits["fitted_error"]).clip(-7, 7)
+            axes.axhspan(-2, 2, color="grey", alpha=0.2, lw=0, label=r"within $2\sigma$")
+            for trusted, name, look in ((1, "trusted", "generator"), (0, "not trusted", "raw")):
+                (colour, marker), face = LOOKS[look], None if trusted else "white"
+                axes.plot(
+                    pull.where(fits["trusted"] == trusted),
+                    marker,
+                    color=colour,
+                    markerfacecolor=face,
+                    markersize=2.5,
+                    label=name,
+                )
+            axes.set(ylabel="" if column else f"pull of the {particle} mass", ylim=(-7.5, 7.5))
+        grid[column].set_title(title_of(analysis), fontsize=7.5)
+        axes.set_xlabel("ensemble")
+    legend_above(figure, grid[0], 3)
     return figure

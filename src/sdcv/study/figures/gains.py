@@ -6,7 +6,9 @@ import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
 from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.summary import companions_of, summarize
 from sdcv.study.figures.style import (
+    band,
     gain_axis,
     legend_above,
     panels,
@@ -82,12 +84,57 @@ def against_draws(analysis: xr.Dataset) -> Figure:
 
 
 def against_quartic(analysis: xr.Dataset) -> Figure:
-    """The φ⁴ correlator."""
-    figure, (axes,) = panels()
-    _lines(axes, analysis, "quartic")
-    first = {name: analysis[name].values[0] for name in ("nt", "nx", "mass2")}
-    axes.set(
-        xlabel=r"$\lambda$", title=r"$\phi^4$, ${nt}\times{nx}$, $m^2={mass2:g}$".format(**first)
+    """The φ⁴ correlator along its line of couplings, beside the network, and at any other mass."""
+    mass2 = analysis["mass2"].values
+    line, other = analysis.isel(point=mass2 == mass2[-1]), analysis.isel(point=mass2 != mass2[-1])
+    figure, row = panels(
+        columns=1 + bool(other.sizes["point"]),
+        height=2.9,
+        sharey=True,
+        width_ratios=(3, 1)[: 1 + bool(other.sizes["point"])],
     )
-    axes.legend()
+    _lines(row[0], line, "quartic")
+    if (known := line.dropna("point", subset=["network_low"])).sizes["point"]:
+        label = r"H. Oh's network, at $\tau=10$"
+        row[0].vlines(
+            known["quartic"],
+            known["network_low"],
+            known["network_high"],
+            "black",
+            linewidth=3,
+            label=label,
+        )
+    row[0].set(
+        xlabel=r"$\lambda$",
+        title=(
+            rf"$\phi^4$, ${line['nt'].values[0]}\times{line['nx'].values[0]}$, "
+            rf"$m^2={mass2[-1]:g}$"
+        ),
+    )
+    for place, method in enumerate(other["method"].values):
+        points(row[1], place, other.isel(point=place), "gain", method)
+        row[1].set(
+            xticks=[],
+            xlim=(-1, 3),
+            title=rf"$m^2={mass2[0]:g}$, $\lambda={other['quartic'].values[0]:g}$",
+        )
+    gain_axis(row[0])
+    legend_above(figure, row[0], 4 if len(row) > 1 else 2)
+    return figure
+
+
+def with_companions(analyses: Chains) -> Figure:
+    """From estimates: the gain against τ, and those of the numbers improved with it as bands."""
+    figure, row = panels(columns=len(analyses), sharey=True)
+    for axes, estimates in zip(row, analyses, strict=True):
+        summary = summarize(estimates)
+        points(
+            axes, summary["tau"], summary, "gain", "generator", label=estimates.attrs["observable"]
+        )
+        for name, look in zip(companions_of(estimates), ("dense", "scan"), strict=False):
+            band(axes, summary, f"{name}_gain", look, label=name)
+        axes.set_title(title_of(estimates))
+        tau_axis(axes)
+    gain_axis(row[0], "gain")
+    legend_above(figure, row[0], 3)
     return figure

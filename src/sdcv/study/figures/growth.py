@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
+
 from sdcv.deferred import Figure, xr
 from sdcv.study.figures.style import LOOKS, panels, plain_log
 
 
 def growth(analysis: xr.Dataset) -> Figure:
     """CPU time and peak memory against L, with the fitted powers."""
-    figure, row = panels(columns=2, height=3.0)
+    figure, row = panels(columns=2, height=3.6)
     quantities = (("seconds", "CPU seconds"), ("megabytes", "peak memory (MB)"))
     for axes, (name, label) in zip(row, quantities, strict=True):
-        looks = ("raw", "dense", "generator", "perturbative")
+        looks = ("raw", "generator8", "lasso", "dense", "generator", "scan", "perturbative")
         for kernel, look in zip(analysis["kernel"].values, looks, strict=True):
-            line = analysis.sel(kernel=kernel).dropna("extent")
+            line = analysis.sel(kernel=kernel).dropna("extent", subset=[name])
+            if not line.sizes["extent"]:
+                continue
             colour, marker = LOOKS[look]
             short = kernel.removesuffix(" coefficients")
-            power = f"{short}: $L^{{{float(line[f'{name}_power']):.2f}}}$"
+            exponent = float(line[f"{name}_power"])
+            power = short + f": $L^{{{exponent:.1f}}}$" * math.isfinite(exponent)
             axes.plot(line["extent"], line[name], color=colour, marker=marker, label=power)
         axes.set(xlabel="$L$", ylabel=label, yscale="log")
         plain_log(axes, "x")

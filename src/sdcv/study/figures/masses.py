@@ -1,48 +1,143 @@
-"""Effective masses."""
+"""Effective masses under their fits, and masses beside exact ones."""
 
 from __future__ import annotations
 
-from sdcv.deferred import Figure
+import numpy as np
+
+from sdcv.deferred import Axes, Figure, xr
 from sdcv.pipeline.datasets import Chains
-from sdcv.study.figures.style import band, panels, points, tau_axis, title_of
+from sdcv.pipeline.mass import mass_analysis, shape_of
+from sdcv.pipeline.summary import summarize
+from sdcv.statistics.formatting import with_error
+from sdcv.study.figures.paper import draw_correlator
+from sdcv.study.figures.style import (
+    PAGE,
+    band,
+    legend_above,
+    panels,
+    points,
+    tau_axis,
+    title_of,
+)
 
 
-def _effective_masses(analyses: Chains, meson: bool) -> Figure:
-    """A panel for each ensemble. Bands are the fitted masses, window spread included."""
-    figure, row = panels(columns=len(analyses))
-    for axes, analysis in zip(row, analyses, strict=True):
-        method, tau = analysis.attrs["method"], analysis["tau"].values
-        improved = analysis.sel(channel="fermion improved")
-        band(axes, improved, "fitted", method)
-        raw = analysis.sel(channel="fermion raw")
-        points(
-            axes, tau - 0.1, raw, "effective", "raw", label="fermion, raw", markerfacecolor="white"
+def _described(fit: xr.Dataset) -> str:
+    text = with_error(fit["fitted"].item(), fit["fitted_error"].item())
+    text += f", $p={p:.2g}$" if np.isfinite(p := fit["p_value"].item()) else ""
+    caution = fit["caution"].item()
+    return text + (
+        ", lattice too short" if "too short" in caution else ", not trusted" if caution else ""
+    )
+
+
+def _draw(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
+    """The last channel's best fit is the line, its mass the band, and its errors set the scale."""
+    fit, look, _ = channels[-1]
+    band(axes, fit, "fitted", look)
+    axes.plot(fit["tau"], fit["curve"], color="black", linewidth=0.7, zorder=4, label="best fit")
+    for (one, colour, name), shift in zip(reversed(channels), (0, -0.2), strict=False):
+        style = (
+            {"markerfacecolor": "white", "elinewidth": 0.4, "zorder": 2} if shift else {"zorder": 3}
         )
         points(
             axes,
-            tau + 0.1,
-            improved,
+            one["tau"].values + shift,
+            one,
             "effective",
-            method,
-            label=f"fermion, {method}",
-            markersize=2.5,
+            colour,
+            label=f"{name}: {_described(one)}",
+            markersize=2,
+            **style,
         )
-        if meson:
-            band(axes, analysis.sel(channel="meson"), "fitted", "generator8")
-            points(
-                axes, tau, analysis.sel(channel="meson"), "effective", "generator8", label="meson"
-            )
-        axes.set(ylabel="effective mass", title=title_of(analysis))
-        tau_axis(axes)
-        axes.legend()
-    return figure
+    values, errors, mass = (
+        fit["effective"].values,
+        fit["effective_error"].values,
+        fit["fitted"].item(),
+    )
+    if np.isfinite(mass) and np.isfinite(values).any():
+        reach = max(
+            np.nanpercentile(np.abs(values - mass) + errors, 70) * 1.6,
+            3 * fit["fitted_error"].item(),
+        )
+        axes.set_ylim(mass - reach, mass + reach)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set_ylabel("effective mass")
+    axes.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.1, fontsize=7.5, labelspacing=0.2
+    )
+    tau_axis(axes)
+
+
+def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
+    method = analysis.attrs["method"]
+    raw, improved = (analysis.sel(channel=f"fermion {which}") for which in ("raw", "improved"))
+    _draw(axes, [(raw, "raw", "raw fermion"), (improved, method, method)])
+    axes.set_title(title_of(analysis), pad=36)
 
 
 def fermion(analyses: Chains) -> Figure:
-    """The fermion, raw and improved."""
-    return _effective_masses(analyses, meson=False)
+    """The fermion, raw and improved, a panel for each ensemble."""
+    figure, row = panels(columns=len(analyses), height=3.2)
+    for axes, analysis in zip(row, analyses, strict=True):
+        _fermion(axes, analysis)
+    return figure
 
 
-def with_meson(analyses: Chains) -> Figure:
-    """The fermion and the meson."""
-    return _effective_masses(analyses, meson=True)
+def with_pion(analyses: Chains) -> Figure:
+    """The same, and the raw pion below."""
+    figure, grid = panels(2, len(analyses), height=5.6)
+    for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):
+        _fermion(top, analysis)
+        _draw(bottom, [(analysis.sel(channel="meson"), "generator8", "raw pion")])
+    return figure
+
+
+def ensemble(estimates: xr.Dataset) -> Figure:
+    """One result: its correlator on the left, and its effective mass on the right."""
+    figure, _ = panels(height=3.6)
+    figure.clear()
+    summary = summarize(estimates).assign_attrs(draws=int(estimates["raw"].isel(tau=0).count()))
+    if not shape_of(estimates):
+        top, bottom = figure.subplots(2, sharex=True)
+        draw_correlator(top, bottom, summary)
+        return figure
+    figure.set_figwidth(PAGE)
+    grid = figure.add_gridspec(1, 2)
+    left, right = (figure.add_subfigure(grid[column]) for column in (0, 1))
+    top, bottom = left.subplots(2, sharex=True, height_ratios=(3, 2))
+    draw_correlator(top, bottom, summary)
+    masses, method = mass_analysis(estimates), estimates.attrs["method"]
+    _draw(
+        right.subplots(),
+        [(masses.isel(channel=0), "raw", "raw"), (masses.isel(channel=1), method, method)],
+    )
+    return figure
+
+
+def spectrum(analysis: xr.Dataset) -> Figure:
+    """A panel for each ensemble and particle, each at its own scale."""
+    keys = list(dict.fromkeys(analysis["key"].values))
+    figure, grid = panels(2, len(keys), height=3.8)
+    for index in range(analysis.sizes["point"]):
+        one = analysis.isel(point=index)
+        key, particle = one["key"].item(), one["particle"].item()
+        axes = grid[keys.index(key) + len(keys) * (particle == "pion")]
+        if np.isfinite(exact := one["exact"].item()):
+            axes.axhline(exact, color="black", linewidth=0.7, label="exact")
+        points(axes, 0, one, "raw_mass", "raw", markerfacecolor="white")
+        points(axes, 1, one, "mass", "generator", label="improved", markersize=2.5)
+        axes.set(
+            xlim=(-0.7, 1.7),
+            xticks=[],
+            xlabel=f"$p={one['p_value'].item():.2g}$"
+            + ", not trusted" * bool(one["warning"].item()),
+        )
+        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.tick_params(labelsize=7)
+        if particle != "pion":
+            size, g2, mass = key[1:].replace("gsq", "").replace("_m", "_").split("_")
+            axes.set_title(f"{size.replace('x', '×')}\n$g^2={g2}$, $m={mass}$", fontsize=7.5)
+        if key == keys[0]:
+            axes.set_ylabel(f"{particle} mass")
+    legend_above(figure, grid[0], 3)
+    return figure

@@ -4,59 +4,68 @@ from __future__ import annotations
 
 import numpy as np
 
-from sdcv.deferred import Figure, xr
+from sdcv.deferred import Axes, Figure, xr
 from sdcv.statistics.formatting import with_error
 from sdcv.study.figures.style import LOOKS, band, panels, plain_log, points, tau_axis, title_of
 
 
 def coupling(analysis: xr.Dataset) -> Figure:
     """Noise against g², with the fitted powers drawn over the range of their fit."""
-    figure, (axes,) = panels(height=3.0)
-    g2 = analysis["g2"].values
+    sizes, g2 = analysis["size"].values, analysis["g2"].values
+    figure, row = panels(columns=len(sizes), height=3.0, sharey=True)
     weak = g2 <= analysis.attrs["weak_limit"]
-    for estimator in analysis["estimator"].values:
-        for index, size in enumerate(analysis["size"].values):
+    for axes, size in zip(row, sizes, strict=True):
+        for estimator in analysis["estimator"].values:
             line = analysis.sel(estimator=estimator, size=size)
             power = with_error(line["exponent"].item(), line["exponent_error"].item())
-            label = f"{estimator}, {size.replace('x', '×')}: {power}"
-            face = LOOKS[estimator][0] if index % 2 else "white"
-            points(axes, g2, line, "noise", estimator, label=label, markerfacecolor=face)
+            points(axes, g2, line, "noise", estimator, label=f"{estimator}: {power}")
             if weak.sum() > 1:
                 shape = g2[weak] ** line["exponent"].item()
                 scale = np.exp(np.log(line["noise"].values[weak] / shape).mean())
-                axes.plot(
-                    g2[weak], scale * shape, "-" if index % 2 else "--", color=LOOKS[estimator][0]
-                )
-    axes.set(
-        xlabel="$g^2$", ylabel=f"standard deviation of $C({analysis.attrs['tau']})$", yscale="log"
-    )
-    axes.set_title(f"$m={analysis.attrs['mass']:g}$")
-    plain_log(axes, "x")
-    axes.legend(
-        title=rf"power of $g^2$ for $g^2\leq{analysis.attrs['weak_limit']:g}$", loc="lower right"
-    )
+                axes.plot(g2[weak], scale * shape, color=LOOKS[estimator][0])
+        axes.set(
+            xlabel="$g^2$",
+            yscale="log",
+            title=f"{size.replace('x', '×')}, $m={analysis.attrs['mass']:g}$",
+        )
+        plain_log(axes, "x")
+        axes.legend(
+            title=rf"power of $g^2$ for $g^2\leq{analysis.attrs['weak_limit']:g}$",
+            loc="lower right",
+        )
+    row[0].set_ylabel(f"standard deviation of $C({analysis.attrs['tau']})$")
     return figure
 
 
-def correlator(analysis: xr.Dataset) -> Figure:
-    """C(τ) raw and improved, and below it both with the improved value taken away."""
-    figure, (top, bottom) = panels(2, height=3.6, sharex=True, height_ratios=(3, 2))
+def draw_correlator(top: Axes, bottom: Axes, analysis: xr.Dataset) -> None:
+    """C(τ) raw and improved, and below it their errors."""
     method = analysis.attrs["method"]
     look, label = method, method
     if "trial_mass" in analysis.attrs:
         look, label = "scan", rf"improved, $\tilde m={analysis.attrs['trial_mass']:g}$"
-    centred = analysis.assign(
-        raw_mean=analysis["raw_mean"] - analysis["mean"], mean=0 * analysis["mean"]
-    )
     tau = analysis["tau"].values
-    for axes, data in ((top, analysis), (bottom, centred)):
-        axes.axhline(0, color="black", linewidth=0.4)
-        points(axes, tau - 0.15, data, "raw_mean", "raw", markerfacecolor="white", markersize=3)
-        points(axes, tau + 0.15, data, "mean", look, label=label, markersize=2.5)
-    top.set(ylabel=r"$C(\tau)$", title=f"{title_of(analysis)}, {analysis.attrs['draws']} draws")
-    top.legend(loc="lower left")
-    bottom.set_ylabel("minus improved")
+    points(top, tau - 0.15, analysis, "raw_mean", "raw", markerfacecolor="white", markersize=3.5)
+    points(top, tau + 0.15, analysis, "mean", look, label=label, markersize=2.2)
+    for name, one, face in (("raw_mean", "raw", "white"), ("mean", look, None)):
+        errors = analysis[f"{name}_error"].values
+        shown = np.where(errors > 1e-13 * np.abs(analysis[name].values).max(), errors, np.nan)
+        bottom.plot(
+            tau, shown, LOOKS[one][1], color=LOOKS[one][0], markerfacecolor=face, markersize=3
+        )
+    top.set(
+        ylabel=r"$C(\tau)$",
+        title=f"{title_of(analysis)}, {analysis.attrs['draws']} draws".lstrip(", "),
+    )
+    top.legend()
+    bottom.set_ylabel(r"error of $C(\tau)$")
+    plain_log(bottom, "y")
     tau_axis(bottom)
+
+
+def correlator(analysis: xr.Dataset) -> Figure:
+    """The same as a figure of its own."""
+    figure, (top, bottom) = panels(2, height=3.6, sharex=True, height_ratios=(3, 2))
+    draw_correlator(top, bottom, analysis)
     figure.align_ylabels()
     return figure
 

@@ -19,6 +19,7 @@ LOOKS = {
     "generator8": ("#666666", "X"),
     "generator": ("#0072B2", "D"),
 }
+SYMBOLS = {"g2": "g^2", "beta": r"\beta", "quartic": r"\lambda", "mass": "m", "mass2": "m^2"}
 LABELS = {"generator8": "generator, first 8"}
 _SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",
@@ -104,6 +105,10 @@ def legend_above(figure: Figure, axes: Axes, columns: int) -> None:
     )
 
 
-def title_of(data: xr.Dataset) -> str:
-    """The lattice, the coupling and the mass."""
-    return r"${nt}\times{nx}$, $g^2={g2:g}$, $m={mass:g}$".format(**data.attrs)
+def title_of(dataset: xr.Dataset) -> str:
+    """The lattice and the parameters, as far as the Dataset has them."""
+    attrs = dataset.attrs
+    parts = [rf"${attrs['nt']}\times{attrs['nx']}$"] if "nx" in attrs else []
+    parts += [f"${symbol}={attrs[name]:g}$" for name, symbol in SYMBOLS.items() if name in attrs]
+    parts += [attrs["fermions"].replace("w", "W")] if "fermions" in attrs else []
+    return ", ".join(parts)

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any
 
 from sdcv.deferred import xr
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Block, Columns
+from sdcv.pipeline.datasets import NUMBER
 from sdcv.pipeline.measure import measure, variates
+from sdcv.pipeline.screen import signature_of
+from sdcv.pipeline.workers import Workers
 from sdcv.storage.netcdf import write_chain
 from sdcv.theories.protocol import Theory
+
+INHERITED = ("seed", "chain_number", "warning")
+KNOWN_BY: Columns = {"signature": (("entry",), "a few numbers that tell draws apart"), **NUMBER}
 
 
 def _record(
     theory: Theory, chain: xr.Dataset, blocks: Iterable[Block], outputs: Mapping[str, Columns]
 ) -> None:
-    attrs = theory.attrs | {name: chain.attrs[name] for name in ("seed", "chain_number")}
+    attrs = theory.attrs | {name: chain.attrs[name] for name in INHERITED if name in chain.attrs}
     with ExitStack() as stack:
         writers = [
             stack.enter_context(write_chain(path, columns, chain.sizes["draw"], attrs))
@@ -27,18 +34,45 @@ def _record(
                 writer.append(block)
 
 
+def _labelled(theory: Theory, chain: xr.Dataset, blocks: Iterable[Block]) -> Iterator[Block]:
+    done = 0
+    for block in blocks:
+        part = slice(done, done := done + len(block["basis"]))
+        block["signature"] = signature_of(
+            chain[theory.field].variable[part].values, theory.invariants
+        )
+        yield block | {name: chain[name].variable[part].values for name in NUMBER if name in chain}
+
+
 def measure_chain(theory: Theory, chain: xr.Dataset, job: Any) -> None:
     """Write the observables and the basis. Users' draws, which have no seed, get the probes."""
     fields: Any = chain[theory.field].variable
-    blocks = measure(theory, fields, chain.attrs["seed"] == "none", f"{theory.key}, measuring")
-    columns = dict(theory.columns)
+    workers = Workers(label=f"{theory.key}, measuring")
+    blocks = _labelled(
+        theory, chain, measure(theory, fields, chain.attrs["seed"] == "none", workers)
+    )
+    columns = theory.columns | KNOWN_BY
     basis = {"basis": columns.pop("basis")}
-    _record(theory, chain, blocks, {job.output.measurements: columns, job.output.basis: basis})
+    _record(theory, chain, blocks, {job.output[0]: columns, job.output[1]: basis})
+
+
+def observable_in(theory: Theory, folder: str) -> str:
+    """The observable whose ladder a folder holds."""
+    for name, observable in theory.observables.items():
+        if folder in (observable.folder, f"raw_{name}"):
+            return name
+    raise InputError(f"{theory.key} has no folder {folder}")
 
 
 def ladder_chain(theory: Theory, chain: xr.Dataset, job: Any) -> None:
-    """Write the ladder of the observable whose folder the job names."""
+    """Write the ladder of the observable whose folder the job names; in ``raw_``, none of it."""
     fields: Any = chain[theory.field].variable
-    (name,) = (n for n, o in theory.observables.items() if o.folder == job.wildcards.folder)
-    blocks = variates(theory, fields, name, None, f"{theory.key}, {name} variates")
+    name = observable_in(theory, folder := job.wildcards["folder"])
+    blocks = variates(
+        theory,
+        fields,
+        name,
+        0 if folder.startswith("raw_") else None,
+        Workers(label=f"{theory.key}, {name} variates"),
+    )
     _record(theory, chain, blocks, {job.output[0]: theory.columns})

@@ -14,12 +14,12 @@ def _sweeps(
     field: Array,
     neighbours: Array,
     curvature: float,
+    proposed: float,
     quartic: float,
     normals: Array,
     thresholds: Array,
 ) -> int:
     """Update in place. Proposals preserve a Gaussian; Metropolis corrects for the rest."""
-    proposed = curvature + quartic / (4 * curvature)
     accepted = 0
     for sweep in range(len(thresholds)):
         for site in range(len(field)):
@@ -47,16 +47,25 @@ class ScalarSweep:
         sites = np.arange(math.prod(model.shape)).reshape(model.shape)
         shifted = [np.roll(sites, s, axis).ravel() for axis in range(sites.ndim) for s in (1, -1)]
         self._neighbours = np.stack(shifted, axis=1).astype(np.uint32)
-        self._sweeps = 1 + min(max(model.shape), math.ceil(1 / math.sqrt(model.mass2)))
+        self._curvature = curvature = float(2 * len(model.shape) + model.mass2)
+        if model.mass2 > 0:
+            self._sweeps = 1 + min(max(model.shape), math.ceil(1 / math.sqrt(model.mass2)))
+            self._proposed = curvature + model.quartic / (4 * curvature)
+        else:  # the bare mass says nothing of the correlation length; the field may be ordered
+            self._sweeps = 1 + max(model.shape) // 2
+            self._proposed = max(
+                curvature - model.mass2, (curvature + math.sqrt(curvature**2 + model.quartic)) / 2
+            )
 
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and the share of proposals accepted."""
         flat = field.flatten()
         thresholds = rng.standard_exponential((self._sweeps, flat.size))
-        curvature = float(2 * field.ndim + self.model.mass2)
         normals = rng.standard_normal(flat.size)
         quartic = float(self.model.quartic)
-        accepted = _sweeps(flat, self._neighbours, curvature, quartic, normals, thresholds)
+        accepted = _sweeps(
+            flat, self._neighbours, self._curvature, self._proposed, quartic, normals, thresholds
+        )
         return flat.reshape(field.shape), accepted / thresholds.size
 
     def tune(self, acceptance: float) -> bool:

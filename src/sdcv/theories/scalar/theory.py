@@ -1,7 +1,7 @@
 """φ⁴ theory and the oscillator as Theories."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,13 +10,15 @@ import numpy as np
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import invariant_basis
 from sdcv.sampling.chain import Kernel
-from sdcv.theories.keys import MASS_RANGE, checked_positive, parse_size, spelt
-from sdcv.theories.protocol import Theory
+from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.keys import checked_positive, checked_within, parse_size, spelt
+from sdcv.theories.protocol import Observable, Theory
 from sdcv.theories.scalar.action import Scalar, correlator
 from sdcv.theories.scalar.kernel import ScalarSweep
 from sdcv.theories.scalar.oscillator import Oscillator
-from sdcv.theories.scalar.variates import langevin_variates
+from sdcv.theories.scalar.variates import composite_variates, fit_by_momentum
 
+MASS2_RANGE = (-100.0, 100.0)
 QUARTIC_RANGE = (0.0, 1e3)
 SPACING_RANGE = (1e-3, 4.0)
 SITES_RANGE = (4, 8192)
@@ -28,12 +30,13 @@ class ScalarTheory(Theory):
 
     model: Scalar
     family, example = "bosonic", "L20x20_lambda0.5_msq0.1"
+    observables = {"scalar": Observable(mass_shape="boson")}
 
     @classmethod
     def from_key(cls, key: str) -> Self | None:
         if not (match := re.fullmatch(r"L([^_]+)_lambda([^_]+)_msq([^_]+)", key)):
             return None
-        mass2 = checked_positive("mass2", float(match[3]), MASS_RANGE)
+        mass2 = checked_within("mass2", float(match[3]), MASS2_RANGE)
         quartic = checked_positive("quartic", float(match[2]), QUARTIC_RANGE)
         return cls(Scalar(parse_size(match[1]), mass2, quartic))
 
@@ -57,7 +60,10 @@ class ScalarTheory(Theory):
             "phi": (("t", "x", "y")[: len(self.shape)], "scalar field φ"),
             "correlator": (("tau",), "observable"),
             "basis": (("variate",), "basis variates F[r], with g = φ"),
-            "correlator_variates": (("variate",), "Langevin variates of each C(τ)"),
+            "correlator_variates": (
+                ("momentum", "variate"),
+                "composite variates, most useful first",
+            ),
         }
 
     def action(self, fields: Array) -> Array:
@@ -78,7 +84,10 @@ class ScalarTheory(Theory):
         return {"correlator": self._observable(fields), "basis": basis.reshape(len(fields), -1)}
 
     def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
-        return lambda phi: {"correlator_variates": langevin_variates(phi, self.gradient(phi))}
+        return lambda phi: {"correlator_variates": composite_variates(phi, self.gradient(phi))}
+
+    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+        return fit_by_momentum(raw, variates, lengths, self.shape[0])
 
 
 @dataclass(frozen=True)
@@ -87,6 +96,7 @@ class OscillatorTheory(ScalarTheory):
 
     particle: Oscillator
     example, methods = "N64_lambda24_a0.125", ("dense",)
+    observables = {"kinetic": Observable()}
 
     @classmethod
     def of(cls, sites: int, spacing: float, quartic: float) -> Self:

@@ -1,11 +1,98 @@
-"""The Langevin generator variate of a real scalar field."""
+"""Composite variates for the zero-momentum correlator of a real scalar field, for any action.
+
+Smear with ŵ_s(k) = exp(-s k̂²), so that c_s = w_s ∗ φ. For g(x) = Φ(t+τ) Σ_{y in t} w_r(y-x)
+c_s(y)ⁿ, the identity ⟨∂g - g ∂S⟩ = 0 at temporal momentum q is that of
+
+    f(q) = Re[conj E(q) Φ(q)]/V + mean(c_sⁿ) ŵ_r(q, 0),
+    E(t) = Σ_{y in t} [n c_sⁿ⁻¹ Σ_x w_r w_s - c_sⁿ (w_r ∗ ∂S)].
+
+Each is fitted to |Φ(q)|²/V, for each q apart. The ladder was chosen once, on other seeds and sizes
+than the study's. Every variate is homogeneous in φ, so the field's units do not matter.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache, partial
+
+import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.theories.scalar.action import slice_correlation
+from sdcv.statistics.few import ladder_fit
+from sdcv.statistics.splits import DEFAULT_FOLDS, folds
+from sdcv.statistics.subtraction import Fitted, subtract
+
+Rung = tuple[int, float, float]
+# fmt: off
+LADDER: tuple[Rung, ...] = (
+    (0, 0, 0), (2, 0, 0), (2, 0.5, 0.5), (4, 0, 0), (2, 0.15, 0.15), (2, 1.5, 1.5), (1, 0, 0),
+    (4, 0.15, 0.15), (6, 0.15, 0.15), (2, 4, 0.15), (2, 4, 4), (6, 0, 0.15), (4, 0.15, 4),
+    (3, 0.15, 0.15), (8, 0.15, 0.15), (2, 0.5, 4), (2, 0.15, 1.5), (8, 0, 0.15), (4, 1.5, 0.15),
+    (2, 0.15, 0.5), (4, 0.15, 0), (4, 0.5, 0.15), (4, 4, 0), (2, 1.5, 4), (2, 4, 0.5), (2, 4, 0),
+    (2, 4, 1.5), (10, 0.15, 0.15), (6, 1.5, 0), (2, 1.5, 0.5), (4, 0, 0.5), (4, 0.15, 0.5),
+    (2, 1.5, 0.15), (4, 1.5, 4), (2, 1.5, 0), (6, 0, 0), (6, 0.15, 0), (2, 0.15, 4),
+    (1, 0.5, 0.5), (1, 1.5, 1.5),
+)
+# fmt: on
+"""(n, s, r), most useful first."""
+SHRINKAGE = 0.1
 
 
-def langevin_variates(fields: Array, gradient: Array) -> Array:
-    """∇²u - ∇S·∇u for u = C(τ), which is 2δ_τ0 - (1/V) Σ_t Σ_x ∂S(t,x) [Φ(t+τ) + Φ(t-τ)]."""
-    variates = -2 * slice_correlation(gradient, fields)
-    variates[:, 0] += 2
+@cache
+def _smearing(shape: tuple[int, ...], width: float) -> tuple[Array, float]:
+    """ŵ on the half spectrum, and w(0) = Σ_x w_r w_s for r + s = width."""
+    lines = [np.exp(-width * (2 - 2 * np.cos(2 * np.pi * np.arange(n) / n))) for n in shape]
+    half = math.prod(np.ix_(*lines[:-1], lines[-1][: shape[-1] // 2 + 1]))
+    return np.asarray(half), math.prod(float(line.mean()) for line in lines)
+
+
+def composite_variates(fields: Array, gradient: Array, ladder: Sequence[Rung] = LADDER) -> Array:
+    """f as (draw, q, variate), for q from 0 to nt/2."""
+    shape, axes = fields.shape[1:], tuple(range(1, fields.ndim))
+    nt, volume = shape[0], math.prod(shape)
+
+    def smeared(values: Array, widths: set[float]) -> dict[float, Array]:
+        spectrum = np.fft.rfftn(values, axes=axes) if any(widths) else values
+        found = {
+            w: np.fft.irfftn(spectrum * _smearing(shape, w)[0], shape, axes) if w else values
+            for w in widths
+        }
+        return {width: field.reshape(len(values), nt, -1) for width, field in found.items()}
+
+    inner, outer = (
+        smeared(fields, {s for _, s, _ in ladder}),
+        smeared(gradient, {r for *_, r in ladder}),
+    )
+
+    @cache
+    def power(n: int, s: float) -> Array:
+        return (
+            np.ones_like(inner[s])
+            if n == 0
+            else inner[s]
+            if n == 1
+            else power(n // 2, s) * power(n - n // 2, s)
+        )
+
+    wall = np.fft.rfft(fields.reshape(len(fields), nt, -1).sum(axis=2))
+    decay = 2 - 2 * np.cos(2 * np.pi * np.arange(nt // 2 + 1) / nt)
+    variates = np.empty((*wall.shape, len(ladder)))
+    for column, (n, s, r) in enumerate(ladder):
+        sums = -np.vecdot(power(n, s), outer[r])
+        if n:
+            sums += n * _smearing(shape, r + s)[1] * power(n - 1, s).sum(axis=2)
+        contact = power(n, s).mean(axis=(1, 2))[:, None] * np.exp(-r * decay)
+        variates[..., column] = (np.fft.rfft(sums).conj() * wall).real / volume + contact
+    power.cache_clear()
     return variates
+
+
+def fit_by_momentum(raw: Array, variates: Array, lengths: Sequence[int], nt: int) -> Fitted:
+    """Cross-fit the spectrum of C(τ), τ from 0 to nt/2, and transform back.
+
+    The variates are nearly collinear and their combination is precise, so the ridge is light.
+    """
+    spectrum = nt * np.fft.irfft(raw, nt)[:, : nt // 2 + 1]
+    fit = partial(ladder_fit, shrinkage=SHRINKAGE)
+    result = subtract(spectrum, variates, folds(raw, lengths, DEFAULT_FOLDS), fit)
+    improved = np.fft.irfft(result.improved, nt)[:, : nt // 2 + 1]
+    return Fitted(improved, int(np.count_nonzero(result.coefficients, axis=-1).max()))

@@ -1,11 +1,13 @@
 """Generators of Markov processes that preserve exp(-S), applied to valence observables.
 
-Turning one link by φ changes its valence value by δ = ρU d, with d = exp(iφ) - 1. Then
+Turning one link by φ, with d = exp(iφ) - 1, changes D[b,a] by δ = ρU d, and the mass at both ends
+by e = -k Re(exp(iA) d). With n = e² + |δ|², the change has rank 2:
 
-    det D'/det D = r = |1 + δ G[a,b]|² + |δ|² G[a,a] G[b,b],        G' = G - G Y G,
+    det D'/det D = r = 1 + e (G_aa + G_bb) + 2 Re(δ G_ab) + n (G_aa G_bb + |G_ab|²),
+    G' = G - G Y G,    r Y_aa = e + n G_bb,    r Y_bb = e + n G_aa,    r Y_ba = δ + n conj G_ab.
 
-and the 2×2 matrix Y is real-linear in d/r. So a generator acts on G through one complex
-number a link, its *response*: the generator applied to d/r. docs/generator.md derives this.
+δ, e and n are linear in four *features* of φ: Re d, Im d, (Re d)² and Re d Im d; at k = 0, in the
+first two. So a generator acts on G through its *response*: itself applied to the features over r.
 """
 
 import math
@@ -13,41 +15,66 @@ import math
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import at_link_ends, free_links, parity
+from sdcv.lattice.geometry import at_link_ends, free_links, onto_sites, parity
 from sdcv.lattice.propagator import Propagator
 from sdcv.theories.thirring.action import average_over_sources
 from sdcv.theories.thirring.parameters import Parameters
 
 
 class Valence:
-    """A propagator whose links follow the sea's: ``moving`` is their part that turns with A."""
+    """A propagator whose links follow the sea's: ``moving`` is their part that turns with A.
 
-    def __init__(self, propagator: Propagator, moving: Array) -> None:
+    ``dressing`` is k exp(iA), if each link adds k (1 - cos A) to the mass at its ends.
+    """
+
+    def __init__(
+        self, propagator: Propagator, moving: Array, dressing: Array | None = None
+    ) -> None:
         self.propagator, self.moving = propagator, moving
         on_site, on_link = propagator.local
-        self._at_start, self._at_end = on_site[:, None], at_link_ends(on_site)
-        self._weight = moving.real**2 + moving.imag**2
-        z = moving * on_link
-        ends = self._weight * self._at_start * self._at_end
-        self.ratio_terms = 2 * np.stack([z.real - z.real**2 - z.imag**2 - ends, -z.imag], axis=-1)
-        """(α, γ) on each link, with r = 1 + α Re d + γ Im d."""
+        self._at_start, self._at_end, self._hop = (
+            on_site[:, None],
+            at_link_ends(on_site),
+            on_link.conj(),
+        )
+        size, zero = -2 * (moving.real**2 + moving.imag**2), np.zeros(moving.shape)
+        # Each list has one array on the links for each feature.
+        self._delta, self._shift, self._size = [moving, 1j * moving], [zero, zero], [size, zero]
+        if dressing is not None:
+            c, s = dressing.real, dressing.imag
+            self._delta, self._shift = [*self._delta, zero, zero], [-c, s, zero, zero]
+            self._size = [size - 2 * s * s, zero, c * c - s * s, -2 * c * s]
+        trace = self._at_start + self._at_end
+        both = self._at_start * self._at_end + on_link.real**2 + on_link.imag**2
+        parts = zip(self._delta, self._shift, self._size, strict=True)
+        terms = [e * trace + 2 * (delta * on_link).real + n * both for delta, e, n in parts]
+        self.ratio_terms = np.stack(terms, axis=-1)
+        """r - 1 on each link is these times the features."""
 
     @classmethod
-    def cooled(cls, sea: Propagator, mass: float, rho: float = 1.0) -> "Valence":
+    def cooled(cls, sea: Propagator, mass: float, rho: float = 1.0, k: float = 0.0) -> "Valence":
         """The propagator at ``mass`` on the links ρU + (1 - ρ)U₀, U₀ being the free link."""
-        moving = rho * sea.links
-        return cls(Propagator(moving + (1 - rho) * free_links(sea.nt, sea.nx), mass), moving)
+        moving, free = rho * sea.links, free_links(sea.nt, sea.nx)
+        if not k:
+            return cls(Propagator(moving + (1 - rho) * free, mass), moving)
+        dressing = k * sea.links / free
+        masses = mass + onto_sites(k - dressing.real, k - dressing.real)
+        return cls(Propagator(moving + (1 - rho) * free, masses), moving, dressing)
+
+    def change(self, response: Array) -> tuple[Array, Array, Array]:
+        """Y_aa, Y_bb and Y_ba = -conj Y_ab on each link, for a response (feature, *links)."""
+        delta, shift, size = (
+            sum(part * factor for part, factor in zip(parts, response, strict=True))
+            for parts in (self._delta, self._shift, self._size)
+        )
+        return shift + size * self._at_end, shift + size * self._at_start, delta + size * self._hop
 
     def correlator_variate(self, response: Array) -> Array:
         """The generator with this response, applied to C(τ); shape (draw, τ)."""
         propagator = self.propagator
         draws, nt, nx = propagator.draws, propagator.nt, propagator.nx
-        size = -2 * self._weight * response.real  # the generator of |δ|²/r
-        hop = self.moving * response + size * propagator.local[1].conj()  # Y[b,a] = -conj Y[a,b]
-        leaving, arriving = size * self._at_end, size * self._at_start
-        on_site = (
-            leaving.sum(axis=1) + np.roll(arriving[:, 0], 1, 2) + np.roll(arriving[:, 1], 1, 1)
-        )
+        leaving, arriving, hop = self.change(response)
+        on_site = onto_sites(leaving, arriving)
 
         # D† = εDε turns the wall solutions into the rows of G that the source wall picks.
         walls, sign = propagator.walls, (-1.0) ** np.arange(nt)
@@ -70,8 +97,9 @@ class Langevin:
         self._gradient = gradient
 
     def response(self, valence: Valence) -> Array:
-        """(d/r)'' - S'(d/r)' at φ = 0."""
-        return -1 - 1j * (2 * valence.ratio_terms[..., 1] + self._gradient)
+        """(d/r)'' - S'(d/r)' at φ = 0, for a valence with k = 0."""
+        turning = -2 * valence.ratio_terms[..., 1] - self._gradient
+        return np.stack([np.full(turning.shape, -1.0), turning])
 
     def log_determinant_variate(self, valence: Valence) -> Array:
         """The generator applied to log det D / V; shape (draw,)."""
@@ -95,20 +123,29 @@ class HeatBath:
     ) -> None:
         count = angles or default_angles(model.g2)
         turn = 2 * np.pi * np.arange(count) / count
-        self._steps = np.stack([np.cos(turn) - 1, np.sin(turn)])  # Re d and Im d
+        re, im = np.cos(turn) - 1, np.sin(turn)
+        self._features = np.stack([re, im, re * re, re * im])
         self._shape = fields.shape
         flat = fields.reshape(-1, 1)
-        exponent = model.beta * np.hstack([np.cos(flat), -np.sin(flat)]) @ self._steps
+        exponent = model.beta * np.hstack([np.cos(flat), -np.sin(flat)]) @ self._features[:2]
         weights = np.exp(exponent - exponent.max(axis=1, keepdims=True)) * self._ratios(sea)
         self._weights = weights / weights.sum(axis=1, keepdims=True)
 
     def _ratios(self, valence: Valence) -> Array:
-        return 1 + valence.ratio_terms.reshape(-1, 2) @ self._steps
+        count = valence.ratio_terms.shape[-1]
+        return 1 + valence.ratio_terms.reshape(-1, count) @ self._features[:count]
 
     def response(self, valence: Valence) -> Array:
-        """E[d/r | the other links]."""
-        mean = (self._weights / self._ratios(valence)) @ self._steps.T
-        return mean.view(complex).reshape(self._shape)
+        """E[feature/r | the other links]."""
+        features = self._features[: valence.ratio_terms.shape[-1]]
+        return (features @ (self._weights / self._ratios(valence)).T).reshape(-1, *self._shape)
+
+    def second_response(self, valence: Valence) -> Array:
+        """E[feature × feature/r² | the other links], as (link, feature, feature)."""
+        features = self._features[: valence.ratio_terms.shape[-1]]
+        products = (features[:, None] * features).reshape(-1, features.shape[1])
+        means = (self._weights / self._ratios(valence) ** 2) @ products.T
+        return means.reshape(-1, len(features), len(features))
 
     def log_determinant_variate(self, valence: Valence) -> Array:
         """The generator applied to log det D / V; shape (draw,)."""

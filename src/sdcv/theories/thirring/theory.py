@@ -10,6 +10,7 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.sampling.chain import Kernel
+from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory
@@ -23,8 +24,12 @@ class ThirringTheory(Parameters, Theory):
     family, example, field, periodic = "ensembles", "L16x16_gsq0.8_m0.05", "A", True
     columns: Columns = observables.COLUMNS | variates.COLUMNS
     methods = ("dense", "lasso", "perturbative", "scan", "generator8", "generator")
+    options = {"g2": (float, "the coupling g²"), "mass": (float, "the bare mass")}
     watched = ("mean_cos", "condensate", "correlator")
-    observables = {"fermion": Observable("correlator", ("condensate",), "fermion")}
+    observables = {
+        "fermion": Observable("correlator", ("condensate",), "fermion"),
+        "pion": Observable("pion", (), "boson", "pion_variates"),
+    }
 
     @classmethod
     def from_key(cls, key: str) -> Self | None:
@@ -62,8 +67,14 @@ class ThirringTheory(Parameters, Theory):
     def measure(self, fields: Array, probes: bool = False) -> Block:
         return observables.measure(self, fields, probes)
 
+    def plain(self, fields: Array) -> Array:
+        return action.correlator(action.sea_propagator(self, fields))
+
     def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
-        return variates.Recipe(self, count)
+        return variates.ladder(self, observable, count)
+
+    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+        return cross_fit(raw, variates, lengths, guarded_fit)
 
     def settling(self, measured: Block) -> Array:
         """1 - cos A sums like a χ², whose cube root is close to normal."""
@@ -74,6 +85,12 @@ class ThirringTheory(Parameters, Theory):
 
     def advice(self, measured: Block) -> str:
         return f"The data suggest g² = {identities.suggested_coupling(self, measured):.3g}"
+
+    def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        g2 = identities.suggested_coupling(self, measured)
+        yield "the coupling", f"--g2 {g2:.3g}", {"g2": g2}
+        for mass in (factor * self.mass for factor in (0.1, 0.25, 0.5, 2, 4, 10)):
+            yield "the mass", f"--mass near {mass:.2g}", {"mass": mass}
 
     def fit_own(
         self,
@@ -92,5 +109,9 @@ class ThirringTheory(Parameters, Theory):
         if stage == "sample" and kernel.prefers_trajectories(self):
             iterations = 1 + math.sqrt(max(self.g2, 0.1)) / self.mass
             return 2 * blocks, 5e-7 * self.volume**1.25 * iterations
+        if "pion" in stage:
+            return 1e8 + 14 * blocks, solve * (8 + 1.5 * self.nt) * (
+                0.1 if stage == "raw_pion" else 1
+            )
         held, solves = {"sample": (2, 6), "measure": (10, 3), "variates": (18, 7)}[stage]
         return held * blocks, solves * solve

@@ -1,0 +1,57 @@
+"""What the public models do alike."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from sdcv.api.inputs import as_array, as_chains, ensemble_attrs, screened, whole
+from sdcv.api.results import fingerprint, finished
+from sdcv.deferred import xr
+from sdcv.errors import InputError
+from sdcv.lattice.angles import as_angles, finite
+from sdcv.lattice.arrays import Array
+from sdcv.pipeline.check import check
+from sdcv.pipeline.datasets import warnings_of
+from sdcv.pipeline.in_memory import chosen_observable, estimate_all, measure_all, require_feasible
+from sdcv.pipeline.sample import new_chain
+from sdcv.statistics.limits import MAX_DRAWS, require_room
+from sdcv.theories.protocol import Theory
+
+
+def one_field(theory: Theory, field: ArrayLike) -> Array:
+    """A user's field as a stack of one."""
+    values = as_array(field, "the field")
+    if values.shape != theory.shape:
+        raise InputError(f"the field must have shape {theory.shape}, not {values.shape}")
+    return finite(as_angles(values[None]))
+
+
+def sample(theory: Theory, draws: int, seed: int, chain: int) -> Array:
+    """The first draws of the workflow's chain for this seed and number."""
+    count = whole("draws", draws, 1, MAX_DRAWS)
+    seed, chain = whole("seed", seed, 0, 2**63 - 1), whole("chain", chain, 0, 2**63 - 1)
+    needed = 8 * count * math.prod(theory.shape) + theory.cost("sample")[0]
+    cure = "take fewer, or let the workflow write them to disk"
+    require_room(needed, f"sampling {count} draws of {theory.key}", cure)
+    return new_chain(theory, seed, chain).draw(count)
+
+
+def improve(
+    theory: Theory, fields: Any, method: str, observable: str | None, ensemble: str | None
+) -> xr.Dataset:
+    """Screen, measure, check and estimate."""
+    name, attrs = chosen_observable(theory, method, observable), ensemble_attrs(ensemble)
+    chains = as_chains(fields, "fields", as_angles)
+    if chains[0].shape[1:] != theory.shape:
+        raise InputError(f"a draw must have shape {theory.shape}, not {chains[0].shape[1:]}")
+    require_feasible(theory, list(map(len, chains)), method, name)
+    (chains,), cautions = screened({"fields": chains}, theory.periodic, theory.invariants)
+    measured = measure_all(theory, chains)
+    cautions += warnings_of(check(theory, measured, measured))
+    estimates = estimate_all(theory, chains, measured, method, name)
+    return finished(
+        estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions, depth=4
+    )

@@ -1,0 +1,73 @@
+"""The Schwinger model, one configuration at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdcv.api import models
+from sdcv.deferred import xr
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.theories.schwinger import action
+from sdcv.theories.schwinger.parameters import Parameters
+from sdcv.theories.schwinger.theory import SchwingerTheory
+
+
+class Schwinger(Parameters):
+    """U(1) gauge theory in two dimensions, S = -β Σ cos θ - N log |det D|.
+
+    ``Schwinger(nt, nx, beta, mass, fermions="wilson")`` has two Wilson flavours, or one
+    ``"staggered"`` field. A field ``A`` has shape (2, nt, nx), with component 0 for space.
+    """
+
+    @property
+    def _theory(self) -> SchwingerTheory:
+        return SchwingerTheory(self.nt, self.nx, self.beta, self.mass, self.fermions)
+
+    def _of(self, function: Callable[[Array], Array], field: ArrayLike) -> Any:
+        try:
+            return function(models.one_field(self._theory, field))[0]
+        except np.linalg.LinAlgError:
+            raise InputError("this field cannot be solved: its Dirac matrix is singular") from None
+
+    def action(self, A: ArrayLike) -> float:
+        """S."""
+        return float(self._of(self._theory.action, A))
+
+    def action_gradient(self, A: ArrayLike) -> Array:
+        """∂S/∂A with the exact fermion force, of shape (2, nt, nx)."""
+        return self._of(self._theory.gradient, A)
+
+    def plaquette(self, A: ArrayLike) -> float:
+        """The mean of cos θ."""
+        return float(self._of(action.plaquette, A))
+
+    def charge(self, A: ArrayLike) -> float:
+        """The topological charge Q, a whole number."""
+        return float(self._of(action.charge, A))
+
+    def condensate(self, A: ArrayLike) -> float:
+        """Re tr D⁻¹ / V."""
+        return float(self._of(lambda fields: action.Dirac(self, fields).condensate(), A))
+
+    def pion_correlator(self, A: ArrayLike) -> Array:
+        """The connected (1/V) Σ |G|² between slices, of shape (nt,)."""
+        return self._of(lambda fields: action.Dirac(self, fields).pion(), A)
+
+    def sample(self, draws: int, seed: int, chain: int = 0) -> Array:
+        """Nearly independent draws (draw, 2, nt, nx): the workflow's, for this seed and chain."""
+        return models.sample(self._theory, draws, seed, chain)
+
+    def improve(
+        self,
+        fields: ArrayLike | list[Array],
+        method: str = "generator",
+        *,
+        ensemble: str | None = None,
+    ) -> xr.Dataset:
+        """Check draws or a list of chains, and estimate the pion, plaquette and condensate."""
+        return models.improve(self._theory, fields, method, None, ensemble)

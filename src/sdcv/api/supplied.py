@@ -1,0 +1,95 @@
+"""A theory of which the user supplies all: the check and the fit, and what can go wrong unseen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sdcv.deferred import xr
+from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.pipeline.check import check, identity_scores
+from sdcv.pipeline.datasets import chain_of, warned, warnings_of
+from sdcv.pipeline.estimate import estimate
+from sdcv.theories.protocol import Estimable
+
+OFF = 0.2
+"""The error in a gradient that the check should be able to see."""
+WORTHWHILE = 1.05
+
+
+def is_constrained(fields: Array) -> bool:
+    """Whether the components along some axis, or the field itself, keep one length."""
+    some = fields[:20] ** 2
+    lengths = [some, *(some.sum(axis=axis) for axis in range(1, some.ndim))]
+    return any(np.ptp(length) < 1e-4 * length.max() for length in lengths)
+
+
+class Constrained(Estimable):
+    """Fields like unit vectors, whose draws do not fill the space that ∂g - g ∂S assumes."""
+
+    def advice(self, measured: Block) -> str:
+        return (
+            "The fields are constrained to a fixed length, so the plain identities do not hold. "
+            "Build variates from rotations, and pass them to improve_with_variates"
+        )
+
+
+def _chains(**named: Sequence[Array]) -> list[xr.Dataset]:
+    columns: Columns = {
+        name: (tuple(f"{name}_{axis}" for axis in range(1, arrays[0].ndim)), name)
+        for name, arrays in named.items()
+    }
+    return [
+        chain_of(columns, dict(zip(named, one, strict=True)))
+        for one in zip(*named.values(), strict=True)
+    ]
+
+
+def _no_gain(estimates: xr.Dataset) -> list[str]:
+    raw, improved = estimates["raw"], estimates["improved"]
+    share, over = float(improved.count() / raw.count()), ("chain", "draw")
+    noise = raw.where(improved.notnull()).std(over).values
+    varies = noise > 0
+    net = (
+        np.median(noise[varies] / (improved.std(over).values[varies] + 1e-200)) * share**0.5
+        if varies.any()
+        else np.inf
+    )
+    if net > WORTHWHILE:
+        return []
+    held = f", counting the {1 - share:.0%} of the draws that only fit" if share < 1 else ""
+    return [
+        f"the result is no better than raw: its error is {1 / net:.2f} times the raw "
+        f"one{held}. Try "
+        "variates with the observable's symmetry (another g, a list of them, or your own with "
+        "improve_with_variates, which uses every draw), more draws, or method='lasso'"
+    ]
+
+
+def improved(
+    theory: Estimable,
+    observables: Sequence[Array],
+    basis: Sequence[Array],
+    method: str,
+    ladder: Sequence[Array] | None = None,
+    spoilt: Sequence[Array] | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Check the ``basis``, then fit it or the ``ladder``. ``spoilt`` is the basis of a wrong
+    gradient.
+    """
+    measured, variates = (
+        _chains(correlator=observables),
+        _chains(basis=basis, correlator_variates=ladder or basis),
+    )
+    cautions = warnings_of(check(theory, measured, variates))
+    if spoilt and identity_scores(theory, measured, _chains(basis=spoilt))["whole"].passed:
+        cautions.append(
+            f"the check could not have seen a gradient that is {OFF:.0%} off: a symmetry makes the "
+            "means zero whatever the action, or the draws are too few. Test the gradient against "
+            "finite differences of the action"
+        )
+    estimates = estimate(theory, measured, variates, method, None, **settings)
+    return warned(estimates, *cautions, *_no_gain(estimates))

@@ -1,0 +1,124 @@
+"""The arguments and their help."""
+
+import argparse
+from pathlib import Path
+
+from sdcv import __version__
+from sdcv.theories.registry import readable
+
+EXAMPLES = """examples:
+  sdcv run paper            reproduce arXiv:2404.10707 in this folder
+  sdcv init                 write config.yaml and the profiles here, to edit
+  sdcv improve fields.npy --size 16x16 --g2 0.8 --mass 0.05 --output out.nc
+  sdcv show out.nc
+  sdcv export out.nc --output out.csv
+
+exit codes: 0 done, 1 a check or a job failed, 2 bad input"""
+IMPROVE_EXAMPLES = """examples:
+  sdcv improve results/ensembles/L16x16_gsq0.8_m0.05/configurations/*.nc --output out.nc
+  sdcv improve a.npy b.npy --size 16x16 --g2 0.8 --mass 0.05 --output out.nc --plot out.pdf
+  sdcv improve run.txt --size 8x8 --g2 0.1 --mass 0.25 --layout t,x,mu --time-first \\
+      --skip 100 --output out.nc
+  sdcv improve configs/ --theory schwinger --size 16x16 --beta 4 --mass 0 --dtype c16"""
+RUN_HELP = """usage: sdcv run [TARGET ...] [Snakemake options]
+
+Run the study in this folder. A config.yaml here overrides the defaults.
+
+examples:
+  sdcv run                  the default study, in a few minutes
+  sdcv run paper --cores 4
+  sdcv run results/ensembles/L12x20_gsq0.5_m0.1/estimates/generator.nc
+  sdcv run --profile profiles/slurm
+  sdcv run --list-target-rules"""
+
+
+PLOT = "draw the correlator and its effective mass: .pdf, .png or .svg"
+FORCE = "replace an output that sdcv did not write"
+
+
+def _improve_options(parser: argparse.ArgumentParser) -> None:
+    theories = readable()
+    parser.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="a file or a folder for each chain, or files of one draw each",
+    )
+    option = parser.add_argument_group("the ensemble").add_argument
+    option("--theory", choices=list(theories), help=f"default: {next(iter(theories))}")
+    option("--size", metavar="NTxNX", help="the lattice, time first")
+    for name, (kind, about) in {
+        n: o for t in reversed(theories.values()) for n, o in t.options.items()
+    }.items():
+        option(f"--{name}", type=kind, help=about)
+    option("--ensemble", metavar="NAME", help="its name in pyerrors")
+    option = parser.add_argument_group("reading").add_argument
+    option(
+        "--layout",
+        help="order of the axes, like x,t,mu,draw or chain,draw,mu,t,x (default: draw,mu,t,x)",
+    )
+    option("--time-first", action="store_true", help="component 0 is time, not space")
+    option("--variable", metavar="NAME", help="the array to read from a file that has several")
+    option(
+        "--columns",
+        help="for a link a row or record: draw, t, x, mu, angle, re, im, or _ to ignore one",
+    )
+    option("--dtype", help="raw binary or Fortran records, like f8, '>c16' or i4,i4,i4,f8,f8")
+    option("--header-bytes", type=int, default=0, metavar="N", help="bytes before raw binary")
+    option("--skip", type=int, default=0, metavar="N", help="drop each chain's first N draws")
+    option = parser.add_argument_group("the result").add_argument
+    observables, methods = (
+        list(dict.fromkeys(n for t in theories.values() for n in getattr(t, what)))
+        for what in ("observables", "methods")
+    )
+    option("--observable", choices=observables, help="default: the theory's first")
+    option("--method", choices=methods, default="generator", help="default: generator")
+    option("--cores", type=int, metavar="N", help="default: all")
+    option("--output", "-o", type=Path, help="also save it: .nc, .csv, .json or .json.gz")
+    option("--plot", type=Path, metavar="FILE", help=PLOT)
+    option("--force", action="store_true", help=FORCE)
+
+
+def parser_of_commands() -> argparse.ArgumentParser:
+    """Of every command but ``run``, whose arguments are Snakemake's."""
+    plain = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="sdcv",
+        description="Schwinger-Dyson control variates: less noise, no bias.",
+        epilog=EXAMPLES,
+        formatter_class=plain,
+    )
+    parser.add_argument("--version", action="version", version=f"sdcv {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("run", help="run the study in this folder")
+    about = "write a commented config.yaml and the profiles here, overwriting nothing"
+    commands.add_parser("init", help=about, description=about)
+
+    about = "improve the correlator of your own configurations, and fit its mass"
+    _improve_options(
+        commands.add_parser(
+            "improve", help=about, description=about, epilog=IMPROVE_EXAMPLES, formatter_class=plain
+        )
+    )
+
+    about = "show the table, gains and mass of estimates; with no path, list those in results/"
+    show = commands.add_parser("show", help=about, description=about)
+    show.add_argument(
+        "paths",
+        nargs="*",
+        type=Path,
+        metavar="PATH",
+        help="an estimates file, or an ensemble's folder",
+    )
+    show.add_argument("--plot", type=Path, metavar="FILE", help=PLOT)
+    show.add_argument("--force", action="store_true", help=FORCE)
+
+    about = "convert an estimates file to CSV or to pyerrors' JSON"
+    export = commands.add_parser("export", help=about, description=about)
+    export.add_argument("file", type=Path, metavar="FILE", help="an estimates file")
+    export.add_argument(
+        "--output", "-o", type=Path, required=True, help="ends in .csv, .json or .json.gz"
+    )
+    export.add_argument("--force", action="store_true", help=FORCE)
+    return parser

@@ -1,0 +1,64 @@
+"""``sdcv show``."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from sdcv.cli.outputs import load_estimates, require_plottable
+from sdcv.errors import InputError, SdcvError
+from sdcv.storage.images import write_figure
+from sdcv.study.figures.masses import ensemble
+from sdcv.study.showing import best_estimates, completed, line_of, table_of, warnings_beside
+from sdcv.theories.registry import FAMILIES
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if found := best_estimates(path.parent if path.name == "estimates" else path):
+        return found
+    raise InputError(
+        f"{path} has no estimates yet. Make them with: sdcv run {path / 'estimates/generator.nc'}"
+    )
+
+
+def _list(results: Path) -> None:
+    folders = [path for family in FAMILIES for path in sorted(results.glob(f"{family}/*/"))]
+    if not folders:
+        raise InputError(
+            f"there are no ensembles in {results}/. Run the study with sdcv run, or name a file"
+        )
+    for folder in folders:
+        try:
+            lines = [line_of(load_estimates(path)) for path in best_estimates(folder)]
+        except SdcvError as error:
+            lines = [f"{folder.name}: {error}"]
+        print(*lines or [f"{folder.name}: no estimates yet"], sep="\n", flush=True)
+
+
+def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
+    """Print each result in full, or with no path a line for each ensemble."""
+    listed = [
+        path for path in paths if path.is_dir() and any((path / name).is_dir() for name in FAMILIES)
+    ]
+    files = [_files(path) for path in paths if path not in listed]
+    if plot:
+        if len(files) != 1:
+            raise InputError("--plot draws one result: name one file or ensemble")
+        require_plottable(plot, files[0], force)
+    for results in listed if paths else [Path("results")]:
+        _list(results)
+    for number, path in enumerate(path for found in files for path in found):
+        result = completed(load_estimates(path))
+        print(
+            "\n" * bool(number)
+            + (
+                f"{result.attrs.get('key', path.name)}, "
+                f"{int(result['raw'].isel(tau=0).count())} draws"
+            )
+        )
+        print(*table_of(result), sep="\n", flush=True)
+        for line in warnings_beside(path):
+            print(f"Warning: {line}", file=sys.stderr)
+        if plot and not number:
+            write_figure(ensemble(result), plot)

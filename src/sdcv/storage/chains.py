@@ -1,0 +1,104 @@
+"""A stored chain: what it holds, and where it waits while another takes its place.
+
+A chain is never deleted. Its *origin* is ``seed_<seed>`` or, for users' files, ``files``.
+"""
+
+import fcntl
+import hashlib
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sdcv.errors import StorageError
+from sdcv.storage.netcdf import open_file
+
+IMPORTED = "files"
+PATTERN = "chain_[0-9][0-9][0-9].nc"
+
+
+@dataclass(frozen=True)
+class StoredChain:
+    """A chain's file, by its attributes."""
+
+    path: Path
+    draws: int
+    attrs: dict[str, Any]
+
+    @classmethod
+    def at(cls, path: Path) -> "StoredChain":
+        """Read the header."""
+        with open_file(path) as file:
+            if "draw" not in file.dimensions or "seed" not in file.ncattrs():
+                raise StorageError(f"{path} is not a chain. Move it away and run again")
+            return cls(path, len(file.dimensions["draw"]), dict(file.__dict__))
+
+    @property
+    def number(self) -> int:
+        """Its place in the ensemble."""
+        return int(self.path.name[6:9])
+
+    @property
+    def origin(self) -> str:
+        """Where its draws came from."""
+        return IMPORTED if self.attrs["seed"] == "none" else f"seed_{self.attrs['seed']}"
+
+
+def digest_of(*paths: Path) -> str:
+    """The SHA-256 of the files, one after another."""
+    digest = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            hashlib.file_digest(file, lambda: digest)
+    return digest.hexdigest()
+
+
+def chain_path(ensemble: Path, number: int) -> Path:
+    """Where a chain is while it is in use."""
+    return ensemble / "configurations" / f"chain_{number:03d}.nc"
+
+
+def stored_chains(folder: Path) -> list[StoredChain]:
+    """The chains in a folder. Another job may move one meanwhile."""
+    found = []
+    for path in sorted(folder.glob(PATTERN)):
+        try:
+            found.append(StoredChain.at(path))
+        except StorageError:
+            if path.exists():
+                raise
+    return found
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename within ``results``."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.rename(target)
+    except OSError as error:
+        raise StorageError(f"cannot move {source} to {target}: {error.strerror}") from None
+
+
+def set_aside(chain: StoredChain) -> str:
+    """Move it to ``aside/<origin>/``, over nothing, and return a line that says so."""
+    folder = chain.path.parents[1] / "aside"
+    names = (
+        f"{chain.origin}_{count}" if count > 1 else chain.origin for count in itertools.count(1)
+    )
+    target = next(path for name in names if not (path := folder / name / chain.path.name).exists())
+    move(chain.path, target)
+    was = "of other files" if chain.origin == IMPORTED else f"of seed {chain.attrs['seed']}"
+    return f"{chain.path}, {was}, was moved aside to {target}"
+
+
+@contextmanager
+def holding(ensemble: Path, number: int) -> Iterator[None]:
+    """Wait for any job that outlived a killed run, where the filesystem has locks."""
+    path = ensemble / "receipts" / f".chain_{number:03d}.lock"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as lock:
+        with suppress(OSError):
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield

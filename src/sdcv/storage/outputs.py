@@ -1,0 +1,79 @@
+"""What an output may replace. The content decides, since the name may be anything."""
+
+from __future__ import annotations
+
+import gzip
+import re
+from pathlib import Path
+
+from sdcv.deferred import h5py
+from sdcv.errors import InputError
+from sdcv.storage.decoding import decode
+
+CSV_COLUMNS = ["raw_mean", "raw_mean_error", "mean", "mean_error", "gain", "gain_error"]
+FEWEST_NUMBERS = 320  # in ten draws of the smallest lattice
+_ARRAYS = (b"\x89HDF", b"CDF", b"\x93NUMPY", b"PK\x03\x04", b"MATLAB", b"BZh", b"\xfd7zXZ")
+# The plots of release 1 name only Matplotlib, and are known by their size.
+_PLOTS = {
+    ".png": rb"Software\0sdcv|IHDR\0\0\x02\xa8\0\0\x02\xd0.*Software\0Matplotlib",
+    ".pdf": rb"/Creator \(sdcv|/MediaBox \[ 0 0 244\.8 259\.2 \].*/Creator \(Matplotlib",
+    ".svg": rb'<dc:title>sdcv<|width="244\.8pt" height="259\.2pt".*<dc:title>Matplotlib',
+}
+
+
+def _start(path: Path, size: int = 2**22) -> bytes:
+    with path.open("rb") as file:
+        start = file.read(size)
+    if start.startswith(b"\x1f\x8b"):
+        with gzip.open(path) as packed:
+            return packed.read(size)
+    return start
+
+
+def _own_variables(path: Path) -> set[str]:
+    """Those of a NetCDF file that sdcv wrote; none for any other file."""
+    if not h5py.is_hdf5(path):
+        return set()
+    with h5py.File(path, locking=False) as file:
+        if "sdcv" not in str(file.attrs.get("versions")):
+            return set()
+        return {*file, *(["chain_number"] if "chain_number" in file.attrs else [])}
+
+
+def is_replaceable(path: Path) -> bool:
+    """Whether there is nothing at ``path``, or a result of the kind that its ending stands for."""
+    if not path.exists() or (path.is_file() and not path.stat().st_size):
+        return True
+    ending = path.suffix.lower()
+    try:
+        if not path.is_file():
+            return False
+        if ending == ".nc":
+            return {"raw", "improved"} <= _own_variables(path)
+        if ending == ".csv":
+            return decode(_start(path)).splitlines()[0] == ",".join(["tau", *CSV_COLUMNS])
+        if ending in _PLOTS:
+            return bool(re.search(_PLOTS[ending], _start(path), re.S))
+        start = _start(path)
+        return start.startswith(b'{"program": "pyerrors') and b'"sdcv ' in start
+    except (OSError, EOFError, IndexError):
+        return False
+
+
+def require_no_configurations(path: Path) -> None:
+    """Refuse to replace a chain of ours, or any array or table that could hold one."""
+    if not path.is_file() or is_replaceable(path):
+        return
+    try:
+        start, own = _start(path, 2**18), _own_variables(path)
+        if own:
+            precious = "chain_number" in own
+        elif start.lstrip(b"{ \n").startswith(b'"program"'):
+            precious = False
+        else:
+            numbers = len(re.findall(r"\d[.,]\d", decode(start)))
+            precious = start.startswith(_ARRAYS) or b"\0" in start or numbers >= FEWEST_NUMBERS
+    except (OSError, EOFError):
+        precious = True
+    if precious:
+        raise InputError(f"{path} may hold configurations, so it is kept; choose another name")

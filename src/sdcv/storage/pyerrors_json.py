@@ -1,0 +1,53 @@
+"""Estimates in pyerrors' JSON format.
+
+Its reader centres each replica on its own mean again, which would shrink the errors of short
+chains. So many short chains are written as one replica, with gaps between them, and the
+fluctuations are scaled so that the error read back is ours.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from sdcv.deferred import pe, xr
+from sdcv.lattice.arrays import Array
+from sdcv.pipeline.summary import draws_of, replicas_of
+from sdcv.statistics.errors import Replicas, mean_of, value_and_error
+
+MANY_CHAINS, SHORT_CHAIN = 5, 200
+
+
+def _joined(replicas: Replicas, shape: tuple[int, ...]) -> Replicas:
+    """Chain after chain, each a whole chain's span after the last."""
+    numbers = np.indices(shape)[1] if replicas.numbers is None else replicas.numbers
+    numbers = numbers - numbers[:, :1]
+    stride = 2 * (np.nanmax(numbers) + np.nanmin(np.diff(numbers)))
+    return replace(
+        replicas, numbers=(1 + numbers + stride * np.arange(shape[0])[:, None]).reshape(1, -1)
+    )
+
+
+def _observable(values: Array, replicas: Replicas, written: Replicas, rows: int) -> pe.Obs:
+    mean, error = value_and_error(mean_of(values, replicas))
+    values = values.reshape(rows, -1)
+    deltas = values - np.nanmean(values, axis=1, keepdims=True)
+    scale = error / (value_and_error(mean_of(deltas, written))[1] or 1.0)
+    return mean_of(mean + scale * deltas, written)
+
+
+def pyerrors_json(estimates: xr.Dataset) -> bytes:
+    """The improved correlator as a ``Corr``."""
+    draws = draws_of(estimates, "improved")
+    written, rows = replicas_of(estimates, uneven=True), draws.shape[1]
+    if rows >= MANY_CHAINS and draws.shape[2] < SHORT_CHAIN:
+        written, rows = _joined(written, draws.shape[1:]), 1
+    replicas = replicas_of(estimates)
+    correlator = pe.Corr([_observable(values, replicas, written, rows) for values in draws])
+    correlator.tag = f"sdcv {estimates.attrs.get('method', '')} improved"
+    description = {name: str(value) for name, value in estimates.attrs.items()}
+    document = json.loads(pe.input.json.create_json_string([correlator], description))
+    private = ("who", "host", "date")  # pyerrors records the user and the machine
+    return json.dumps({name: v for name, v in document.items() if name not in private}).encode()

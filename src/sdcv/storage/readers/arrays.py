@@ -1,0 +1,202 @@
+"""Draws out of a stored array of any layout, a block at a time."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.limits import require_room
+from sdcv.storage.readers.form import BLOCK_NUMBERS, Form, Piece
+from sdcv.storage.readers.layout import AXES, Layout, Shape
+from sdcv.storage.readers.naming import COUNTER, counts, families, in_order, listed
+
+PAIRS = ({"r", "i"}, {"re", "im"}, {"real", "imag"}, {"real", "imaginary"}, {"x", "y"})
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """An array that is read when it is indexed, with its dimensions' names if it has any."""
+
+    shape: Shape
+    read: Callable[[Any], Array]
+    dims: tuple[str, ...] = field(default=())
+
+
+def in_memory(shape: Shape, load: Callable[[], Array]) -> Stored:
+    """An array that can only be loaded whole."""
+    held: list[Array] = []
+
+    def read(index: Any) -> Array:
+        if not held:
+            require_room(24 * math.prod(shape), f"its array of shape {shape}", "split the file")
+            held.append(load())
+        return held.pop()[index] if index is Ellipsis else held[0][index]
+
+    return Stored(shape, read)
+
+
+def as_numbers(values: Array) -> Array:
+    """Join a pair of fields into complex numbers."""
+    if values.dtype.names is None:
+        return values
+    fields = {name.lower().strip("_"): name for name in values.dtype.names}
+    if set(fields) not in PAIRS:
+        raise InputError(f"its records have the fields {', '.join(fields)}, not real and imag")
+    imaginary, real = sorted(fields, key=lambda name: name[0] in "rx")
+    return values[fields[real]] + 1j * values[fields[imaginary]]
+
+
+def unit_pairs(values: Array) -> bool:
+    """Whether real numbers are the parts of phases, one after the other."""
+    first = np.ravel(values)[:16]
+    if first.dtype.kind != "f" or len(first) < 16:
+        return False
+    with np.errstate(all="ignore"):
+        return bool((abs(np.hypot(first[::2], first[1::2]) - 1) < 1e-3).all())
+
+
+def _layout_of(array: Stored, form: Form) -> Layout:
+    """The dimensions' names say more than the default does."""
+    dims, layout = [dim.lower() for dim in array.dims], form.layout
+    others = [dim for dim in dims if dim not in (*AXES, "chain")]
+    draw = next((dim for dim in others if COUNTER.fullmatch(dim)), others[0] if others else "")
+    order = tuple(
+        "draw" if dim == draw else dim for dim in dims if dim == draw or dim not in others
+    )
+    if set(AXES) <= set(dims):
+        named = Layout(order if others else ("draw", *order), layout.time_first)
+        if form.reading.layout is not None and layout.axes != named.axes:
+            raise InputError(f"its dimensions are named {','.join(named.axes)}; drop --layout")
+        return named
+    if "chain" in dims[:2] and "chain" not in layout.order:
+        leading = ("chain", "draw") if dims[0] == "chain" else ("draw", "chain")
+        return Layout((*leading, *layout.axes), layout.time_first)
+    return layout
+
+
+def _fit(shape: Shape, layout: Layout, form: Form) -> tuple[dict[str, int], bool] | None:
+    """The places of ``draw`` and ``chain``, and whether a last axis holds (re, im)."""
+    if (places := layout.places(shape, form.shape)) is not None:
+        return places, False
+    places = layout.places(shape[:-1], form.shape) if shape[-1:] == (2,) else None
+    return None if places is None else (places, True)
+
+
+def array_pieces(array: Stored, form: Form, numbers: Array | None = None) -> Iterator[Piece]:
+    """The draws of one array. ``numbers`` are used if there is one a draw."""
+    layout, shape = _layout_of(array, form), array.shape
+    if (
+        len(shape) == 1
+        and shape[0] > form.size
+        and not shape[0] % form.size
+        and "chain" not in layout.order
+    ):
+        if layout.order[0] == "draw":
+            flat, size = array, form.size
+            array = Stored(
+                (shape[0] // size, size),
+                lambda at: flat.read((slice(at[0].start * size, at[0].stop * size),)).reshape(
+                    -1, size
+                ),
+            )
+        else:
+            extents = dict(zip(AXES, form.shape, strict=True))
+            whole = array.read(...).reshape([extents.get(axis, -1) for axis in layout.order])
+            array = Stored(whole.shape, whole.__getitem__)
+        shape = array.shape
+    if not (fit := _fit(shape, layout, form)):
+        raise InputError(layout.complaint(shape, form.shape))
+    places, paired = fit
+    draws, chains = (shape[places[name]] if name in places else 1 for name in ("draw", "chain"))
+    require_room(8 * draws * chains * form.size, f"reading its {draws * chains} draws", "split it")
+    if numbers is not None and numbers.shape != (draws,):
+        numbers = None
+    # Along a later axis, each block would pass over the whole file.
+    step = max(1, BLOCK_NUMBERS // (form.size * chains), draws // 8 if places.get("draw") else 1)
+    for start in range(0, draws, step):
+        part = slice(start, min(draws, start + step))
+        values = as_numbers(array.read((*[slice(None)] * places["draw"], part) if places else ...))
+        if paired:
+            if not (start or unit_pairs(values)):
+                raise InputError(layout.complaint(shape, form.shape))
+            values = values[..., 0] + 1j * values[..., 1]
+        front = [places[name] for name in ("chain", "draw") if name in places]
+        values = np.moveaxis(values, front, range(len(front))).reshape(chains, -1, form.size)
+        for chain, block in enumerate(values):
+            yield Piece(
+                layout.arrange(block, form.shape),
+                None if numbers is None else numbers[part],
+                chain,
+                draws,
+            )
+
+
+def _chosen(catalog: Mapping[str, Stored], form: Form, listing: str) -> list[str]:
+    if form.reading.variable is None:
+        return list(catalog)
+    wanted = form.reading.variable.strip("/")
+    if wanted in catalog:
+        return [wanted]
+    patterns = (wanted, f"{wanted}/*", f"*/{wanted}", f"{wanted}[_.0-9]*")
+    if found := [name for name in catalog if any(fnmatchcase(name, p) for p in patterns)]:
+        return found
+    raise InputError(f"it has no variable {form.reading.variable!r}; it holds {listing}")
+
+
+def _joined(catalog: Mapping[str, Stored], names: list[str]) -> Stored | None:
+    """Two arrays that are named as real and imaginary parts."""
+    parts = {name.lower().replace("/", "_").rpartition("_")[2]: catalog[name] for name in names}
+    if len(names) != 2 or set(parts) not in PAIRS[:4]:
+        return None
+    imaginary, real = (parts[name] for name in sorted(parts))
+    return Stored(real.shape, lambda at: real.read(at) + 1j * imaginary.read(at), real.dims)
+
+
+def _numbers_beside(catalog: Mapping[str, Stored], array: Stored) -> Array | None:
+    for name, other in catalog.items():
+        leaf = name.rpartition("/")[2]
+        named = COUNTER.fullmatch(leaf) or leaf in set(array.dims) - {*AXES, "chain"}
+        if (
+            named
+            and len(extents := [n for n in other.shape if n != 1]) == 1
+            and extents[0] in array.shape
+        ):
+            values = np.ravel(other.read(...))
+            if values.dtype.kind in "fiu" and counts(values):
+                return values
+    return None
+
+
+def catalog_pieces(catalog: Mapping[str, Stored], form: Form) -> Iterator[Piece]:
+    """The draws among named arrays: one array of them all, or a family of one a draw."""
+    listing = listed([f"{name} {array.shape}" for name, array in catalog.items()], 8) or "nothing"
+    names = _chosen(catalog, form, listing)
+    whole = [n for n in names if (size := math.prod(catalog[n].shape)) and not size % form.size]
+    single = {n for n in whole if math.prod(catalog[n].shape) <= 2 * form.size}
+    if several := [n for n in whole if n not in single and len(catalog[n].shape) > 1]:
+        whole = several
+    elif found := [
+        family for family in families(n for n in whole if n in single) if len(family) > 1
+    ]:
+        if found[1:] and 2 * len(found[1]) > len(found[0]):
+            raise InputError(
+                f"{found[0][0]} and {found[1][0]} could both be draws; choose with --variable"
+            )
+        kin = next(family for family in families(names) if found[0][0] in family)
+        for name, number in zip(*in_order(kin), strict=True):
+            if name not in single:
+                raise InputError(f"{name} has shape {catalog[name].shape}, unlike the other draws")
+            for piece in array_pieces(catalog[name], form):
+                yield Piece(piece.values, np.array([number]), expected=len(kin))
+        return
+    candidates = whole or [n for n in names if len(catalog[n].shape) > 1] or names
+    array = catalog[candidates[0]] if len(candidates) == 1 else _joined(catalog, candidates)
+    if array is None:
+        cure = "name the configurations with --variable" if whole else "none fits this --size"
+        raise InputError(f"it holds {listing}; {cure}")
+    yield from array_pieces(array, form, _numbers_beside(catalog, array))

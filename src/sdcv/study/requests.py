@@ -1,0 +1,117 @@
+"""What the config asks of each ensemble and of each chain."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sdcv.errors import InputError
+from sdcv.storage.chains import IMPORTED, chain_path, stored_chains
+from sdcv.storage.readers.sources import Source
+from sdcv.storage.receipts import answers
+from sdcv.theories.protocol import Theory
+
+
+def folder_of(theory: Theory) -> Path:
+    """An ensemble's folder."""
+    return Path("results", theory.family, theory.key)
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The draws of each chain, by its number. For users' files they are an estimate."""
+
+    theory: Theory
+    lengths: Mapping[int, int]
+    origin: str
+    sources: tuple[Source, ...] = ()
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def unnamed(cls, theory: Theory, origin: str, draws: int) -> "Ensemble":
+        """Every stored chain, whole; one chain of ``draws`` if there is none."""
+        folder = folder_of(theory)
+        current = stored_chains(folder / "configurations")
+        if imported := {c.number: c.draws for c in current if c.origin == IMPORTED}:
+            return cls(theory, imported, IMPORTED)
+        found = [*stored_chains(folder / "aside" / origin), *current]
+        lengths = {chain.number: chain.draws for chain in found if chain.origin == origin}
+        return cls(theory, dict(sorted(lengths.items())) or {0: draws}, origin)
+
+    @property
+    def total(self) -> int:
+        """Draws in all the chains."""
+        return sum(self.lengths.values())
+
+    @property
+    def draws(self) -> int:
+        """Draws in the longest chain."""
+        return max(self.lengths.values())
+
+
+@dataclass(frozen=True)
+class Request:
+    """One chain of an ensemble."""
+
+    ensemble: Ensemble
+    number: int
+
+    def __post_init__(self) -> None:
+        if self.ensemble.origin == IMPORTED and self.number not in self.ensemble.lengths:
+            raise InputError(f"{self.ensemble.theory.key} has no chain {self.number}")
+
+    @property
+    def folder(self) -> Path:
+        """The ensemble's folder."""
+        return folder_of(self.ensemble.theory)
+
+    @property
+    def path(self) -> Path:
+        """The chain's file."""
+        return chain_path(self.folder, self.number)
+
+    @property
+    def receipt(self) -> Path:
+        """Its receipt."""
+        return self.folder / "receipts" / f"chain_{self.number:03d}.json"
+
+    @property
+    def draws(self) -> int:
+        """How many draws it is to have."""
+        return self.ensemble.lengths.get(self.number, self.ensemble.draws)
+
+    @property
+    def source(self) -> Source | None:
+        """The user's files, if the config names any."""
+        return self.ensemble.sources[self.number] if self.ensemble.sources else None
+
+    def terms(self) -> dict[str, Any]:
+        """What a receipt must say. Files that have gone are no reason to import again."""
+        origin = self.ensemble.origin
+        terms: dict[str, Any] = {
+            "origin": origin,
+            "draws": None if origin == IMPORTED else self.draws,
+        }
+        if source := self.source:
+            terms |= {"source": source.label, "reading": dict(self.ensemble.reading)}
+            if source.exists():
+                found = [os.stat(path) for path in source.files()]
+                terms["stamp"] = [
+                    sum(s.st_size for s in found),
+                    sum(int(s.st_mtime) for s in found),
+                ]
+        return terms
+
+    def is_answered(self) -> bool:
+        """Whether its job would have nothing to do."""
+        return answers(self.receipt, self.terms())
+
+    def missing_bytes(self, folder: str) -> int:
+        """About how much more disk its file in a stage's folder needs."""
+        theory = self.ensemble.theory
+        numbers = {"configurations": math.prod(theory.shape), "basis": theory.basis_size}
+        needed = 8 * self.draws * numbers.get(folder, 10 * max(theory.shape))
+        path = self.folder / folder / self.path.name
+        return max(0, needed - (path.stat().st_size if path.exists() else 0))

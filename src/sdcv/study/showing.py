@@ -1,0 +1,88 @@
+"""Estimates as text, for the command line and for the end of a run."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from sdcv.deferred import xr
+from sdcv.pipeline.mass import ESTIMATORS, mass_of, shape_of, with_mass
+from sdcv.pipeline.summary import companions_of, gains_of, summarize
+from sdcv.statistics.errors import median_of, value_and_error
+from sdcv.statistics.formatting import with_error
+from sdcv.storage.netcdf import open_file
+
+METHODS = ("generator", "generator8", "scan", "perturbative", "lasso", "dense")
+"""In order of preference."""
+
+
+def best_estimates(folder: Path) -> list[Path]:
+    """An ensemble's estimates by the best method that it has, and those of other observables."""
+    found = {path.stem: path for path in sorted(folder.glob("estimates/[!.]*.nc"))}
+    best = [found[method] for method in METHODS if method in found][:1]
+    return best + [path for name, path in found.items() if name not in METHODS]
+
+
+def warnings_beside(path: Path) -> list[str]:
+    """Those of an estimates file, and of its ensemble's check."""
+    lines = []
+    for other in (path.parent.parent / "check.nc", path):
+        if other == path or (path.parent.name == "estimates" and other.exists()):
+            with open_file(other) as file:
+                lines += str(file.__dict__.get("warning", "")).splitlines()
+    return list(dict.fromkeys(lines))
+
+
+def completed(estimates: xr.Dataset) -> xr.Dataset:
+    """With the summary, made anew, and the masses."""
+    return with_mass(estimates.assign(summarize(estimates)))
+
+
+def particle_of(estimates: xr.Dataset) -> str:
+    """Whose mass it gives."""
+    return str(estimates.attrs.get("observable", shape_of(estimates)))
+
+
+def _shown(data: xr.Dataset, name: str) -> str:
+    return with_error(data[name].item(), data[f"{name}_error"].item())
+
+
+def table_of(result: xr.Dataset) -> list[str]:
+    """All of ``completed`` estimates."""
+
+    def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
+        raw, mean, gain = (_shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
+        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11}"
+
+    lines = [f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11}"]
+    lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
+    lines += [row(name, result, f"{name}_") for name in companions_of(result)]
+    lines.append(
+        f"median gain: {_shown(result, 'median_gain')} ({result.attrs['method']}, "
+        f"{result.attrs['n_parameters']} parameters per tau)"
+    )
+    for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
+        if name in result:
+            p, warning = result[f"{name}_p_value"].item(), result.attrs[f"{name}_warning"]
+            quality = (f", p = {p:.2g}" if np.isfinite(p) else "") + (
+                ", not trusted" if warning else ""
+            )
+            lines.append(f"{particle_of(result)} mass, {which}: {_shown(result, name)}{quality}")
+    if warning := result.attrs.get("fitted_mass_warning") or result.attrs.get("raw_mass_warning"):
+        lines.append(f"Warning: {warning}")
+    return lines
+
+
+def line_of(estimates: xr.Dataset) -> str:
+    """The gain and the mass in one line."""
+    gain = with_error(*value_and_error(median_of(gains_of(estimates))))
+    line = f"{estimates.attrs['key']:<26} {estimates.attrs['method']:<12} gain {gain:<11}"
+    if not shape_of(estimates):
+        return line.rstrip()
+    fit = mass_of(estimates)
+    line += f" {particle_of(estimates)} mass {with_error(fit.value, fit.error)}"
+    line += f", p = {fit.p_value:.2g}" if np.isfinite(fit.p_value) else ""
+    return line + (
+        f"; not trusted: {fit.warning.split(':')[0].split('. ')[0]}" if fit.warning else ""
+    )

@@ -1,0 +1,1 @@
+"""The Schwinger model: U(1) gauge theory in two dimensions, with Wilson or staggered fermions."""

@@ -1,0 +1,144 @@
+"""S = -β Σ cos θ - N log |det D|, on stacks of draws.
+
+Every hop has rank 1 in spin. The link from a to b adds c₊ v₊v₊ᵀ to D[b,a] and c₋ v₋v₋ᵀ to D[a,b]:
+
+    staggered   c₊ = ½ s exp(iA) = -conj c₋,   v = 1
+    Wilson      c₊ = -s exp(iA) = conj c₋,     v± v±ᵀ = (1 ± γ)/2, with γ = σ₁ in space, σ₃ in time
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.blocks import BlockFactors, Pattern, checked
+from sdcv.lattice.geometry import by_separation, flux, flux_transposed, free_links, link_sites
+from sdcv.theories.schwinger.parameters import Parameters
+
+HELD_NUMBERS = 2**18
+
+
+@dataclass(frozen=True)
+class Hops:
+    """The 4V hops, forward ones first: their sites and spinors, and the entries that they make."""
+
+    free: Array
+    rows: Array
+    columns: Array
+    spinors: Array
+    pattern: Pattern
+    owner: Array
+    """The hop behind each entry after the diagonal ones."""
+    weights: Array
+
+
+@cache
+def hops_of(nt: int, nx: int, fermions: str) -> Hops:
+    """Their layout on one lattice."""
+    (a, b), volume = link_sites(nt, nx), nt * nx
+    if fermions == "wilson":
+        free = -np.ones((2, nt, nx))
+        free[1, -1] = 1
+        both = np.r_[free.ravel(), free.ravel()]
+        spinors = np.repeat(
+            [[0.5**0.5, 0.5**0.5], [1, 0], [0.5**0.5, -(0.5**0.5)], [0, 1]], volume, axis=0
+        )
+    else:
+        both, spinors = (
+            np.r_[free_links(nt, nx).ravel(), -free_links(nt, nx).ravel()],
+            np.ones((4 * volume, 1)),
+        )
+    spins, rows, columns = spinors.shape[1], np.r_[b, a], np.r_[a, b]
+    products = spinors[:, :, None] * spinors[:, None]
+    owner, left, right = np.nonzero(products)
+    diagonal = np.arange(spins * volume)
+    pattern = Pattern(
+        nt,
+        nx,
+        spins,
+        np.r_[diagonal, spins * rows[owner] + left],
+        np.r_[diagonal, spins * columns[owner] + right],
+    )
+    return Hops(both, rows, columns, spinors, pattern, owner, products[owner, left, right])
+
+
+class Dirac:
+    """D on fields (draw, 2, nt, nx), at the model's mass raised by ``heavier``."""
+
+    def __init__(self, model: Parameters, fields: Array, heavier: float = 0.0) -> None:
+        self.model, self.hops = model, hops_of(model.nt, model.nx, model.fermions)
+        phases = np.exp(1j * fields).reshape(len(fields), -1)
+        self.factors_of_hops = self.hops.free * np.hstack([phases, phases.conj()])
+        """c₊ and then c₋ of each link."""
+        mass, pattern = model.mass + heavier, self.hops.pattern
+        self.size = pattern.size
+        diagonal = np.full((len(fields), self.size), mass + 2 * (model.fermions == "wilson"))
+        values = np.hstack([diagonal, self.factors_of_hops[:, self.hops.owner] * self.hops.weights])
+        self.factors = (
+            BlockFactors(pattern, values)
+            if mass > 0.01 or model.fermions != "wilson"
+            else checked(pattern, values)
+        )
+
+    @cached_property
+    def log_determinant(self) -> Array:
+        """log |det D|."""
+        return self.factors.log_determinant()
+
+    def condensate(self) -> Array:
+        """Re tr G / V."""
+        return self.factors.selected[:, : self.size].real.sum(axis=1) / self.model.volume
+
+    def force(self) -> Array:
+        """∂ log |det D|/∂A = Re tr G ∂D."""
+        terms = (self.factors.values * self.factors.selected)[:, self.size :].imag
+        starts = np.searchsorted(self.hops.owner, np.arange(4 * self.model.volume))
+        forward, backward = np.split(np.add.reduceat(terms, starts, axis=1), 2, axis=1)
+        return (backward - forward).reshape(-1, *self.model.shape)
+
+    def pion(self) -> Array:
+        """(1/V) Σ |G|² between slices τ apart, as (draw, nt)."""
+        nt, draws = self.model.nt, len(self.factors_of_hops)
+        width = self.size // nt
+        step, sums = max(1, HELD_NUMBERS // (draws * self.size * width)), []
+        for start in range(0, nt, step):
+            count = min(step, nt - start)
+            columns = self.factors.apply(
+                np.eye(self.size, count * width, -start * width, bool)[None]
+            )
+            parts = columns.view(float).reshape(draws, nt, width, count, -1)
+            sums.append(np.vecdot(parts, parts).sum(axis=2))
+        return by_separation(np.concatenate(sums, axis=2)) / self.model.volume
+
+
+def action(model: Parameters, fields: Array, dirac: Dirac) -> Array:
+    """S."""
+    return (
+        -model.beta * np.cos(flux(fields)).sum(axis=(1, 2)) - model.flavours * dirac.log_determinant
+    )
+
+
+def action_gradient(model: Parameters, fields: Array, dirac: Dirac) -> Array:
+    """∂S/∂A = β cᵀ sin θ - N Re tr G ∂D, with θ = cA."""
+    return model.beta * flux_transposed(np.sin(flux(fields))) - model.flavours * dirac.force()
+
+
+def plaquette(fields: Array) -> Array:
+    """The mean of cos θ."""
+    return np.cos(flux(fields)).mean(axis=(1, 2))
+
+
+def charge(fields: Array) -> Array:
+    """Q = Σ θ/2π, each θ taken in (-π, π]."""
+    wrapped = np.pi - (np.pi - flux(fields)) % (2 * np.pi)
+    return np.round(wrapped.sum(axis=(1, 2)) / (2 * np.pi)) + 0.0
+
+
+@cache
+def instanton(nt: int, nx: int) -> Array:
+    """A field with θ = 2π/V on every plaquette, modulo 2π."""
+    field = np.zeros((2, nt, nx))
+    field[1] = 2 * np.pi * np.arange(nx) / (nt * nx)
+    field[0, :, -1] = -2 * np.pi * np.arange(nt) / nt
+    return field

@@ -1,0 +1,65 @@
+"""Everything that is measured on a draw, all of it gauge invariant."""
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.lattice.geometry import flux, laplacian
+from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, plaquette
+from sdcv.theories.schwinger.generator import (
+    fermion_variates,
+    jump_variates,
+    photon_spectrum,
+    plaquette_variate,
+)
+from sdcv.theories.schwinger.parameters import Parameters
+
+LARGEST_PROBED = 32 * 32
+COLUMNS: Columns = {
+    "A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time"),
+    "pion": (("tau",), "connected pion correlator"),
+    "plaquette": ((), "cos θ, averaged over plaquettes"),
+    "charge": ((), "topological charge Q"),
+    "condensate": ((), "condensate Re tr G / V"),
+    "trace": ((), "the identity that fixes β"),
+    "trace_slope": ((), "its derivative by β"),
+    "probes": (("probe",), "identities that a wrong mass or kind of fermion breaks"),
+    "jumps": (("jump",), "the same from instantons, which need Q to move"),
+    "basis": (("t", "x"), "gauge-invariant basis variates F[r]"),
+}
+
+
+def flux_basis(fields: Array, gradient: Array) -> Array:
+    """F[r] = Δ(r) Σ cos θ - Σ_p sin θ(p + r) (c ∂S)(p): the identity of g = cᵀ sin θ(· + r)."""
+    angles = flux(fields)
+    contact = laplacian(*angles.shape[1:]) * np.cos(angles).sum(axis=(1, 2), keepdims=True)
+    return np.fft.irfft2(
+        contact - np.fft.rfft2(flux(gradient)).conj() * np.fft.rfft2(np.sin(angles)),
+        angles.shape[1:],
+    )
+
+
+def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
+    """The observables and the basis. The probes are for draws whose action is in doubt."""
+    sea = Dirac(model, fields)
+    gradient, photon = action_gradient(model, fields, sea), photon_spectrum(model)
+    gauge = gradient + model.flavours * sea.force()
+    trace = plaquette_variate(fields, gradient, photon)[:, 0]
+    block = {
+        "pion": sea.pion(),
+        "plaquette": plaquette(fields),
+        "charge": charge(fields),
+        "condensate": sea.condensate(),
+        "trace": trace,
+        "trace_slope": plaquette_variate(fields, gradient + gauge / model.beta, photon)[:, 0]
+        - trace,
+        "basis": flux_basis(fields, gradient),
+    }
+    if probes:
+        jumps = jump_variates(model, fields, sea, pion=False)
+        found = [plaquette_variate(fields, gradient, photon * (1 - photon)), jumps["time logdet"]]
+        if model.volume <= LARGEST_PROBED:
+            found.append(
+                fermion_variates(model, fields, gradient, 1.0, 0.1 + max(0.0, -model.mass))[:, :1]
+            )
+        block |= {"probes": np.hstack(found), "jumps": jumps["instanton logdet"]}
+    return block

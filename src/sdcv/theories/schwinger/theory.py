@@ -1,0 +1,134 @@
+"""The Schwinger model as a Theory."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.lattice.geometry import flux
+from sdcv.sampling.chain import Kernel
+from sdcv.statistics.few import cross_fit, guarded_fit
+from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.keys import parse_size, spelt
+from sdcv.theories.protocol import Observable, Theory
+from sdcv.theories.schwinger import action, identities, kernel, observables, variates
+from sdcv.theories.schwinger.parameters import FLAVOURS, Parameters
+
+
+class SchwingerTheory(Parameters, Theory):
+    """S = -β Σ cos θ - N log |det D|."""
+
+    family, example, field, periodic = "schwinger", "L16x16_beta4_m0.05_wilson", "A", True
+    columns: Columns = observables.COLUMNS | variates.COLUMNS
+    options = {
+        "beta": (float, "the gauge coupling β of the Schwinger model"),
+        "mass": (float, "the bare mass"),
+        "fermions": (str, "wilson (two flavours, the default) or staggered"),
+    }
+    watched = ("plaquette", "condensate", "pion")
+    observables = {"pion": Observable("pion", ("plaquette", "condensate"), "boson")}
+
+    @classmethod
+    def from_key(cls, key: str) -> Self | None:
+        match = re.fullmatch(r"L([^_]+)_beta([^_]+)_m([^_]+)_([^_]+)", key)
+        return (
+            cls(*parse_size(match[1]), float(match[2]), float(match[3]), match[4])
+            if match
+            else None
+        )
+
+    @property
+    def key(self) -> str:
+        return f"L{self.nt}x{self.nx}_beta{spelt(self.beta)}_m{spelt(self.mass)}_{self.fermions}"
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return {"key": self.key, **asdict(self)}
+
+    @property
+    def block_draws(self) -> int:
+        return max(1, 2**17 // (self.flavours * self.volume) ** 2)
+
+    @property
+    def basis_size(self) -> int:
+        return self.volume
+
+    def action(self, fields: Array) -> Array:
+        return action.action(self, fields, action.Dirac(self, fields))
+
+    def gradient(self, fields: Array) -> Array:
+        return action.action_gradient(self, fields, action.Dirac(self, fields))
+
+    def kernel(self) -> Kernel:
+        return kernel.InstantonHMC(self)
+
+    def start(self, rng: np.random.Generator) -> Array:
+        return kernel.start(self, rng)
+
+    def monitor(self, fields: Array) -> Array:
+        return kernel.monitor(fields)
+
+    def invariants(self, fields: Array) -> Array:
+        return np.sin(flux(fields))
+
+    def measure(self, fields: Array, probes: bool = False) -> Block:
+        return observables.measure(self, fields, probes)
+
+    def plain(self, fields: Array) -> Array:
+        return action.Dirac(self, fields).pion()
+
+    def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
+        return partial(variates.ladders, self)
+
+    def admitted(self, column: str, chains: Sequence[Block]) -> Array | slice:
+        """Within one sector of Q, the instanton's variates do not have mean zero."""
+        if not identities.is_frozen(np.concatenate([chain["charge"] for chain in chains])):
+            return slice(None)
+        return np.array(["instanton" not in name for name in variates.LADDERS[column]])
+
+    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+        return cross_fit(raw, variates, lengths, guarded_fit)
+
+    def settling(self, measured: Block) -> Array:
+        return np.cbrt(1 - measured["plaquette"])
+
+    def pointed(self, measured: Block) -> Array:
+        return identities.pointed_variates(measured)
+
+    def advice(self, measured: Block) -> str:
+        return f"The data suggest β = {identities.suggested_beta(self.beta, measured):.3g}"
+
+    def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        beta = identities.suggested_beta(self.beta, measured)
+        yield "the coupling", f"--beta {beta:.3g}", {"beta": beta}
+        for other in FLAVOURS.keys() - {self.fermions}:
+            yield "the kind of fermion", f"--fermions {other}", {"fermions": other}
+        for mass in (self.mass + step for step in (-0.4, -0.2, -0.1, 0.1, 0.2, 0.5, 10)):
+            yield "the mass", f"--mass near {mass:.2g}", {"mass": mass}
+
+    def cautions(self, chains: Sequence[Block]) -> list[str]:
+        frozen = [str(n) for n, chain in enumerate(chains) if identities.is_frozen(chain["charge"])]
+        if not frozen:
+            return []
+        return [
+            f"the topological charge is frozen, or nearly, in chain {', '.join(frozen[:8])}. The "
+            "results may be those of fixed Q, and the errors do not cover that. Take longer "
+            "chains, "
+            "or a sampler with instanton moves"
+        ]
+
+    def cost(self, stage: str) -> tuple[float, float]:
+        size, width = self.flavours * self.volume, 2 * self.flavours * self.nx
+        factors, whole = 1e-3 + 2e-9 * size * width**2, 1e-9 * size**2 * width
+        dense = 48 * size**2 + 100 * self.volume**2
+        if stage == "sample":
+            return 100 * size * width, 60 * factors
+        if stage == "measure":
+            return 1e8 + 200 * size * width + dense * (
+                self.volume <= observables.LARGEST_PROBED
+            ), 8 * factors + 4 * whole
+        return 1e8 + dense, 10 * factors + 14 * whole + 2e-9 * self.volume**3

@@ -1,0 +1,50 @@
+import time
+
+from snakemake.logging import logger
+
+from sdcv.storage.manifest import write_manifest
+from sdcv.study import running, server
+from sdcv.study.cluster import choose_status_command
+from sdcv.study.requests import folder_of
+
+FEWEST_SERVED = 6  # fewer jobs start sooner without the server
+PLANNED = []
+
+
+def begin_run():
+    jobs = list(workflow.dag.needrun_jobs())
+    PLANNED.extend(jobs)
+    with plainly():
+        choose_status_command(workflow.executor_settings)
+    running.STARTED.append(time.time() - 1)
+    output = workflow.output_settings
+    if workflow.local_exec and not (output.verbose or output.printshellcmds or output.quiet):
+        for handler in logger.handlers:
+            handler.addFilter(running.Progress())
+    if (
+        workflow.local_exec
+        and len(jobs) >= FEWEST_SERVED
+        and not workflow.deployment_settings.deployment_method
+    ):
+        server.start(JOB_VARIABLES)
+
+
+def end_run(succeeded):
+    if not running.STARTED:
+        return
+    with plainly():
+        write_manifest(Path("results"), HOME, settings, running.STARTED[0])
+        if succeeded and not workflow.output_settings.quiet:
+            touched = {job.wildcards.key for job in PLANNED if "family" in job.wildcards.keys()}
+            wanted = dict.fromkeys(
+                [
+                    *plan.extra,
+                    *REGIMES.values(),
+                    *plan.schwinger,
+                    *plan.scalar[-1:],
+                    *sorted(touched),
+                ]
+            )
+            folders = [folder_of(plan[key].theory) for key in wanted if key in touched]
+            made = [str(path) for job in workflow.dag.jobs for path in job.output]
+            print("", *running.summary(folders, made), sep="\n", file=sys.stderr)
