@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 
-def dirac(field, mass, rho=1.0):
+def dirac(field, mass, rho=1.0, k=0.0):
     _, nt, nx = field.shape
     matrix = mass * np.eye(nt * nx, dtype=complex)
     for mu, t, x in np.ndindex(field.shape):
@@ -14,29 +14,52 @@ def dirac(field, mass, rho=1.0):
         a, b = t * nx + x, (t + mu) % nt * nx + (x + 1 - mu) % nx
         matrix[b, a] += link
         matrix[a, b] -= np.conj(link)
+        matrix[[a, b], [a, b]] += k * (1 - np.cos(field[mu, t, x]))
     return matrix
 
 
-def propagator(field, mass, rho=1.0):
-    return np.linalg.inv(dirac(field, mass, rho)).reshape(field.shape[1:] * 2)
+def propagator(field, mass, rho=1.0, k=0.0):
+    return np.linalg.inv(dirac(field, mass, rho, k)).reshape(field.shape[1:] * 2)
 
 
-def log_det(field, mass, rho=1.0):
-    return np.linalg.slogdet(dirac(field, mass, rho))[1]
+def log_det(field, mass, rho=1.0, k=0.0):
+    return np.linalg.slogdet(dirac(field, mass, rho, k))[1]
 
 
 def action(field, g2, mass):
     return -2 / g2 * np.cos(field).sum() - log_det(field, mass)
 
 
-def correlator(field, mass, rho=1.0):
+def correlator(field, mass, rho=1.0, k=0.0):
     _, nt, nx = field.shape
-    inverse, result = propagator(field, mass, rho), np.zeros(nt)
+    inverse, result = propagator(field, mass, rho, k), np.zeros(nt)
     for tau, t in itertools.product(range(nt), repeat=2):
         phase = (-1.0) ** (np.arange(nx) * t)
         wrap = -1 if t + tau >= nt else 1
         result[tau] += wrap * (phase @ inverse[t, :, (t + tau) % nt] @ phase).real
     return result / (nt * nx)
+
+
+def pion(field, mass, rho=1.0, k=0.0):
+    _, nt, nx = field.shape
+    inverse = propagator(field, mass, rho, k)
+    loops = [sum((-1) ** (t + x) * inverse[t, x, t, x].real for x in range(nx)) for t in range(nt)]
+    pairs = (np.abs(inverse) ** 2).sum(axis=(1, 3)) - np.outer(loops, loops)
+    return np.array([sum(pairs[t, (t + tau) % nt] for t in range(nt)) for tau in range(nt)]) / (
+        nt * nx
+    )
+
+
+def wilson(field, mass):
+    _, nt, nx = field.shape
+    gammas = np.array([[[0, 1], [1, 0]], [[1, 0], [0, -1]]])
+    matrix = (mass + 2) * np.eye(2 * nt * nx, dtype=complex).reshape(nt * nx, 2, nt * nx, 2)
+    for mu, t, x in np.ndindex(field.shape):
+        link = np.exp(1j * field[mu, t, x]) * (-1 if mu == 1 and t == nt - 1 else 1)
+        a, b = t * nx + x, (t + mu) % nt * nx + (x + 1 - mu) % nx
+        matrix[b, :, a] -= (np.eye(2) + gammas[mu]) * link / 2
+        matrix[a, :, b] -= (np.eye(2) - gammas[mu]) / link / 2
+    return matrix.reshape(2 * nt * nx, -1)
 
 
 def turned(field, index, angle):

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 from support import DATA, ROOT
 
@@ -65,6 +66,19 @@ class Study:
     def edit(self, module):
         with (self.folder / "src/sdcv" / module).open("a") as file:
             file.write("# edited\n")
+
+    @contextmanager
+    def checkpointing(self):
+        """Meanwhile, chains crawl and save their state at every step."""
+        path = self.folder / "src/sdcv/study/stages/sampling.py"
+        source = path.read_text()
+        path.write_text(
+            source.replace("SECONDS = 10.0", "SECONDS = 0").replace(
+                "  saved = time.monotonic()", "  saved = time.sleep(0.02) or 0"
+            )
+        )
+        yield
+        path.write_text(source)
 
     def checksums(self, below="results/ensembles"):
         return {

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from sdcv import Thirring
-from sdcv.pipeline.in_memory import estimate_all, measure_all
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.study.calibration.alarms import accepted_so_far
@@ -27,16 +26,13 @@ def theory_of(model):
     return model._theory
 
 
-def measured(model, *chains, probes=False):
-    return measure_all(theory_of(model), chains, probes)
-
-
-def estimated(model, chains, method="generator", observable=None):
-    return estimate_all(theory_of(model), chains, measured(model, *chains), method, observable)
-
-
 def scalar_draws(model, count, seed=1):
     return new_chain(ScalarTheory(model), seed).draw(count)
+
+
+def reference_field(case):
+    k = np.arange(2 * case["nt"] * case["nx"])
+    return (case["amplitude"] * np.sin(1 + k + 0.1 * k**2)).reshape(2, case["nt"], case["nx"])
 
 
 def random_field(nt, nx, width=1.0):

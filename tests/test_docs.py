@@ -44,6 +44,8 @@ def test_anchors(page):
 
 def test_api_page_names_everything_public():
     page = (ROOT / "docs" / "api.md").read_text()
-    methods = [name for name in vars(sdcv.Thirring) if not name.startswith("_")]
+    methods = [
+        name for name in (*vars(sdcv.Thirring), *vars(sdcv.Schwinger)) if not name.startswith("_")
+    ]
     assert [name for name in (*sdcv.__all__, *methods) if f"`{name}" not in page] == []
     assert all(hasattr(sdcv, name) for name in sdcv.__all__)

@@ -1,3 +1,4 @@
+import shutil
 import warnings
 
 import numpy as np
@@ -6,7 +7,7 @@ import pyerrors as pe
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from support import draws_of
+from support import DATA, autoregressive, draws_of
 
 import sdcv
 
@@ -67,3 +68,41 @@ def test_pyerrors_keeps_other_draws_apart():
 def test_bad_input_is_named(call, message):
     with pytest.raises(sdcv.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("chains", [2, 40])
+def test_exported_errors_of_short_chains_are_ours(chains, tmp_path):
+    series = autoregressive(np.random.default_rng(0), (1000 // chains, chains, 2), 0.6).swapaxes(
+        0, 1
+    )
+    result = sdcv.improve_with_variates(list(series.sum(axis=2)), list(series[..., 0]))
+    sdcv.save(result, tmp_path / "out.json")
+    back = pe.input.json.load_json(str(tmp_path / "out"), gz=False, verbose=False)[0]
+    back.gamma_method()
+    assert_allclose(
+        [back.value, back.dvalue], [result["mean"][0], result["mean_error"][0]], rtol=1e-6
+    )
+    assert back.dvalue == pytest.approx(np.sqrt(4 / 1000), rel=0.25)
+
+
+def test_one_ensemble_name_correlates_results_with_other_variates():
+    rest, *variates = np.random.default_rng(0).normal(size=(3, 2, 200))
+    observable = list(rest + variates[0])
+    one, other = (
+        sdcv.to_pyerrors(sdcv.improve_with_variates(observable, list(v), ensemble="A1"), "raw")[0]
+        for v in (variates[0], np.stack(variates, axis=-1))
+    )
+    assert one.names == ["A1|r1", "A1|r2"] and (one - other).is_zero()
+
+
+def test_save_keeps_configurations_and_replaces_its_own(estimates, tmp_path):
+    shutil.copy(DATA / "format_1/configurations.nc", tmp_path / "ours.nc")
+    xr.Dataset({"U": (("n", "link"), np.ones((20, 32)))}).to_netcdf(tmp_path / "theirs.nc")
+    np.savetxt(tmp_path / "run.csv", np.ones((20, 32)), delimiter=",")
+    for path in list(tmp_path.iterdir()):
+        before = path.read_bytes()
+        with pytest.raises(sdcv.InputError, match="may hold configurations"):
+            sdcv.save(estimates, path)
+        assert path.read_bytes() == before
+    for name in 2 * ["a.nc", "a.csv", "a.json", "a.json.gz"]:
+        sdcv.save(estimates, tmp_path / name)

@@ -4,9 +4,9 @@ from scipy.special import iv
 from support import SIGMAS, pull, scalar_draws
 
 import sdcv
+from sdcv.lattice.geometry import flux, flux_transposed
 from sdcv.theories.scalar.action import Scalar, correlator
 from sdcv.theories.scalar.oscillator import Oscillator
-from sdcv.theories.scalar.variates import langevin_variates
 
 
 def sampled(model, draws):
@@ -19,7 +19,7 @@ def test_free_correlator_loses_all_of_its_noise():
     modes = 1 / (0.1 + 4 * np.sin(np.pi * np.arange(8) / 8) ** 2)
     for result in (
         sdcv.improve(fields, gradient, correlator(fields), ridge=0),
-        sdcv.improve_with_variates(correlator(fields), langevin_variates(fields, gradient)),
+        sdcv.improve_correlator(fields, gradient),
     ):
         np.testing.assert_allclose(result["mean"], np.fft.ifft(modes).real[:5], atol=1e-9)
         assert (result["gain"] > 1e8).all()
@@ -49,9 +49,11 @@ def angles():
         ({"g": "angle", "components": True}, 12),
         ({"g": "angle", "invariant": False}, 36),
         ({"g": "angle", "method": "lasso"}, 7),
+        ({"g": ["angle", lambda x: (np.sin(2 * x), 2 * np.cos(2 * x))]}, 12),
         ({"g": lambda x: (np.sin(x) + np.sin(2 * x) / 4, np.cos(x) + np.cos(2 * x) / 2)}, 6),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the result is no better")
 def test_angles(angles, options, parameters):
     result = sdcv.improve(*angles, **options)
     assert abs(result["mean"] - iv(1, 2) / iv(0, 2)) < SIGMAS * result["mean_error"]
@@ -59,6 +61,7 @@ def test_angles(angles, options, parameters):
     assert result.attrs["n_parameters"] == parameters
 
 
+@pytest.mark.filterwarnings("ignore:the result is no better")
 def test_chains_of_unequal_length(angles):
     result = sdcv.improve(*([array[:700], array[700:]] for array in angles), g="angle")
     assert list(result["raw"].count(["draw", "tau"])) == [700, 1300]
@@ -88,3 +91,20 @@ def test_bad_input_is_named(angles):
     ]:
         with pytest.raises(sdcv.InputError, match=message):
             sdcv.improve(*arguments, **options)
+
+
+def test_no_gain_and_a_blind_check_are_warned_of():
+    links = np.random.default_rng(0).uniform(-np.pi, np.pi, (400, 2, 4, 4))  # U(1) at small β
+    gradient = 0.01 * flux_transposed(np.sin(flux(links)))
+    with pytest.warns(UserWarning) as caught:
+        sdcv.improve(
+            links, gradient, np.cos(flux(links)).mean(axis=(1, 2)), g="angle", components=True
+        )
+    assert "20% off" in str(caught[0].message) and "no better than raw" in str(caught[1].message)
+
+
+def test_constrained_fields_are_named():
+    spins = np.random.default_rng(0).normal(size=(200, 3, 4))
+    spins /= np.linalg.norm(spins, axis=1, keepdims=True)
+    with pytest.raises(sdcv.ZeroMeanError, match="constrained to a fixed length"):
+        sdcv.improve(spins, 0 * spins, spins[:, 0, 0], components=True)

@@ -1,5 +1,7 @@
 import re
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -118,3 +120,97 @@ def test_help_and_version(line, text, capsys):
     with pytest.raises(SystemExit, match="0"):
         main(line.split())
     assert text in capsys.readouterr().out
+
+
+SMALL = "--size 4x4 --g2 0.1 --mass 0.25"
+
+
+@pytest.fixture
+def small():
+    return draws_of(sdcv.Thirring(4, 4, 0.1, 0.25), 400)[:120]
+
+
+def test_outputs_replace_only_results_of_their_kind(run, small, tmp_path):
+    np.savetxt("run1.csv", small.reshape(120, -1), delimiter=",")
+    shutil.copy(DATA / "format_1/configurations.nc", "chain.nc")
+    shutil.copy(DATA / "format_1/estimates.nc", "old.nc")
+    (tmp_path / "mine.pdf").write_text("%PDF")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for line in (
+        f"improve a.npy {SMALL} -o run1.csv",
+        f"improve a.npy {SMALL} --plot mine.pdf",
+        "export old.nc -o chain.nc",
+    ):
+        code, _, err = run(line, a=small)
+        assert code == 2 and "--force" in err
+    assert run(f"improve run1.csv {SMALL} -o run1.csv --force")[0] == 2
+    assert all(path.read_bytes() == content for path, content in before.items())
+    assert run(f"improve a.npy {SMALL} -o old.nc --plot mine.pdf --force")[0] == 0
+    for line in 2 * ["export old.nc -o a.csv", "export old.nc -o a.json.gz"] + [
+        "show old.nc --plot mine.pdf"
+    ]:
+        assert run(line)[0] == 0
+
+
+def test_numbers_and_name_reach_pyerrors_and_the_mass_is_stored(run, small):
+    numbers = np.r_[10:610:10, 1000:1600:10]
+    np.savetxt("run.txt", np.c_[small.reshape(120, -1), numbers])
+    code, out, err = run(f"improve run.txt {SMALL} --ensemble B2 -o out.nc")
+    assert code == 0 and "assumed that component 0 is space" in err
+    assert "not trusted" in out and "too short" in out
+    result = sdcv.load("out.nc")
+    assert list(sdcv.to_pyerrors(result)[0].idl["B2|r1"]) == list(numbers)
+    assert "too short" in result.attrs["fitted_mass_warning"]
+    assert run("show out.nc")[1].endswith(out)
+
+
+def test_any_number_of_cores_gives_the_same_bytes(run, fields, tmp_path):
+    for cores in (1, 2):
+        assert (
+            run(
+                f"improve a.npy {PARAMETERS} --observable pion --cores {cores} -o {cores}.nc",
+                a=fields[:380],
+            )[0]
+            == 0
+        )
+    assert (tmp_path / "1.nc").read_bytes() == (tmp_path / "2.nc").read_bytes()
+
+
+def test_schwinger_records_a_link_at_a_time(run, tmp_path):
+    fields = draws_of(sdcv.Schwinger(6, 4, 2, 0.1), 400)[:150]
+    (tmp_path / "run").mkdir()
+    for number, field in enumerate(np.exp(1j * fields)):
+        rows = [
+            (x, t, 1 - mu, field[mu, t, x].real, field[mu, t, x].imag)
+            for x, t, mu in np.ndindex(4, 6, 2)
+        ]
+        np.array(rows, "i4,i4,i4,f8,f8").tofile(tmp_path / f"run/b2_{number}.ctxt")
+    line = (
+        "improve run --theory schwinger --size 6x4 --mass 0.1 --dtype i4,i4,i4,f8,f8 --columns "
+        "x,t,mu,re,im --time-first"
+    )
+    code, out, _ = run(f"{line} --beta 2 -o out.nc")
+    assert code == 0 and "plaquette" in out and "pion mass" in out
+    assert sdcv.load("out.nc")["plaquette_raw"][0, 17] == pytest.approx(
+        sdcv.Schwinger(6, 4, 2, 0.1).plaquette(fields[17])
+    )
+    code, _, err = run(f"{line} --beta 3")
+    assert code == 1 and re.search("--beta (2|1.9)", err)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["-m", "sdcv", "improve", "big.npy", "--size", "512x512", "--g2", "1", "--mass", "1"],
+        [
+            "-c",
+            "import sdcv, sys\ntry: sdcv.Thirring(512, 512, 0.5, 0.2).sample(10**7, "
+            "1)\nexcept sdcv.InputError as e: print(e, file=sys.stderr); exit(2)",
+        ],
+    ],
+)
+def test_too_much_for_four_gigabytes_gets_one_line(words, tmp_path):
+    np.lib.format.open_memmap(tmp_path / "big.npy", "w+", shape=(2048, 2, 512, 512))
+    capped = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", sys.executable, *words]
+    done = subprocess.run(capped, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "GB of memory" in done.stderr

@@ -5,9 +5,15 @@ strong: {size: 4x4, chains: 2, draws: 40, figure_draws: 60}
 fit: {size: 4x4, chains: 2, draws: 40, tau: 1}
 coupling: {sizes: [8x4], g2: [0.05, 0.1], mass: 0.25, draws: 60}
 scan: {masses: [0.1, 0.3]}
-scalar: {size: 4x4, quartic: [0.5], draws: 60}
+scalar: {size: 4x4, quartic: [0.5], draws: 60, critical: null}
 oscillator: {time: 2, spacing: [0.5], draws: 60}
-coverage: {ensembles: 2, draws: 20}
+coverage: {ensembles: 2, draws: 20, exact: [{size: 4x4, g2: 0.8, mass: 0.05}]}
 alarms: {trials: 2}
 scaling:
   - {size: 8x4, g2: 0.1, mass: 0.25}
+spectrum:
+  ensembles: [{size: 8x4, g2: 0.1, mass: 0.25}]
+  calibration: [{size: 8x4, g2: 0.1, mass: 0.25, ensembles: 2, draws: 20}]
+schwinger:
+  ensembles: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
+  outside: [{size: 4x4, beta: 2, mass: 100, fermions: staggered, draws: 40}]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import draws_of, theory_of, with_rejections
 
-from sdcv import InputError, Thirring, ZeroMeanError
+from sdcv import Thirring, ZeroMeanError
 from sdcv.pipeline.check import check as check_identities
 from sdcv.pipeline.datasets import block_of
 from sdcv.pipeline.in_memory import measure_all
@@ -53,5 +53,3 @@ def test_stuck_and_overlapping_chains_fail():
         check(MODEL, fields[[0] * 30])
     with pytest.raises(ZeroMeanError, match="only 2 distinct draws"):
         check(MODEL, fields[[0] * 29 + [1]])
-    with pytest.raises(InputError, match="chains 0 and 1 share draws"):
-        check(MODEL, fields[:100], fields[50:150])

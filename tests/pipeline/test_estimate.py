@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import binom
 from support import REFERENCE, SIGMAS, draws_of, model_of, theory_of
 
-from sdcv import Thirring, summarize
+from sdcv import Thirring, fit_mass, summarize
 from sdcv.pipeline.estimate import estimate_in_detail
 from sdcv.pipeline.in_memory import estimate_all, measure_all
 from sdcv.study.calibration.coverage import NOMINAL, coverage
@@ -43,7 +43,7 @@ def test_error_bars_cover_the_exact_means(case):
 
 @pytest.mark.parametrize(
     ("model", "short", "whole"),
-    [(Thirring(16, 16, 0.8, 0.05), 2.2, 3), (Thirring(26, 26, 0.1, 0.25), 28, 40)],
+    [(Thirring(16, 16, 0.8, 0.05), 2.2, 4), (Thirring(26, 26, 0.1, 0.25), 28, 100)],
     ids=["strong", "weak"],
 )
 def test_required_gains(model, short, whole):
@@ -87,3 +87,11 @@ def test_dense_fit_says_when_it_has_too_few_draws():
     model = Thirring(8, 8, 0.8, 0.05)
     with pytest.warns(UserWarning, match=r"more coefficients \(256\) than fitting draws"):
         assert model.improve(draws_of(model, 2000)[:300], "dense").attrs["n_parameters"] == 256
+
+
+def test_the_improved_pion_gives_the_exact_mass():
+    model = Thirring(32, 4, 0.4, 0.1)
+    result = model.improve(draws_of(model, 300), observable="pion")
+    fit = fit_mass(result)
+    assert result["median_gain"] > 2 and result.attrs["n_parameters"] <= 40
+    assert abs(fit.value - model.exact_masses()["pion"]) < SIGMAS * fit.error < 0.06

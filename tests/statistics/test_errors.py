@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support import autoregressive
 
+from sdcv.statistics.agreement import odd_chain
 from sdcv.statistics.errors import gain_of, mean_of, noise_of, value_and_error
 from sdcv.statistics.formatting import with_error
 
@@ -38,3 +39,21 @@ def test_gain_uses_only_the_draws_that_were_improved():
 )
 def test_formatting(value, error, text):
     assert with_error(value, error) == text
+
+
+@pytest.mark.parametrize(("chains", "draws"), [(1, 500), (5, 100), (20, 25), (50, 10)])
+def test_errors_of_many_short_chains_match_the_truth(chains, draws):
+    ensembles = autoregressive(np.random.default_rng(0), (draws, chains, 100), 0.6).T  # τ_int = 2
+    lags = np.arange(1, draws)
+    true = np.sqrt((1 + 2 * ((1 - lags / draws) * 0.6**lags).sum()) / (chains * draws))
+    assert 0.85 < np.mean([value_and_error(mean_of(one))[1] for one in ensembles]) / true < 1.25
+
+
+@pytest.mark.parametrize(("chains", "draws"), [(2, 250), (8, 60), (50, 10)])
+def test_only_chains_that_disagree_are_named(chains, draws):
+    ensembles = autoregressive(np.random.default_rng(0), (draws, 100, chains, 3), 0.6).transpose(
+        1, 2, 0, 3
+    )
+    assert [odd_chain(list(one)) for one in ensembles] == [None] * 100
+    shifted = ensembles[0] + 8 * (np.arange(chains) == 1)[:, None, None]
+    assert odd_chain(list(shifted)) in (1, 0 if chains == 2 else 1)

@@ -1,5 +1,3 @@
-from dataclasses import asdict
-
 import xarray as xr
 from support import draws_of
 
@@ -28,6 +26,6 @@ def test_alarms_of_a_check_that_is_too_strict_are_counted(monkeypatch):
 def test_only_the_wrong_descriptions_fail():
     model = Thirring(8, 8, 0.8, 0.05)
     fields = (("draw", "mu", "t", "x"), draws_of(model, 2000))
-    ensemble = [xr.Dataset({"A": fields}, attrs=asdict(model) | {"key": "NAME"})]
-    verdicts = mistakes(ensemble, ensemble).groupby("mistake")["verdict"].first()
+    ensemble = [xr.Dataset({"A": fields}, attrs=model._theory.attrs)]
+    verdicts = mistakes(ensemble).groupby("mistake")["verdict"].first()
     assert (verdicts["none"], verdicts["components swapped"]) == ("passes", "fails")

@@ -3,6 +3,7 @@ import yaml
 from support import ROOT
 
 from sdcv import InputError
+from sdcv.study.cluster import status_command
 from sdcv.study.config import load_config, read_yaml
 from sdcv.study.overlays import check_overlays
 from sdcv.study.plan import Plan
@@ -39,7 +40,8 @@ def plan_of(text):
         ("coupling: {g2: [1, 1.0]}", "twice"),
         ("ensembles: [{size: 4x4, g2: 1}]", "needs the key mass"),
         ("ensembles: [{size: 4x4, g2: 1, mass: 1, files: gone.npy}]", "no file gone.npy"),
-        ("ensembles: [{size: 4x4, g2: 1, mass: 1, files: 'a{b}.npy'}]", "braces"),
+        ("ensembles: [{size: 4x4, beta: 1, mass: 1}]", "beta is for theory schwinger"),
+        ("coverage: {exact: [{size: 4x8, g2: 1, mass: 1}]}", "up to nx = 6"),
         ("ensembles: [{size: 4x4, g2: 1, mass: 1, skip: 3}]", "without files"),
         ("oscillator: {time: 0.1}", "oscillator: .*sites"),
     ],
@@ -66,6 +68,15 @@ def test_spellings_and_encodings_mean_the_same(tmp_path, encoding):
     ("content", "message"),
     [
         (b"seed: 1\nseed: 2\n", "line 2.*seed is set twice"),
+        pytest.param(b"a: " + 3000 * b"[" + 3000 * b"]", "nested past", id="deep"),
+        pytest.param(
+            b"".join(b"k%d: 1\n" % n for n in range(100_000)), "past the limit", id="wide"
+        ),
+        (
+            b"a0: &a0 x\n"
+            + b"".join(b"a%d: &a%d [*a%d, *a%d]\n" % (n + 1, n + 1, n, n) for n in range(30)),
+            "past the limit",
+        ),
         (b"weak:\n\tg2: 1\n", "line 2: not valid YAML"),
         ("seed: 1".encode("utf-16"), "is UTF-16; .*UTF-8"),
         ("seed: 1 # g²".encode("cp1252"), "not UTF-8"),
@@ -94,3 +105,33 @@ def test_requests_grow_with_the_lattice(request_of):
 def test_the_time_for_a_chain_follows_its_kernel():
     hybrid, sweep = ThirringTheory(128, 128, 0.1, 0.25), ThirringTheory(128, 128, 0.8, 0.05)
     assert 10 * minutes("sample", hybrid, 50) < minutes("sample", sweep, 50)
+
+
+def test_the_conda_file_stands_alone_with_the_same_pins():
+    pins = [
+        line for line in (ROOT / "envs/requirements.txt").read_text().splitlines() if line[0] != "#"
+    ]
+    assert yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1] == {
+        "pip": pins
+    }
+
+
+@pytest.mark.parametrize(
+    ("storage", "age", "expected"),
+    [
+        ("slurmdbd", 30, "sacct"),
+        ("none", 300, "squeue"),
+        ("none", 0, "squeue"),
+        ("none", 120, None),
+    ],
+)
+def test_slurm_is_polled_safely_or_refused(storage, age, expected):
+    site = (
+        f"AccountingStorageType   = accounting_storage/{storage}\nMinJobAge               = "
+        f"{age} sec\n"
+    )
+    if expected:
+        assert status_command(site) == expected
+    else:
+        with pytest.raises(InputError, match="MinJobAge = 120.*sbatch"):
+            status_command(site)

@@ -26,6 +26,9 @@ def test_round_trip(model):
         ("L4x4_gsq1_mnan", "finite"),
         ("L4x4_gsqone_m1", "one"),
         ("L4x4_m1", "the form is"),
+        ("L4x4_beta2_m-0_wilson", "write it as L4x4_beta2_m0_wilson"),
+        ("L4x4_beta2_m-0.1_staggered", "positive"),
+        ("L4x4_beta2_m1_overlap", "'wilson' or 'staggered'"),
     ],
 )
 def test_bad_keys(key, message):

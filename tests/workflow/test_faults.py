@@ -38,10 +38,8 @@ def test_kills_in_each_kind_of_stage_change_nothing(fresh, undisturbed):
     (fresh.folder / "src/sitecustomize.py").write_text(PAUSE)
     stages = [
         f"{FOLDER}/configurations/chain_001.nc",
-        f"{FOLDER}/basis/chain_001.nc",
         f"{FOLDER}/variates/chain_001.nc",
         TARGET,
-        "results/analysis/strong.nc",
         FIGURE,
     ]
     first = fresh.folder / FOLDER / "configurations/chain_000.nc"
@@ -96,3 +94,17 @@ def test_damaged_and_newer_files_are_named_with_their_cure(undisturbed, tmp_path
     (study.folder / name).unlink()
     study.run(TARGET, *SETTING)
     assert study.checksums() == undisturbed.checksums()
+
+
+def test_ctrl_c_is_quiet_and_the_chain_resumes(fresh, undisturbed):
+    chain = f"{FOLDER}/configurations/chain_000.nc"
+    with fresh.checkpointing(), fresh.start(TARGET, *SETTING) as process:
+        wait_for(
+            lambda: any(
+                path.stat().st_size for path in fresh.folder.glob(f"{FOLDER}/checkpoints/*0.*.raw")
+            )
+        )
+        os.killpg(process.pid, signal.SIGINT)
+        assert "Traceback" not in process.communicate()[0]
+    assert "resumes from its checkpoint" in fresh.run(chain, *SETTING)
+    assert fresh.checksums()[chain] == undisturbed.checksums()[chain]

@@ -1,11 +1,11 @@
 import os
-import shutil
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from support import DATA, draws_of
+from support import draws_of
 
 import sdcv
 
@@ -19,6 +19,10 @@ NEW = "results/ensembles/L4x6_gsq0.5_m0.1"
         (["--config", "dense={rigde: 1}", "-n"], "did you mean dense.ridge?"),
         (["-n", "results/ensembles/L4x4_gsq0.10_m1/scan.nc"], "write it as L4x4_gsq0.1_m1"),
         (["results/ensembles/L4x4096_gsq1_m1/check.nc"], "limit of 512"),
+        (
+            ["-n", "results/ensembles/L512x512_gsq1_m1/check.nc", "--config", "default_draws=1e7"],
+            "GB of disk",
+        ),
         ([f"{NEW}/estimates/best.nc"], "unknown method 'best'"),
         ([f"{NEW}/estimates/dense.nc", "--config", "dense={memory_gb: 1e-6}"], "GB of memory"),
     ],
@@ -62,9 +66,30 @@ def test_own_files_go_through_the_same_rules_and_the_same_check(fresh):
     assert fresh.planned(f"{NEW}/check.nc", "--config", setting)["import_chain"] == 1
 
 
-def test_a_format_1_chain_is_taken_up(fresh):
-    folder = fresh.folder / "results/ensembles/L4x4_gsq0.5_m0.2"
-    (folder / "configurations").mkdir(parents=True)
-    shutil.copy(DATA / "format_1/configurations.nc", folder / "configurations/chain_000.nc")
-    assert "sample_chain" not in fresh.run("results/ensembles/L4x4_gsq0.5_m0.2/basis/chain_000.nc")
-    assert sdcv.load(folder / "basis/chain_000.nc").sizes["draw"] == 20
+def test_a_study_of_only_ones_own_ensembles_ends_with_their_results(tmp_path):
+    dropped = "".join(
+        f"{name}: null\n" for name in ["weak", "strong", "fit", "coupling", "scalar", "oscillator"]
+    )
+    source = tmp_path / "results/ensembles/mine/run.npy"
+    source.parent.mkdir(parents=True)
+    np.save(source, draws_of(sdcv.Schwinger(6, 4, 2, 0.1), 400)[:150])
+    (tmp_path / "config.yaml").write_text(
+        f"{dropped}ensembles: "
+        f"[{{theory: schwinger, size: 6x4, beta: 2, mass: 0.1, files: {source}}}]"
+    )
+
+    def command(*words):
+        return subprocess.run(
+            [sys.executable, "-m", "sdcv", *words], cwd=tmp_path, capture_output=True, text=True
+        )
+
+    done = command("run")
+    (line,) = re.findall(r"L6x4_beta2_m0.1_wilson +generator +gain \d.*pion mass.*", done.stderr)
+    assert done.returncode == 0 and len(done.stderr.splitlines()) < 50
+    assert line in command("show").stdout
+    assert {path.stem for path in tmp_path.glob("results/figures/*")} == {"L6x4_beta2_m0.1_wilson"}
+    assert (
+        command("run", "nonsense").returncode
+        == command("run", "--config", "seed=x").returncode
+        == 2
+    )

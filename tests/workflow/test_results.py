@@ -26,7 +26,9 @@ def test_figures_and_claims(finished):
         assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
     claims = pd.read_csv(results / "claims.csv").set_index("claim")
-    assert list(claims) == ["paper", "measured", "error", "verdict"]
+    assert list(claims) == ["paper", "measured", "error", "verdict", "p_value", "warning"]
+    assert set(claims["verdict"]) == {"not tested"}
+    assert "too short" in claims.loc["Fermion mass at weak coupling", "warning"]
     assert claims.loc["Fermion mass at weak coupling", "measured"] == pytest.approx(0.27, abs=0.03)
 
 
@@ -73,6 +75,7 @@ def test_report_is_one_page_with_captions_and_tables(study):
     study.run("--report", "report.html")
     page = (study.folder / "report.html").read_text()
     assert "Effective masses from a step of 2" in page and "Fermion mass at weak coupling" in page
+    assert "raw fermion mass" in page and "The gain of each method against" in page
     assert not re.search(r"""<(script|link)[^>]*(src|href)=["']http""", page)
 
 
@@ -92,8 +95,16 @@ def test_macros_and_tables_compile(finished, tmp_path):
 
 def test_targets_on_request_join_the_snapshot(study):
     assert not (study.folder / "results/reference").exists()
-    study.run("coverage", "scaling", "alarms")
+    study.run("coverage", "scaling", "alarms", "spectrum", "schwinger")
     study.run("reference")
     names = {path.name for path in (study.folder / "results/reference").iterdir()}
-    assert {"fit.png", "claims.csv", "coverage.png", "scaling.csv", "mistakes.csv"} <= names
+    assert {
+        "fit.png",
+        "claims.csv",
+        "coverage.png",
+        "scaling.csv",
+        "mistakes.csv",
+        "spectrum.png",
+        "schwinger.csv",
+    } <= names
     assert "benchmark.png" not in names

@@ -29,7 +29,7 @@ THERMAL = 0.5
 LEAST_P, FEWEST_DRAWS = 1e-3, 25
 COLUMNS = [
     "states",
-    "staggered",
+    "excited",
     "thermal",
     "first",
     "last",
@@ -115,6 +115,8 @@ def _all_fits(
         np.r_[firsts[: MOST_WINDOWS // 2], firsts[:: 1 + len(tau) // (MOST_WINDOWS // 2)]]
     )
     whiten, rows = _whitening(deltas, mean, inflation, firsts), []
+    sharp = np.abs(mean) > 10 * deltas.std(axis=0) / math.sqrt(draws)
+    late = np.flatnonzero(sharp).max(initial=0)
     guesses = np.geomspace(0.01, 5, 28).tolist()
     for model in models_for(fermion):
         dof = len(tau) - firsts - model.amplitudes - 1
@@ -135,12 +137,12 @@ def _all_fits(
         noise = np.sqrt(((deltas @ influence.T) ** 2).sum(axis=0) * inflation) / len(deltas)
         error = np.hypot(noise, fits.prior_error)
         columns = {
-            **{name: getattr(model, name) for name in ("states", "staggered", "thermal")},
+            **{name: getattr(model, name) for name in ("states", "excited", "thermal")},
             **{"first": tau[firsts[able]], "last": tau[-1], "mass": mass, "error": error},
             **{"chi2": total, "dof": dof, "p_value": p_value, "prior_error": fits.prior_error},
             "penalty": chi2 + 2 * (model.amplitudes + model.states) + 2 * firsts[able],
             # A ground state that the data do not call for could have any mass.
-            "seen": (fits.strength > 3)
+            "seen": ((fits.strength > 3) | (abs(fits.ground[:, late] / mean[late] - 1) < 0.4))
             & (error < mass / 3)
             & (mass > 1.01 * LIGHTEST)
             & (mass < 0.99 * HEAVIEST),

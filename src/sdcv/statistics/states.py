@@ -18,20 +18,22 @@ ITERATIONS = 25
 
 @dataclass(frozen=True)
 class Model:
-    """With ``staggered``, even and odd τ have their own amplitudes, which covers oscillating
-    partners. A boson's ground state always has one."""
+    """A ground state, and a letter for each ``excited`` one: it is smooth (s), oscillates as (-1)^τ
+    (o), or has both amplitudes (b). A fermion's states all have both."""
 
     fermion: bool
-    states: int
-    staggered: bool
+    excited: str
     thermal: bool
+
+    @property
+    def states(self) -> int:
+        """How many energies are fitted."""
+        return 1 + len(self.excited)
 
     @property
     def amplitudes(self) -> int:
         """How many are solved for."""
-        if self.fermion:
-            return 2 * (self.states + self.thermal)
-        return 1 + (self.states - 1) * (1 + self.staggered) + self.thermal
+        return (1 + self.fermion) * (1 + self.thermal) + len(self.excited) + self.excited.count("b")
 
     def design(self, logs: Array, tau: Array, nt: int) -> Array:
         """(fit, τ, amplitude), from the logarithms (fit, state) of E and of the gaps above it."""
@@ -44,19 +46,16 @@ class Model:
             parts = [shapes[..., :1] * even, shapes[..., :1] * (1 - even)]
         else:
             thermal, parts = [2 * even - 1], [shapes[..., :1]]
-        rest = shapes[..., 1:]
-        parts += [rest * even, rest * (1 - even)] if self.staggered else [rest]
+        factors = {"s": [1], "o": [2 * even - 1], "b": [even, 1 - even]}
+        for state, kind in enumerate(self.excited, 1):
+            parts += [shapes[..., state : state + 1] * factor for factor in factors[kind]]
         return np.concatenate(parts + thermal * self.thermal, axis=2)
 
 
 def models_for(fermion: bool) -> list[Model]:
     """One to three states, with and without thermal terms."""
-    return [
-        Model(fermion, states, staggered, thermal)
-        for states in (1, 2, 3)
-        for staggered in ((True,) if fermion else (False,) if states == 1 else (False, True))
-        for thermal in (False, True)
-    ]
+    towers = ("", "b", "bb") if fermion else ("", "s", "o", "b", "ss", "so", "os", "bb")
+    return [Model(fermion, excited, thermal) for excited in towers for thermal in (False, True)]
 
 
 @dataclass(frozen=True)
@@ -73,6 +72,8 @@ class Fits:
     strength: Array
     """The ground state's amplitude over its error."""
     curves: Array
+    ground: Array
+    """The ground state's part of the curves."""
 
 
 class _Problem:
@@ -147,7 +148,7 @@ def fit_states(
         dragged = inverse @ (q.swapaxes(1, 2) @ whole) @ response
         errors = np.sqrt((inverse**2).sum(axis=2) + (dragged**2).sum(axis=2))
         of_mass, count = np.exp(logs[:, :1]) * response[:, 0], len(tau)
-        ground = slice(1 + model.fermion)
+        ground, terms = slice(1 + model.fermion), model.design(logs, tau, nt) * amplitudes[:, None]
         return Fits(
             logs,
             (residuals[:, :count] ** 2).sum(axis=1),
@@ -155,5 +156,6 @@ def fit_states(
             (of_mass[:, None, :count] @ whiten)[:, 0],
             np.linalg.norm(of_mass[:, count:], axis=1),
             np.abs(amplitudes / errors)[:, ground].max(axis=1),
-            (model.design(logs, tau, nt) @ amplitudes[..., None])[..., 0],
+            terms.sum(axis=2),
+            terms[..., ground].sum(axis=2),
         )

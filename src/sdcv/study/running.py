@@ -52,7 +52,10 @@ def summary(folders: Sequence[Path], made: Sequence[str]) -> list[str]:
         count = f"and {others} more" if shown else f"Ensembles with no estimates yet: {others}"
         lines.append(f"{count}; `sdcv show` lists them all")
     warnings = [
-        "Warning: " + f"{f.name}: " * (f.name not in w) + w for f, paths in found for p in paths for w in warnings_beside(p)
+        "Warning: " + f"{f.name}: " * (f.name not in w) + w
+        for f, paths in found
+        for p in paths
+        for w in warnings_beside(p)
     ]
     lines += warnings[:MOST_WARNINGS]
     if warnings[MOST_WARNINGS:]:

@@ -16,16 +16,79 @@ from sdcv.theories.schwinger.generator import (
 )
 from sdcv.theories.schwinger.parameters import Parameters
 
-VALENCES = {
-    "sea": (1.0, 0.0, 0.0),
-    "warm": (0.7, 0.05, 0.3),
-    "cold": (0.3, 0.05, 0.6),
-    "heavy": (1.0, 0.03, 0.15),
-    "light": (0.75, 0.0, 0.05),
-    "half": (0.4, 0.0, 0.15),
+VALENCES = {"heavy": (1.0, 0.03, 0.15), "light": (0.75, 0.0, 0.05), "cold": (0.35, 0.03, 0.4)}
+"""(ρ, a, b): cooled links, with the mass raised by a + b/β, from zero if it is negative.
+
+A valence at a positive mass has no zero modes. One that had would have poles that the sea's
+determinant does not cancel, and variates with no mean.
+"""
+LADDERS = {
+    "pion": (
+        "instanton pion",
+        "light condensate",
+        "space logdet",
+        "instanton charge",
+        "time pion",
+        "soft plaquette 1",
+        "instanton sector",
+        "soft plaquette 4",
+        "cold condensate",
+        "space pion",
+        "heavy condensate",
+        "time logdet",
+        "space pion +1",
+        "light logdet",
+        "photon plaquette 1",
+        "instanton condensate",
+        "instanton logdet",
+        "cold logdet",
+        "instanton pion -1",
+        "instanton pion +1",
+        "time condensate",
+        "space pion -1",
+        "space condensate",
+        "heavy logdet",
+        "local plaquette",
+    ),
+    "plaquette": (
+        "photon plaquette 1",
+        "cold logdet",
+        "instanton charge",
+        "light logdet",
+        "soft plaquette 2",
+        "cold condensate",
+        "space condensate",
+        "heavy logdet",
+        "heavy condensate",
+        "photon plaquette 2",
+        "smooth plaquette",
+        "time logdet",
+        "photon plaquette 3",
+        "local plaquette",
+        "space logdet",
+        "light condensate",
+        "soft plaquette 1",
+    ),
+    "condensate": (
+        "instanton condensate",
+        "heavy condensate",
+        "instanton charge",
+        "space condensate",
+        "light condensate",
+        "time logdet",
+        "soft plaquette 4",
+        "instanton sector",
+        "cold condensate",
+        "light logdet",
+        "space logdet",
+        "instanton logdet",
+        "time condensate",
+        "soft plaquette 1",
+        "cold logdet",
+        "heavy logdet",
+        "photon plaquette 1",
+    ),
 }
-"""(ρ, a, b): cooled links, with the mass raised by a + b/β."""
-LADDERS: dict[str, tuple[str, ...]] = {}
 COLUMNS: Columns = {
     "pion_variates": (("tau", "variate"), "variates for the pion, most useful first"),
     "plaquette_variates": (("plaquette_variate",), "variates for the plaquette"),
@@ -57,7 +120,9 @@ def named_variates(model: Parameters, fields: Array) -> Block:
         fields, gradient, photon * np.exp(-laplacian(model.nt, model.nx) / 2)
     )
     for label, (rho, a, b) in VALENCES.items():
-        both = fermion_variates(model, fields, gradient, rho, a + b / model.beta)
+        both = fermion_variates(
+            model, fields, gradient, rho, a + b / model.beta + max(0.0, -model.mass)
+        )
         found[f"{label} logdet"], found[f"{label} condensate"] = np.hsplit(both, 2)
     return found
 

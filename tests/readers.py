@@ -1,0 +1,15 @@
+from sdcv import Thirring
+from sdcv.storage.readers.chains import read_source
+from sdcv.storage.readers.form import Reading
+from sdcv.storage.readers.sources import sources_of
+
+MODEL = Thirring(4, 6, 0.5, 0.2)._theory
+
+
+def read(*paths, model=MODEL, **options):
+    reading = Reading(**options)
+    return [
+        chain
+        for source in sources_of(paths, model.shape, reading)
+        for chain in read_source(source, model, reading)
+    ]

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from support import SIGMAS, autoregressive
+
+import sdcv
+from sdcv.statistics.effective import effective_masses
+
+
+def state(energy, nt, partner=1):
+    tau = np.arange(nt)
+    return np.exp(-energy * tau) + partner * np.exp(-energy * (nt - tau))
+
+
+def meson(mass, nt=64, draws=200, rho=0.0, seed=0):
+    """With an excited state, an oscillating partner, and noise correlated in τ and in the chain."""
+    tau = np.arange(nt)
+    mean = (
+        state(mass, nt) + 0.8 * state(mass + 0.5, nt) - 0.4 * (-1.0) ** tau * state(mass + 0.3, nt)
+    )
+    apart = np.minimum(abs(tau[:, None] - tau), nt - abs(tau[:, None] - tau))
+    root = np.linalg.cholesky(0.97 * np.exp(-apart / 6) + 0.03 * np.eye(nt))
+    return mean + 0.1 * state(mass, nt) * (
+        autoregressive(np.random.default_rng(seed), (draws, nt), rho) @ root.T
+    )
+
+
+@pytest.mark.parametrize("mass", [0.05, 0.2, 2.0])
+def test_a_staggered_meson_needs_no_guess(mass):
+    fit = sdcv.fit_mass(1e-9 * meson(mass), shape="boson")
+    assert abs(fit.value - mass) < SIGMAS * fit.error < 0.1 * mass
+    assert fit.trusted is (mass > 0.1) and ("too short" in fit.warning) is not fit.trusted
+    assert (
+        fit.models["weight"].sum() == pytest.approx(1) and fit.p_value == fit.models["p_value"][0]
+    )
+
+
+def test_pulls_are_normal_with_autocorrelation_and_a_noisy_covariance():
+    fits = [
+        sdcv.fit_mass(np.split(meson(0.5, 32, rho=0.6, seed=n), 4), shape="boson")
+        for n in range(16)
+    ]
+    pulls = np.array([(fit.value - 0.5) / fit.error for fit in fits])
+    assert abs(pulls.mean()) < SIGMAS / 4 and 0.4 < pulls.std() < 1.6
+
+
+def test_a_fermion_from_the_exact_correlator():
+    model = sdcv.Thirring(40, 4, 0.4, 0.1)
+    exact, mass = model.exact_correlator(), model.exact_masses()["fermion"]
+    draws = exact + 2e-3 * np.random.default_rng(0).normal(size=(400, 40))
+    fit = sdcv.fit_mass(draws, shape="fermion")
+    assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < 1e-3
+    value, error = effective_masses(draws[None], 40, fermion=True)[9]
+    assert abs(value - mass) < SIGMAS * error < 0.01
+
+
+@pytest.mark.parametrize("model", [sdcv.Thirring(6, 4, 0.1, 0.2), sdcv.Thirring(20, 4, 0.1, 0.25)])
+def test_a_short_lattice_is_not_trusted_however_small_the_errors(model):
+    draws = model.exact_correlator() + 1e-5 * np.random.default_rng(0).normal(size=(400, model.nt))
+    assert "too short" in sdcv.fit_mass(draws, shape="fermion").warning
+
+
+def test_a_singular_covariance_is_safe():
+    draws = state(0.4, 32) * np.random.default_rng(0).normal(1, 0.1, (100, 1))
+    assert sdcv.fit_mass(draws, shape="boson").value == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize(
+    ("mean", "reason"),
+    [(0, "no signal"), (state(0.4, 32) * (2 + np.sin(np.arange(32) ** 2)), "no model fits")],
+)
+def test_noise_and_misfits_say_why(mean, reason):
+    fit = sdcv.fit_mass(
+        mean + 1e-4 * np.random.default_rng(0).normal(size=(300, 32)), shape="boson"
+    )
+    assert not fit.trusted and reason in fit.warning
+
+
+@pytest.mark.parametrize(
+    ("shape", "size"),
+    [(None, (30, 8)), ("pion", (30, 8)), ("boson", (30, 3)), ("fermion", (30, 9))],
+)
+def test_bad_input(shape, size):
+    with pytest.raises(sdcv.InputError):
+        sdcv.fit_mass(np.ones(size), shape=shape)

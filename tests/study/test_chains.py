@@ -1,0 +1,147 @@
+"""Chains are data. Stored fields are negated first, since the same seed would hide a resampling."""
+
+import os
+import shutil
+
+import netCDF4
+import numpy as np
+import pytest
+from support import DATA, ROOT
+
+import sdcv
+from sdcv.pipeline.sample import new_chain
+from sdcv.sampling.chain import Chain
+from sdcv.storage.receipts import open_taken
+from sdcv.study.config import load_config
+from sdcv.study.plan import Plan
+from sdcv.study.requests import Ensemble, Request
+from sdcv.study.stages import sampling
+from sdcv.study.stages.importing import import_chain
+from sdcv.theories.registry import theory_of
+
+KEY = "L4x4_gsq0.5_m0.2"
+EVERY_SAMPLER = pytest.mark.parametrize(
+    "key", [KEY, "L4x16_gsq0.1_m1", "L4x4_beta2_m0_wilson", "L4x4_lambda1_msq1", "N8_lambda1_a0.5"]
+)
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def provide(ensemble):
+    """Run each chain's job; return the first request and what the jobs said."""
+    said, requests = [], [Request(ensemble, number) for number in ensemble.lengths]
+    for request in requests:
+        (import_chain if request.source else sampling.sample_chain)(request, said.append)
+        assert request.is_answered()
+    return requests[0], said
+
+
+def asked(draws, key=KEY, seed=1, chains=1):
+    return provide(Ensemble(theory_of(key), dict.fromkeys(range(chains), draws), f"seed_{seed}"))
+
+
+def planned(**config):
+    return Plan(load_config(ROOT, {"seed": 1} | config))[KEY]
+
+
+def negated(request):
+    with netCDF4.Dataset(request.path, "a") as file:
+        variable = file[request.ensemble.theory.field]
+        variable[...] = values = -variable[...]
+    return values
+
+
+def taken(request):
+    with open_taken(request.receipt) as chain:
+        return chain[request.ensemble.theory.field].values
+
+
+@EVERY_SAMPLER
+def test_more_draws_continue_the_chain_and_fewer_take_its_start(key):
+    request, _ = asked(20, key)
+    old = negated(request)
+    assert not request.is_answered()
+    longer = taken(asked(35, key)[0])
+    assert np.array_equal(longer, np.concatenate([old, new_chain(theory_of(key), 1).draw(35)[20:]]))
+    whole = request.path.read_bytes()
+    assert np.array_equal(taken(asked(12, key)[0]), old[:12]) and request.path.read_bytes() == whole
+
+
+@EVERY_SAMPLER
+def test_failures_in_any_phase_resume_and_end_bit_for_bit(key, monkeypatch):
+    unbroken = asked(30, key)[0].path.read_bytes()
+    shutil.rmtree("results")
+    steps, step = [], Chain.step
+
+    def failing(chain):
+        steps.append(None)
+        if len(steps) in (15, 90, 150, 175):
+            raise KeyboardInterrupt
+        return step(chain)
+
+    monkeypatch.setattr(Chain, "step", failing)
+    monkeypatch.setattr(sampling, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    for _ in range(4):
+        with pytest.raises(KeyboardInterrupt):
+            asked(30, key)
+    request, said = asked(30, key)
+    assert request.path.read_bytes() == unbroken and "resumes" in said[0]
+    assert not list(request.folder.glob("checkpoints/*"))
+
+
+def test_an_unnamed_ensemble_takes_every_stored_chain_whole():
+    assert planned(default_draws=25).lengths == {0: 25}
+    asked(40, chains=2)
+    assert planned(default_draws=25).lengths == {0: 40, 1: 40}
+
+
+def test_another_seed_moves_chains_aside_and_going_back_brings_them():
+    old = negated(asked(20, chains=2)[0])
+    request, said = asked(20, seed=2)
+    assert len(said) == 2 and said[0].endswith("aside/seed_1/chain_000.nc")
+    assert [path.name for path in request.path.parent.iterdir()] == ["chain_000.nc"]
+    assert planned().lengths == {0: 20, 1: 20}
+    assert np.array_equal(taken(provide(planned())[0]), old)
+    assert (request.folder / "aside/seed_2/chain_000.nc").exists()
+
+
+def test_a_chain_of_release_1_is_untouched_and_can_be_continued():
+    os.makedirs(folder := f"results/ensembles/{KEY}/configurations")
+    shutil.copy(DATA / "format_1/configurations.nc", f"{folder}/chain_000.nc")
+    request, _ = provide(planned(seed=240410707))
+    assert request.path.read_bytes() == (DATA / "format_1/configurations.nc").read_bytes()
+    old, longer = negated(request), taken(asked(60, seed=240410707)[0])
+    assert np.array_equal(longer[:20], old) and len(np.unique(abs(longer[:, 0, 0, 0]))) == 60
+
+
+def test_imported_chains_displace_sampled_ones_and_outlive_their_source():
+    sampled = negated(asked(20)[0])
+    np.save("run.npy", np.random.default_rng(0).normal(size=(30, 2, 2, 4, 4)))
+    entry = {
+        "size": "4x4",
+        "g2": 0.5,
+        "mass": 0.2,
+        "files": ["run.npy"],
+        "layout": "draw,chain,mu,t,x",
+    }
+    request, said = provide(planned(ensembles=[entry]))
+    assert "moved aside" in said[-2] and len(request.ensemble.lengths) == 2
+    imported = negated(request)
+    os.utime("run.npy", (0, 0))
+    assert np.array_equal(taken(provide(planned(ensembles=[entry]))[0]), imported)
+    os.remove("run.npy")
+    assert np.array_equal(taken(provide(planned())[0]), imported)
+    assert np.array_equal(taken(asked(20)[0]), sampled)
+    assert np.array_equal(taken(provide(planned(ensembles=[entry]))[0]), imported)
+
+
+def test_a_chain_that_cannot_be_read_is_not_replaced():
+    request, _ = asked(20)
+    os.truncate(request.path, 900)
+    with pytest.raises(sdcv.StorageError, match="truncated"):
+        asked(30)
+    assert request.path.stat().st_size == 900
