@@ -195,7 +195,7 @@ def test_schwinger_records_a_link_at_a_time(run, tmp_path):
         sdcv.Schwinger(6, 4, 2, 0.1).plaquette(fields[17])
     )
     code, _, err = run(f"{line} --beta 3")
-    assert code == 1 and re.search("--beta (2|1.9)", err)
+    assert code == 1 and re.search("suggest β = (2|1.[89])", err)
 
 
 @pytest.mark.parametrize(

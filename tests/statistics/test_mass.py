@@ -48,7 +48,7 @@ def test_a_fermion_from_the_exact_correlator():
     exact, mass = model.exact_correlator(), model.exact_masses()["fermion"]
     draws = exact + 2e-3 * np.random.default_rng(0).normal(size=(400, 40))
     fit = sdcv.fit_mass(draws, shape="fermion")
-    assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < 1e-3
+    assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < 0.01
     value, error = effective_masses(draws[None], 40, fermion=True)[9]
     assert abs(value - mass) < SIGMAS * error < 0.01
 

@@ -26,7 +26,14 @@ def is_constrained(fields: Array) -> bool:
     return any(np.ptp(length) < 1e-4 * length.max() for length in lengths)
 
 
-class Constrained(Estimable):
+class Supplied(Estimable):
+    """Its pointed identities are those that the caller puts in the column ``trace``."""
+
+    def pointed(self, measured: Block) -> Array | None:
+        return measured.get("trace")
+
+
+class Constrained(Supplied):
     """Fields like unit vectors, whose draws do not fill the space that ∂g - g ∂S assumes."""
 
     def advice(self, measured: Block) -> str:
@@ -34,6 +41,12 @@ class Constrained(Estimable):
             "The fields are constrained to a fixed length, so the plain identities do not hold. "
             "Build variates from rotations, and pass them to improve_with_variates"
         )
+
+
+def trace_of(g: Array, slope: Array | float, gradient: Array) -> Array:
+    """Σ ∂g and Σ g ∂S, as (draw, 2)."""
+    parts = (np.broadcast_to(slope, g.shape), g * gradient)
+    return np.stack([part.reshape(len(g), -1).sum(axis=1) for part in parts], axis=1)
 
 
 def _chains(**named: Sequence[Array]) -> list[xr.Dataset]:
@@ -74,22 +87,32 @@ def improved(
     basis: Sequence[Array],
     method: str,
     ladder: Sequence[Array] | None = None,
-    spoilt: Sequence[Array] | None = None,
+    traces: Sequence[Array] | None = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """Check the ``basis``, then fit it or the ``ladder``. ``spoilt`` is the basis of a wrong
-    gradient.
+    """Check the ``basis``, then fit it or the ``ladder``.
+
+    ``traces`` (draw, 2, n) are Σ ∂g and Σ g ∂S over the lattice, whose means must be equal.
     """
-    measured, variates = (
-        _chains(correlator=observables),
-        _chains(basis=basis, correlator_variates=ladder or basis),
-    )
-    cautions = warnings_of(check(theory, measured, variates))
-    if spoilt and identity_scores(theory, measured, _chains(basis=spoilt))["whole"].passed:
+    variates = _chains(basis=basis, correlator_variates=ladder or basis)
+
+    def measured(scale: float) -> list[xr.Dataset]:
+        if not traces:
+            return _chains(correlator=observables)
+        flat = [chain.reshape(len(chain), -1) for chain in basis]
+        some = [chain[:, :: 1 + chain.shape[1] // 16] for chain in flat]  # these show a slow chain
+        pairs = zip(traces, some, strict=True)
+        return _chains(
+            correlator=observables,
+            trace=[np.hstack([t[:, 0] - scale * t[:, 1], s]) for t, s in pairs],
+        )
+
+    cautions = warnings_of(check(theory, measured(1), variates))
+    if traces and identity_scores(theory, measured(1 + OFF), variates)["pointed"].passed:
         cautions.append(
             f"the check could not have seen a gradient that is {OFF:.0%} off: a symmetry makes the "
             "means zero whatever the action, or the draws are too few. Test the gradient against "
             "finite differences of the action"
         )
-    estimates = estimate(theory, measured, variates, method, None, **settings)
+    estimates = estimate(theory, measured(1), variates, method, None, **settings)
     return warned(estimates, *cautions, *_no_gain(estimates))

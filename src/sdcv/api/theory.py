@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from sdcv.api.inputs import as_chains, ensemble_attrs, screened
 from sdcv.api.results import fingerprint, finished
-from sdcv.api.supplied import OFF, Constrained, improved, is_constrained
+from sdcv.api.supplied import Constrained, Supplied, improved, is_constrained, trace_of
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.angles import as_real, finite
@@ -26,7 +25,7 @@ from sdcv.statistics.splits import DEFAULT_FRACTION
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.protocol import Estimable, Observable
 from sdcv.theories.scalar.action import correlator
-from sdcv.theories.scalar.variates import LADDER, composite_variates, fit_by_momentum
+from sdcv.theories.scalar.variates import composite_variates, fit_by_momentum
 
 Draws = ArrayLike | Sequence[Array]
 Local = Callable[[Array], tuple[ArrayLike, ArrayLike]]
@@ -121,12 +120,16 @@ def improve(
         parts = ([p.reshape(-1, *shape) for p in (*_evaluated(f, phi), force)] for f in functions)
         return np.hstack([build(*part).reshape(len(phi), -1) for part in parts])
 
+    def traces(phi: Array, force: Array) -> Array:
+        pairs = (_evaluated(function, phi) for function in functions)
+        return np.stack([trace_of(value, slope, force) for value, slope in pairs], axis=-1)
+
     estimates = improved(
-        Constrained() if is_constrained(chains[0]) else Estimable(),
+        Constrained() if is_constrained(chains[0]) else Supplied(),
         observables,
         list(map(basis, chains, forces)),
         method,
-        spoilt=[basis(phi, (1 + OFF) * force) for phi, force in zip(chains, forces, strict=True)],
+        traces=list(map(traces, chains, forces)),
         ridge=ridge,
         train_fraction=train_fraction,
     )
@@ -158,7 +161,7 @@ def improve_with_variates(
 
 
 @dataclass(frozen=True)
-class _RealField(Estimable):
+class _RealField(Supplied):
     nt: int
     constrained: bool
     observables = {"scalar": Observable(mass_shape="boson")}
@@ -193,14 +196,8 @@ def improve_correlator(
     unit = 2.0 ** np.frexp(np.abs(chains[0][-5:]).max())[1]
 
     def evaluate(phi: Array, force: Array) -> tuple[Array, ...]:
-        variates = partial(composite_variates, phi / unit)
-        ladder = variates(unit * force)
-        return (
-            correlator(phi),
-            ladder[..., :2],
-            ladder,
-            variates((1 + OFF) * unit * force, LADDER[:2]),
-        )
+        ladder = composite_variates(phi / unit, unit * force)
+        return correlator(phi), ladder[..., :2], ladder, trace_of(phi, 1.0, force)[..., None]
 
     def streamed(phi: Array, force: Array) -> list[Array]:
         blocks = [
@@ -208,7 +205,7 @@ def improve_correlator(
         ]
         return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
 
-    raw, basis, ladder, spoilt = zip(*map(streamed, chains, forces), strict=True)
+    raw, basis, ladder, traces = zip(*map(streamed, chains, forces), strict=True)
     theory = _RealField(chains[0].shape[1], is_constrained(chains[0]))
-    estimates = improved(theory, raw, basis, "generator", ladder, spoilt)
+    estimates = improved(theory, raw, basis, "generator", ladder, traces)
     return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)

@@ -38,14 +38,14 @@ class Pattern:
             )
 
 
-def _invert(blocks: Array) -> Array:
+def invert(blocks: Array) -> Array:
     """Large blocks by halves, which turns most of the work into matrix products."""
     if blocks.shape[-1] <= LARGEST_WHOLE_BLOCK:
         return np.linalg.inv(blocks)
     top, bottom = slice(blocks.shape[-1] // 2), slice(blocks.shape[-1] // 2, None)
-    first = _invert(blocks[:, top, top])
-    right, left = first @ blocks[:, top, bottom], blocks[:, bottom, top] @ first
-    second = _invert(blocks[:, bottom, bottom] - blocks[:, bottom, top] @ right)
+    first = invert(blocks[..., top, top])
+    right, left = first @ blocks[..., top, bottom], blocks[..., bottom, top] @ first
+    second = invert(blocks[..., bottom, bottom] - blocks[..., bottom, top] @ right)
     corner = -(right @ second)
     return np.block([[first - corner @ left, corner], [-(second @ left), second]])
 
@@ -62,7 +62,7 @@ class BlockFactors:
         block = np.zeros((len(values), pattern.width, pattern.width), complex)
         for k, (entries, rows, columns) in enumerate(pattern.inner):
             block[:, rows, columns] += values[:, entries]
-            self._inverses.append(_invert(block))
+            self._inverses.append(invert(block))
             if k < len(pattern.inner) - 1:
                 self._couplings.append(self._inverses[k] * -above[:, k, None, :])
                 block = self._below[:, k, :, None] * self._couplings[k]

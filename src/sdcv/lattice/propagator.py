@@ -9,7 +9,10 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.blocks import BlockFactors, Pattern
-from sdcv.lattice.geometry import link_sites
+from sdcv.lattice.fronts import FrontFactors
+from sdcv.lattice.geometry import link_sites, parity
+
+SMALLEST_DISSECTED = 40
 
 
 @cache
@@ -17,6 +20,11 @@ def staggered_pattern(nt: int, nx: int) -> Pattern:
     """The diagonal, then D[b, a] and then D[a, b] of each link."""
     sites, (a, b) = np.arange(nt * nx), link_sites(nt, nx)
     return Pattern(nt, nx, 1, np.r_[sites, b, a], np.r_[sites, a, b])
+
+
+def is_dissected(nt: int, nx: int) -> bool:
+    """Whether nested dissection is the faster solver: on small lattices, Python's cost rules."""
+    return min(nt, nx) >= SMALLEST_DISSECTED
 
 
 class Propagator:
@@ -30,7 +38,8 @@ class Propagator:
         self.draws, _, self.nt, self.nx = links.shape
         flat, masses = links.reshape(self.draws, -1), np.broadcast_to(mass, links[:, 0].shape)
         values = np.hstack([masses.reshape(self.draws, -1), flat, -flat.conj()])
-        self._factors = BlockFactors(staggered_pattern(self.nt, self.nx), values)
+        solver = FrontFactors if is_dissected(self.nt, self.nx) else BlockFactors
+        self._factors = solver(staggered_pattern(self.nt, self.nx), values)
 
     def log_determinant(self) -> Array:
         """log det D, of shape (draw,)."""
@@ -67,3 +76,36 @@ class Propagator:
         t, x = np.indices((self.nt, self.nx))
         solutions = self.solve(2 * t + x % 2, 2 * self.nt)
         return solutions.reshape(self.draws, self.nt, self.nx, self.nt, 2)
+
+    def between_walls(self) -> Array:
+        """Σ_x (-1)^(xt) of ``walls``, as (draw, t, t', p)."""
+        if isinstance(self._factors, FrontFactors):
+            return self._phased(self._factors.between_walls)
+        phase = (-1.0) ** np.outer(np.arange(self.nt), np.arange(self.nx))
+        walls = self.walls.reshape(self.draws, self.nt, self.nx, -1).view(float)
+        return (phase[:, None, :] @ walls).view(complex).reshape(self.draws, self.nt, self.nt, 2)
+
+    def _phased(self, matrix: Array) -> Array:
+        parts = matrix.reshape(self.draws, self.nt, 2, self.nt, 2)
+        return parts[:, :, 0] + (-1.0) ** np.arange(self.nt)[:, None, None] * parts[:, :, 1]
+
+    def sandwich(self, on_site: Array, hop: Array) -> Array:
+        """``between_walls`` with G Y G for G. Y has a real diagonal, and Y[b,a] = hop = -conj
+        Y[a,b].
+        """
+        draws, nt = self.draws, self.nt
+        if isinstance(self._factors, FrontFactors):
+            entries = np.hstack([part.reshape(draws, -1) for part in (on_site, hop, -hop.conj())])
+            return self._phased(self._factors.sandwich(entries))
+        # D† = εDε turns the wall solutions into the rows of G that the source wall picks.
+        walls, sign = self.walls, (-1.0) ** np.arange(nt)
+        rows = sign * walls[..., 0] - walls[..., 1]
+        np.conjugate(rows, out=rows)
+        epsilon = parity(nt, self.nx)
+        product = rows * (epsilon * on_site)[..., None]
+        for mu, axis in ((0, 2), (1, 1)):
+            weight = (epsilon * hop[:, mu])[..., None]
+            product -= np.roll(rows, -1, axis) * weight
+            product -= np.roll(rows * weight.conj(), 1, axis)
+        change = product.reshape(draws, -1, nt).swapaxes(1, 2) @ walls.reshape(draws, -1, 2 * nt)
+        return change.reshape(draws, nt, nt, 2)

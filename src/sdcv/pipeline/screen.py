@@ -158,7 +158,10 @@ def require_apart(signatures: Sequence[Array], names: Sequence[str]) -> None:
         ):
             return
     owner = np.repeat(np.arange(len(points)), list(map(len, points)))
-    tree = KDTree(np.concatenate(points))
+    joined = np.concatenate(points)
+    if needed and (width := joined.shape[1]) > SIGNATURE:  # a tree is slow in many dimensions
+        joined = joined @ np.random.default_rng(0).normal(0, width**-0.5, (width, TELLING))
+    tree = KDTree(joined)
     pairs = owner[tree.query_pairs(CLOSE, p=np.inf, output_type="ndarray")]
     if len(shared := pairs[pairs[:, 0] != pairs[:, 1]]):
         one, other = sorted(shared[0])

@@ -6,11 +6,10 @@ from numpy.testing import assert_allclose
 from sdcv.lattice.basis import invariant_basis
 from sdcv.theories.scalar.action import Scalar, correlator
 from sdcv.theories.scalar.oscillator import Oscillator
-from sdcv.theories.scalar.variates import langevin_variates
 
 
 @pytest.mark.parametrize("shape", [(6,), (4, 6), (4, 3, 5)])
-def test_gradient_and_langevin_variate_against_finite_differences(shape):
+def test_gradient_against_finite_differences(shape):
     model, field = Scalar(shape, 0.3, 5.0), np.random.default_rng(0).normal(size=shape)
 
     def action(phi):
@@ -18,8 +17,6 @@ def test_gradient_and_langevin_variate_against_finite_differences(shape):
 
     force = model.action_gradient(field[None])
     assert_allclose(force[0], slow.gradient(action, field), atol=1e-7)
-    expected = slow.langevin(lambda phi: correlator(phi[None])[0], action, field)
-    assert_allclose(langevin_variates(field[None], force)[0], expected, atol=1e-5)
 
 
 def test_correlator_against_its_sum():

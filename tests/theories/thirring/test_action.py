@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from support import REFERENCE, model_of, random_field
 
 from sdcv import Thirring
+from sdcv.lattice import propagator
 from sdcv.lattice.geometry import link_sites, links_of
 from sdcv.lattice.propagator import Propagator
 
@@ -75,3 +76,22 @@ def test_meson_from_one_slice():
     field = random_field(6, 4)
     expected = np.roll((np.abs(slow.propagator(field, 0.2)[2]) ** 2).sum(axis=(0, 2)), -2) / 4
     assert_allclose(Thirring(6, 4, 1, 0.2).meson_correlator(field, source=2), expected)
+
+
+@pytest.mark.parametrize(
+    ("nt", "nx", "mass"), [(4, 4, 0.3), (6, 18, 0.1), (22, 4, 0.02), (16, 16, 1e-4), (20, 26, 0.05)]
+)
+def test_nested_dissection_agrees_with_the_block_recursion(nt, nx, mass, monkeypatch):
+    links = links_of(np.stack([random_field(nt, nx), random_field(nt, nx, 3.0)]))
+    blocks = Propagator(links, mass)
+    monkeypatch.setattr(propagator, "SMALLEST_DISSECTED", 4)
+    fronts = Propagator(links, mass)
+    for ask in (
+        Propagator.log_determinant,
+        Propagator.between_walls,
+        lambda p: p.local[0],
+        lambda p: p.local[1],
+        lambda p: p.walls,
+        lambda p: p.sandwich(links[:, 0].real, links**2),
+    ):
+        assert_allclose(ask(fronts), ask(blocks), atol=1e-7 * np.abs(ask(blocks)).max())

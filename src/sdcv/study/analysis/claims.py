@@ -59,6 +59,7 @@ def _claim(text: str, paper: str, found: tuple[float, float], tested: bool, **fi
         "measured": found[0],
         "error": found[1],
         "verdict": judged,
+        "warning": "",
     } | fit
 
 
@@ -186,4 +187,4 @@ def claims(masses: Chains = (), needs: Chains = (), **single: xr.Dataset) -> pd.
     }
     groups = [maker(single[name]) for name, maker in makers.items() if name in single]
     rows = itertools.chain(*groups, *map(_mass_claims, masses), *map(_draw_claims, needs))
-    return pd.DataFrame(rows, columns=COLUMNS).fillna({"warning": ""})
+    return pd.DataFrame(rows, columns=COLUMNS)

@@ -44,11 +44,7 @@ def average_over_sources(wall_to_wall: Array, nx: int) -> Array:
 
 def correlator(propagator: Propagator) -> Array:
     """C(τ) = Re (1/V) Σ_{t,x,x'} w (-1)^((x+x')t) G[(t,x), (t+τ,x')], as (draw, nt)."""
-    draws, nt, nx = propagator.draws, propagator.nt, propagator.nx
-    phase = (-1.0) ** np.outer(np.arange(nt), np.arange(nx))
-    walls = propagator.walls.reshape(draws, nt, nx, 2 * nt).view(float)
-    projected = (phase[:, None, :] @ walls).view(complex)
-    return average_over_sources(projected.reshape(draws, nt, nt, 2), nx)
+    return average_over_sources(propagator.between_walls(), propagator.nx)
 
 
 def meson_correlator(propagator: Propagator, source: int = 0) -> Array:

@@ -119,7 +119,7 @@ def exact_means(model: Parameters) -> tuple[Array, float]:
     nt, nx, tau = model.nt, model.nx, np.arange(model.nt)
     sectors = [_Diagonal(model, filled) for filled in range(2 * nx + 1)]
     largest = max(np.abs(sector.values).max() for sector in sectors)
-    correlator, condensate, total = np.zeros(nt, complex), 0j, 0j
+    correlator, contact, condensate, total = np.zeros(nt, complex), 0j, 0j, 0j
     for below, here in zip([None, *sectors], sectors, strict=False):
         weights = (here.values / largest) ** (nt // 2)
         total += weights.sum()
@@ -128,6 +128,8 @@ def exact_means(model: Parameters) -> tuple[Array, float]:
             condensate += np.einsum("i,ij,ji", weights, here.duals[t], inserted)
             if below is None:
                 continue
+            inserted = here.sector.wall(1, t).T @ (here.sector.wall(0, t) @ here.bases[t])
+            contact += np.einsum("i,ij,ji", weights, here.duals[t], inserted)
             source = below.duals[t] @ (here.sector.wall(0, t) @ here.bases[t])
             for odd in (0, 1):
                 end, inner = (t + odd) % 2, (t + tau[odd::2, None]) // 2
@@ -135,4 +137,5 @@ def exact_means(model: Parameters) -> tuple[Array, float]:
                 between = (below.values / largest) ** inner
                 around = (here.values / largest) ** (nt // 2 - inner)
                 correlator[odd::2] += ((around @ (sink * source.T)) * between).sum(axis=1)
+    correlator[0] = contact  # with no step between them, the walls reach ill-determined states
     return (correlator / total).real / nx, float((condensate / total).real) / (2 * nx)

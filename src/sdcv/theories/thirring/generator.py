@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import at_link_ends, free_links, onto_sites, parity
+from sdcv.lattice.geometry import at_link_ends, free_links, onto_sites
 from sdcv.lattice.propagator import Propagator
 from sdcv.theories.thirring.action import average_over_sources
 from sdcv.theories.thirring.parameters import Parameters
@@ -71,23 +71,9 @@ class Valence:
 
     def correlator_variate(self, response: Array) -> Array:
         """The generator with this response, applied to C(τ); shape (draw, τ)."""
-        propagator = self.propagator
-        draws, nt, nx = propagator.draws, propagator.nt, propagator.nx
         leaving, arriving, hop = self.change(response)
-        on_site = onto_sites(leaving, arriving)
-
-        # D† = εDε turns the wall solutions into the rows of G that the source wall picks.
-        walls, sign = propagator.walls, (-1.0) ** np.arange(nt)
-        rows = sign * walls[..., 0] - walls[..., 1]
-        np.conjugate(rows, out=rows)
-        epsilon = parity(nt, nx)
-        product = rows * (epsilon * on_site)[..., None]
-        for mu, axis in ((0, 2), (1, 1)):
-            weight = (epsilon * hop[:, mu])[..., None]
-            product -= np.roll(rows, -1, axis) * weight
-            product -= np.roll(rows * weight.conj(), 1, axis)
-        change = product.reshape(draws, -1, nt).swapaxes(1, 2) @ walls.reshape(draws, -1, 2 * nt)
-        return -average_over_sources(change.reshape(draws, nt, nt, 2), nx)
+        change = self.propagator.sandwich(onto_sites(leaving, arriving), hop)
+        return -average_over_sources(change, self.propagator.nx)
 
 
 class Langevin:

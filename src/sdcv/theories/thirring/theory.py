@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.lattice.propagator import is_dissected
 from sdcv.sampling.chain import Kernel
 from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
@@ -106,6 +107,13 @@ class ThirringTheory(Parameters, Theory):
         extent = max(self.nt, self.nx)
         blocks = 32 * self.volume * extent  # bytes of one factorisation, or of the wall solutions
         solve = 2e-6 * self.volume + 5e-9 * self.volume * extent**2
+        if is_dissected(self.nt, self.nx) and stage != "sample" and "pion" not in stage:
+            fronts, solve = 800 * self.volume * math.log2(extent), 1e-7 * self.volume * extent
+            return (
+                (2 * fronts + 2 * blocks, 5 * solve)
+                if stage == "measure"
+                else (4 * fronts, 25 * solve)
+            )
         if stage == "sample" and kernel.prefers_trajectories(self):
             iterations = 1 + math.sqrt(max(self.g2, 0.1)) / self.mass
             return 2 * blocks, 5e-7 * self.volume**1.25 * iterations
