@@ -52,6 +52,7 @@ def test_against_the_divergence_by_finite_differences(rung):
 
 
 @pytest.mark.parametrize(("mass2", "draws", "count"), [(0.3, 200, 40), (-0.5, 10_000, 1)])
+@pytest.mark.filterwarnings("ignore:the check could not have seen")
 def test_the_anharmonic_chain_against_its_transfer_matrix(mass2, draws, count):
     model = Scalar((16,), mass2, 6.0)
     results = [

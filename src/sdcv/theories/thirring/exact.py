@@ -107,8 +107,9 @@ class _Diagonal:
 
     def __init__(self, model: Parameters, filled: int) -> None:
         self.sector = _Sector(model, filled)
-        first = self.sector.step(0, np.eye(self.sector.size))
-        self.values, vectors = np.linalg.eig(self.sector.step(1, first))
+        first, second = (self.sector.step(t, np.eye(self.sector.size)) for t in (0, 1))
+        self.doubles = self.sector.step(1, first), self.sector.step(0, second)
+        self.values, vectors = np.linalg.eig(self.doubles[0])
         self.bases = vectors, first @ vectors
         self.duals = [np.linalg.inv(basis) for basis in self.bases]
 
@@ -121,15 +122,13 @@ def exact_means(model: Parameters) -> tuple[Array, float]:
     largest = max(np.abs(sector.values).max() for sector in sectors)
     correlator, contact, condensate, total = np.zeros(nt, complex), 0j, 0j, 0j
     for below, here in zip([None, *sectors], sectors, strict=False):
-        weights = (here.values / largest) ** (nt // 2)
-        total += weights.sum()
         for t in (0, 1):
-            inserted = sum(here.sector.masses) @ here.bases[t]
-            condensate += np.einsum("i,ij,ji", weights, here.duals[t], inserted)
+            whole = np.linalg.matrix_power(here.doubles[t] / largest, nt // 2)
+            total += np.trace(whole) / 2
+            condensate += np.trace(sum(here.sector.masses) @ whole)
             if below is None:
                 continue
-            inserted = here.sector.wall(1, t).T @ (here.sector.wall(0, t) @ here.bases[t])
-            contact += np.einsum("i,ij,ji", weights, here.duals[t], inserted)
+            contact += np.trace(here.sector.wall(1, t).T @ here.sector.wall(0, t) @ whole)
             source = below.duals[t] @ (here.sector.wall(0, t) @ here.bases[t])
             for odd in (0, 1):
                 end, inner = (t + odd) % 2, (t + tau[odd::2, None]) // 2
