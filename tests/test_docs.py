@@ -23,10 +23,16 @@ def test_tutorial(tmp_path, monkeypatch):
     assert (tmp_path / "correlator.csv").exists()
 
 
-def test_own_theory():
-    result = run_page("own-theory.md")["result"]
-    assert (abs(result["mean"] - result["raw_mean"]) < 4.5 * result["raw_mean_error"]).all()
-    assert result["median_gain"] > 2
+def test_own_theory_prints_what_it_shows(capsys):
+    run_page("own-theory.md")
+    shown = "".join(
+        re.findall(r"```text\n(.*?)```", (ROOT / "docs/own-theory.md").read_text(), re.S)
+    )
+    printed, expected = (
+        list(map(float, re.findall(r"(?:gain|mass|improved|energy) ([\d.]+)", text)))
+        for text in (capsys.readouterr().out, shown)
+    )
+    assert len(printed) == 6 and printed == pytest.approx(expected, rel=0.05)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

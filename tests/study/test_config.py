@@ -1,3 +1,5 @@
+import tomllib
+
 import pytest
 import yaml
 from support import ROOT
@@ -135,3 +137,9 @@ def test_slurm_is_polled_safely_or_refused(storage, age, expected):
     else:
         with pytest.raises(InputError, match="MinJobAge = 120.*sbatch"):
             status_command(site)
+
+
+def test_the_lower_bounds_are_versions_that_are_tested():
+    pins = (ROOT / "envs/requirements.txt").read_text().lower().splitlines()
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert {need.lower().split(",")[0].replace(">=", "==") for need in needs} <= set(pins)
