@@ -7,6 +7,7 @@ report: "workflow/report/study.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/inputs.smk"
 include: "workflow/rules/chains.smk"
 include: "workflow/rules/estimates.smk"
 include: "workflow/rules/analysis.smk"

@@ -89,7 +89,7 @@ def test_nothing_that_snakemake_does_loses_a_chain(study):
     study.run(target, "--delete-all-output")
     shutil.rmtree(study.folder / ".snakemake")
     assert "moved aside" in study.run(named, "--config", "seed=2")
-    study.run(target, "--config", "strong={draws: 30}")
+    study.run(target, "--config", "strong={draws: 30}", "fit={draws: 30}")
     assert chain.read_bytes() == before and sdcv.load(study.folder / target).sizes["draw"] == 30
     manifest = json.loads((study.folder / "results/manifest.json").read_text())
     made = [

@@ -1,44 +1,19 @@
-import re
-import uuid
-
-from sdcv.study.disk import Budget
-from sdcv.study.requests import Request
 from sdcv.study.stages.importing import import_chain
-from sdcv.study.stages.measure import ladder_chain, measure_chain, observable_in
+from sdcv.study.stages.measure import ladder_chain, measure_chain
 from sdcv.study.stages.sampling import sample_chain
 
-# Snakemake may delete any declared output, so a chain is none: its job writes a receipt.
-RECEIPT = ENSEMBLE + "/receipts/chain_{chain}.json"
-IMPORTED = "|".join(map(re.escape, plan.imported)) or "(?!)"
-BUDGET, NOW = Budget(), Path(".snakemake/now")
-if workflow.is_main_process or not NOW.exists():
-    NOW.parent.mkdir(exist_ok=True)
-    NOW.write_text(uuid.uuid4().hex)
 
-
-def request(wildcards):
-    with plainly():
-        return Request(ensemble(wildcards), int(wildcards.chain))
-
-
-def with_room(folder, path):
-    """An input, once the disk is known to have room for the job's file in this folder."""
-
-    def checked_path(wildcards):
-        name = folder.format(**wildcards)
-        with plainly():
-            if "folder" in wildcards.keys():
-                observable_in(ensemble(wildcards).theory, name)
-            if workflow.is_main_process:
-                BUDGET.count(request(wildcards), name)
-        return path(wildcards) if callable(path) else path.format(**wildcards)
-
-    return checked_path
-
-
-def clock(wildcards):
-    """Newer than any file, unless the stored chain already answers the request."""
-    return ancient(str(NOW)) if request(wildcards).is_answered() else str(NOW)
+# The template of every rule that does work. `call` names a function; see sdcv.study.job.
+rule _job:
+    log:
+        "results/logs/job.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **doubling(mem_mb=1000, runtime=5),
+    script:
+        "../scripts/job.py"
 
 
 # Sample a chain, or continue it, or find that it is long enough.
@@ -48,7 +23,7 @@ use rule _job as sample_chain with:
     output:
         RECEIPT,
     log:
-        LOGS + "/sample_{chain}.log",
+        "results/logs/{family}/{key}/sample_{chain}.log",
     wildcard_constraints:
         key=f"(?!(?:{IMPORTED})/)[^/]+",
     resources:
@@ -65,7 +40,7 @@ use rule _job as import_chain with:
     output:
         RECEIPT,
     log:
-        LOGS + "/import_{chain}.log",
+        "results/logs/{family}/{key}/import_{chain}.log",
     wildcard_constraints:
         key=IMPORTED,
     resources:
@@ -75,25 +50,28 @@ use rule _job as import_chain with:
         request=request,
 
 
+localrules:
+    keep_chain,
+
+
+# A chain asked for by its path. Snakemake leaves an output marked update() in place.
 rule keep_chain:
     input:
         RECEIPT,
     output:
-        update(ENSEMBLE + "/configurations/chain_{chain}.nc"),
-    """A chain asked for by its path. Snakemake leaves an output marked update() in place."""
-    localrule: True
+        update("results/{family}/{key}/configurations/chain_{chain}.nc"),
 
 
 # The observables and the basis.
 use rule _job as measure_chain with:
     input:
         chain=with_room("basis", RECEIPT),
-        theory_code=code("observables"),
+        theory_code=code("observables", "action"),
     output:
-        ENSEMBLE + "/measurements/chain_{chain}.nc",
-        ENSEMBLE + "/basis/chain_{chain}.nc",
+        "results/{family}/{key}/measurements/chain_{chain}.nc",
+        "results/{family}/{key}/basis/chain_{chain}.nc",
     log:
-        LOGS + "/measure_{chain}.log",
+        "results/logs/{family}/{key}/measure_{chain}.log",
     resources:
         **needs("measure"),
     params:
@@ -106,9 +84,9 @@ use rule _job as generator_chain with:
         chain=with_room("{folder}", RECEIPT),
         theory_code=code("variates"),
     output:
-        ENSEMBLE + "/{folder}/chain_{chain}.nc",
+        "results/{family}/{key}/{folder}/chain_{chain}.nc",
     log:
-        LOGS + "/{folder}_{chain}.log",
+        "results/logs/{family}/{key}/{folder}_{chain}.log",
     wildcard_constraints:
         folder=r"\w*variates|raw_\w+",
     resources:

@@ -13,8 +13,6 @@ from sdcv.theories.registry import FAMILIES, theory_of
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
-ENSEMBLE = "results/{family}/{key}"
-LOGS = "results/logs/{family}/{key}"
 
 # One thread a job makes the numbers independent of the core count. Each file has one writer,
 # so HDF5's locks, which fail on network filesystems, are not needed. The last two make glibc
@@ -28,7 +26,7 @@ JOB_VARIABLES = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL
 # Ctrl-C is ignored until the job's script takes it, so that it never shows a traceback.
 EXPORTS = " ".join(map("=".join, JOB_VARIABLES.items()))
 shell.prefix(f"set -euo pipefail; trap '' INT; export {EXPORTS}; ")
-os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
+os.environ.update(HDF5_USE_FILE_LOCKING="FALSE")
 make_interpreter_callable()
 
 
@@ -141,21 +139,8 @@ def follow_sources():
             each.set_input(code=sources(each.params.call.split(":")[0]))
 
 
-# The template of every rule that does work. `call` names a function; see sdcv.study.job.
-rule _job:
-    log:
-        "results/logs/job.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **doubling(mem_mb=1000, runtime=5),
-    script:
-        "../scripts/job.py"
-
-
 def work(name, function, data, outputs, log, params={}, uses=None, group="summary"):
-    """The same for rules that a table lists, which `use rule` cannot name."""
+    """As `_job`, for the jobs that a table lists, whose names are known only here."""
 
     rule:
         name:

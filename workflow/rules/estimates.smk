@@ -1,29 +1,7 @@
+from sdcv.study.figures.ensemble import ensemble as ensemble_plot
 from sdcv.pipeline.check import check
-from sdcv.pipeline.estimate import BASIS_FITS, LADDERS, estimate, require_method
+from sdcv.pipeline.estimate import estimate
 from sdcv.study.stages.coefficients import coefficients, scan
-
-
-def fit_inputs(method):
-    """What a method reads. An observable's name stands for its generator estimates."""
-
-    def inputs(wildcards):
-        name, theory = method.format(**wildcards), ensemble(wildcards).theory
-        with plainly():
-            require_method(name, [*theory.methods, *list(theory.observables)[1:]])
-            if name in BASIS_FITS:
-                plan.require_basis_fit(theory.key)
-        folder = "variates" if name in LADDERS else "basis"
-        if name in theory.observables:
-            folder = theory.observables[name].folder
-        own = "variates" if folder != "basis" else "scan" if name not in BASIS_FITS else ""
-        return checked(theory.key, variates=folder) | {"theory_code": theory_sources(theory, own)}
-
-    return unpack(inputs)
-
-
-def ladder_options(wildcards):
-    name = wildcards.method
-    return {"method": name} if name in LADDERS else {"method": "generator", "observable": name}
 
 
 # The basis's own zero mean. No estimate is made from an ensemble that fails.
@@ -33,9 +11,9 @@ use rule _job as check_ensemble with:
         basis=lambda wildcards: chains_of(ensemble(wildcards).theory.key, "basis"),
         theory_code=code("identities"),
     output:
-        ENSEMBLE + "/check.nc",
+        "results/{family}/{key}/check.nc",
     log:
-        LOGS + "/check.log",
+        "results/logs/{family}/{key}/check.log",
     group:
         "fits"
     resources:
@@ -49,9 +27,9 @@ use rule _job as fit_dense with:
     input:
         fit_inputs("dense"),
     output:
-        ENSEMBLE + "/estimates/dense.nc",
+        "results/{family}/{key}/estimates/dense.nc",
     log:
-        LOGS + "/dense.log",
+        "results/logs/{family}/{key}/dense.log",
     group:
         "fits"
     resources:
@@ -68,9 +46,9 @@ use rule _job as fit_lasso with:
     input:
         fit_inputs("lasso"),
     output:
-        ENSEMBLE + "/estimates/lasso.nc",
+        "results/{family}/{key}/estimates/lasso.nc",
     log:
-        LOGS + "/lasso.log",
+        "results/logs/{family}/{key}/lasso.log",
     resources:
         **needs("lasso"),
     params:
@@ -82,9 +60,9 @@ use rule _job as fit_lasso with:
 # Leading-order coefficients, with no Monte Carlo input.
 use rule _job as perturbative_coefficients with:
     output:
-        ENSEMBLE + "/coefficients.nc",
+        "results/{family}/{key}/coefficients.nc",
     log:
-        LOGS + "/coefficients.log",
+        "results/logs/{family}/{key}/coefficients.log",
     wildcard_constraints:
         family="ensembles",
     group:
@@ -99,11 +77,11 @@ use rule _job as perturbative_coefficients with:
 use rule _job as apply_coefficients with:
     input:
         fit_inputs("perturbative"),
-        coefficients=ENSEMBLE + "/coefficients.nc",
+        coefficients="results/{family}/{key}/coefficients.nc",
     output:
-        ENSEMBLE + "/estimates/perturbative.nc",
+        "results/{family}/{key}/estimates/perturbative.nc",
     log:
-        LOGS + "/perturbative.log",
+        "results/logs/{family}/{key}/perturbative.log",
     group:
         "fits"
     resources:
@@ -118,10 +96,10 @@ use rule _job as fit_scan with:
     input:
         fit_inputs("scan"),
     output:
-        ENSEMBLE + "/estimates/scan.nc",
-        ENSEMBLE + "/scan.nc",
+        "results/{family}/{key}/estimates/scan.nc",
+        "results/{family}/{key}/scan.nc",
     log:
-        LOGS + "/scan.log",
+        "results/logs/{family}/{key}/scan.log",
     group:
         "fits"
     resources:
@@ -137,9 +115,9 @@ use rule _job as fit_generator with:
     input:
         fit_inputs("{method}"),
     output:
-        ENSEMBLE + "/estimates/{method}.nc",
+        "results/{family}/{key}/estimates/{method}.nc",
     log:
-        LOGS + "/{method}.log",
+        "results/logs/{family}/{key}/{method}.log",
     wildcard_constraints:
         method=r"(?!(?:dense|lasso|perturbative|scan)\.nc)[^/]+",
     group:
@@ -149,3 +127,27 @@ use rule _job as fit_generator with:
     params:
         call=call(estimate),
         options=ladder_options,
+
+
+# One ensemble's correlator and effective mass.
+use rule _job as plot_ensemble with:
+    input:
+        estimates=lambda wildcards: estimates_of([ensemble(wildcards).theory.key], "generator")[0],
+    output:
+        report(
+            "results/figures/{key}.png",
+            caption="../report/ensemble.rst",
+            category="Your ensembles",
+            labels={"result": "{key}"},
+        ),
+        "results/figures/{key}.pdf",
+    log:
+        "results/logs/figures/{key}.log",
+    wildcard_constraints:
+        key=r"L\d[^/]*",
+    group:
+        "summary"
+    resources:
+        **needs("analysis"),
+    params:
+        call=call(ensemble_plot),

@@ -13,6 +13,10 @@ def each(prefix, keys):
     return analyses(*(f"{prefix}_{key}" for key in dict.fromkeys(keys) if key))
 
 
+def first_chains(keys):
+    return {"chains": [chains_of(key, "receipts")[0] for key in keys]}
+
+
 PAPER_METHODS = {"weak": "perturbative", "strong": "scan"}
 PAPER_MASSES = each("masses", (f"{regime}_{PAPER_METHODS[regime]}" for regime in REGIMES))
 GENERATOR_MASSES = each("masses", (f"{regime}_generator" for regime in REGIMES))
@@ -67,11 +71,8 @@ TABLES = {
     ),
     "schwinger_outside": ("On request", tables.rows, made("schwinger_outside")),
     "false_alarms": ("On request", tables.false_alarms, ALARMS),
-    "mistakes": (
-        "On request",
-        alarms.mistakes,
-        {"chains": [chains_of(k, "receipts")[0] for k in [*REGIMES.values(), *plan.schwinger]]},
-    ),
+    "mistakes": ("On request", alarms.mistakes, first_chains(REGIMES.values())),
+    "schwinger_mistakes": ("On request", alarms.mistakes, first_chains(plan.schwinger)),
     "scaling": ("On request", tables.points, made("scaling")),
     "growth": ("On request", growth.table, made("growth")),
     "benchmark": ("On request", kernels.kernels, {"after": made("growth")}),  # so as to run alone
@@ -107,7 +108,11 @@ for kind, verb, entries, files in (
             slow = (
                 {"params": SEED, **LONG}
                 if function is kernels.kernels
-                else {"uses": doubling(mem_mb=1000, runtime=15)} if name == "mistakes" else {}
+                else (
+                    {"uses": doubling(mem_mb=1000, runtime=15)}
+                    if function is alarms.mistakes
+                    else {}
+                )
             )
             work(
                 f"{verb}_{name}",
@@ -133,27 +138,3 @@ FRONT = {"table": table_files("headline")[0], "figure": figure_files("gain_tau")
 config["front_page"] = {
     name: os.path.abspath(path) for name, path in FRONT.items() if os.path.exists(path)
 }
-
-
-# One ensemble's correlator and effective mass.
-use rule _job as plot_ensemble with:
-    input:
-        estimates=lambda wildcards: estimates_of([ensemble(wildcards).theory.key], "generator")[0],
-    output:
-        report(
-            figure_files("{key}")[0],
-            caption="../report/ensemble.rst",
-            category="Your ensembles",
-            labels={"result": "{key}"},
-        ),
-        figure_files("{key}")[1],
-    log:
-        "results/logs/figures/{key}.log",
-    wildcard_constraints:
-        key=r"L\d[^/]*",
-    group:
-        "summary"
-    resources:
-        **needs("analysis"),
-    params:
-        call=call(mass_plot.ensemble),

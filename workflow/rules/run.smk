@@ -1,3 +1,4 @@
+import logging
 import time
 
 from snakemake.logging import logger
@@ -8,7 +9,12 @@ from sdcv.study.cluster import choose_status_command
 from sdcv.study.requests import folder_of
 
 FEWEST_SERVED = 6  # fewer jobs start sooner without the server
-PLANNED = []
+PLANNED, SHOWN = [], workflow.output_settings
+
+if workflow.is_main_process and not (SHOWN.dryrun or SHOWN.verbose or SHOWN.printshellcmds):
+    for handler in logger.handlers:
+        if not isinstance(handler, logging.FileHandler):
+            handler.addFilter(running.Progress())
 
 
 def begin_run():
@@ -17,10 +23,6 @@ def begin_run():
     with plainly():
         choose_status_command(workflow.executor_settings)
     running.STARTED.append(time.time() - 1)
-    output = workflow.output_settings
-    if workflow.local_exec and not (output.verbose or output.printshellcmds or output.quiet):
-        for handler in logger.handlers:
-            handler.addFilter(running.Progress())
     if (
         workflow.local_exec
         and len(jobs) >= FEWEST_SERVED
@@ -34,7 +36,7 @@ def end_run(succeeded):
         return
     with plainly():
         write_manifest(Path("results"), HOME, settings, running.STARTED[0])
-        if succeeded and not workflow.output_settings.quiet:
+        if succeeded and not SHOWN.quiet:
             touched = {job.wildcards.key for job in PLANNED if "family" in job.wildcards.keys()}
             wanted = dict.fromkeys(
                 [

@@ -36,7 +36,10 @@ TARGETS = {
     "coverage": ("How often error bars cover the exact means.", results_of("coverage")),
     "alarms": ("How the zero-mean check errs.", results_of("false_alarms", "mistakes")),
     "spectrum": ("Masses beside exact ones.", results_of("spectrum", "calibration")),
-    "schwinger": ("The gauge theory.", results_of("schwinger", "schwinger_outside")),
+    "schwinger": (
+        "The gauge theory.",
+        results_of("schwinger", "schwinger_outside", "schwinger_mistakes"),
+    ),
     "scaling": ("Gains against the volume.", results_of("scaling")),
     "benchmark": ("Timings.", results_of("benchmark", "growth")),
 }

@@ -25,7 +25,8 @@ from sdcv.statistics.splits import DEFAULT_FRACTION
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.protocol import Estimable, Observable
 from sdcv.theories.scalar.action import correlator
-from sdcv.theories.scalar.variates import composite_variates, fit_by_momentum
+from sdcv.theories.scalar.fit import fit_by_momentum
+from sdcv.theories.scalar.variates import composite_variates
 
 Draws = ArrayLike | Sequence[Array]
 Local = Callable[[Array], tuple[ArrayLike, ArrayLike]]

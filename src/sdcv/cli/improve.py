@@ -32,7 +32,7 @@ from sdcv.storage.readers.chains import Draws, read_source, recorded_key
 from sdcv.storage.readers.form import Reading
 from sdcv.storage.readers.layout import Layout
 from sdcv.storage.readers.sources import expanded, sources_of
-from sdcv.study.figures.masses import ensemble
+from sdcv.study.figures.ensemble import ensemble
 from sdcv.study.showing import completed, table_of
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import THEORIES, described, theory_of

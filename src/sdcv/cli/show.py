@@ -7,7 +7,7 @@ from pathlib import Path
 from sdcv.cli.outputs import load_estimates, require_plottable
 from sdcv.errors import InputError, SdcvError
 from sdcv.storage.images import write_figure
-from sdcv.study.figures.masses import ensemble
+from sdcv.study.figures.ensemble import ensemble
 from sdcv.study.showing import best_estimates, completed, line_of, table_of, warnings_beside
 from sdcv.theories.registry import FAMILIES
 

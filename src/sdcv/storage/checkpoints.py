@@ -45,14 +45,13 @@ class Checkpoint:
             if base == self._base and self._raw.stat().st_size >= count * self._bytes:
                 self._saved = int(count)
                 return state, field
+        self.remove()
         return None
 
     def save(self, state: dict[str, Any], field: Array) -> None:
         """Put the waiting draws and this state on the disk."""
         with disk_errors(self._raw):
             self._raw.parent.mkdir(parents=True, exist_ok=True)
-            if not self._saved:
-                self._state.unlink(missing_ok=True)
             with self._raw.open("ab") as file:
                 file.truncate(self._saved * self._bytes)
                 file.write(np.array(self.waiting, "<f8").tobytes())
@@ -72,6 +71,6 @@ class Checkpoint:
             yield np.array(self.waiting)
 
     def remove(self) -> None:
-        """Once the chain's file has its draws."""
+        """Once it is of no more use."""
         self._state.unlink(missing_ok=True)
         self._raw.unlink(missing_ok=True)

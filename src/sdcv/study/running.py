@@ -20,7 +20,10 @@ _CHATTER = (
     "Provided ",
     "Rules claiming",
     "host: ",
+    "Assuming unrestricted",
+    "Conda environments: ignored",
 )
+_NEEDLESS = ("CalledProcessError in file", "rule keep_chain were not present")
 
 
 class Progress(logging.Filter):
@@ -31,9 +34,16 @@ class Progress(logging.Filter):
         if event == "progress":
             done, total = record.__dict__["done"], record.__dict__["total"]
             return done == total or 10 * done // total > 10 * (done - 1) // total
-        if record.levelno > logging.INFO:
-            return True
-        routine = ("job_info", "group_info", "job_started", "job_finished", "resources_info")
+        if record.levelno > logging.INFO:  # a job that fails has said why
+            return not any(text in str(record.msg) for text in _NEEDLESS)
+        routine = (
+            "job_info",
+            "group_info",
+            "job_started",
+            "job_finished",
+            "resources_info",
+            "workflow_started",
+        )
         return event not in routine and not str(record.msg).startswith(_CHATTER)
 
 

@@ -110,13 +110,17 @@ SAME = {
     "named columns": pd.DataFrame(ROWS, columns=[f"A{i}" for i in range(48)])
     .assign(action=1.5, traj=range(12), remark="all is well, so far")
     .to_csv(index=False),
+    "named columns in the alphabet's order": pd.DataFrame(ROWS)
+    .add_prefix("A")
+    .sort_index(axis=1)
+    .to_csv(),
     "Python lists": "".join(f"{list(row)}\n" for row in ROWS),
     "fixed widths that touch": "".join("".join(f"{v:11.8f}" for v in row) + "\n" for row in ROWS),
     "C++ complex": phases("({0.real:.9g},{0.imag:.9g})"),
     "Fortran complex": phases(" ( {0.real: .8E} , {0.imag: .8E} )").replace("E", "D"),
     "Julia complex": phases("{0.real} + {0.imag}im\t").replace("+ -", "- "),
     "real and imaginary parts": phases("{0.real} {0.imag}"),
-    "a link a row under a header": "# x t dir theta action\n"
+    "a link a row under a header": "# x t dir theta action\n# - - - rad -\n"
     + "".join(
         f"{x + 1} {t + 1} {mu} {f[mu, t, x]} 7.5\n"
         for f in FIELDS

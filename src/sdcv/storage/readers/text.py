@@ -14,7 +14,7 @@ from sdcv.storage.decoding import encoding_of
 from sdcv.storage.readers.arrays import unit_pairs
 from sdcv.storage.readers.cells import COMMENT, cells_of, number_of
 from sdcv.storage.readers.form import BLOCK_NUMBERS, Form, Piece
-from sdcv.storage.readers.naming import COUNTER, counts, families, listed
+from sdcv.storage.readers.naming import COUNTER, counts, families, in_order, listed
 from sdcv.storage.readers.streams import flat_pieces, link_pieces
 
 Line = tuple[int, str]
@@ -114,7 +114,8 @@ def _start(lines: Iterator[Line], width: int) -> tuple[list[str], list[Line]]:
 
 def _header(headings: list[str], row: str) -> tuple[list[str], str | None]:
     """The names of the columns, if a heading has one for each, and the separator that shows it."""
-    for separator, heading in itertools.product((None, "\t", ";", ","), reversed(headings)):
+    likeliest = [h for h in headings if _link_names(cells_of(h))] + headings[::-1]
+    for separator, heading in itertools.product((None, "\t", ";", ","), likeliest):
         names = cells_of(re.sub(r"[][()]", "_", heading), separator)
         if len(names) == len(cells_of(row, separator)) > bool(separator):
             return [name.strip("_") for name in names], separator
@@ -251,6 +252,10 @@ def _row_columns(
         )
     if left := [header[column] for column in others if column not in links]:
         form.notes.append(f"the columns {listed(left)} are no links, and were left out")
+    if header and all(re.fullmatch(r"\D+\d+\D*", header[column]) for column in links):
+        names = [header[column] for column in links]
+        if len(families(names)) == 1 and len(set(names)) == len(names):
+            links = [header.index(name) for name in in_order(names)[0]]  # not A0, A1, A10, A11
     return links, counter
 
 

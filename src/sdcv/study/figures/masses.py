@@ -6,12 +6,8 @@ import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
 from sdcv.pipeline.datasets import Chains
-from sdcv.pipeline.mass import mass_analysis, shape_of
-from sdcv.pipeline.summary import summarize
 from sdcv.statistics.formatting import with_error
-from sdcv.study.figures.paper import draw_correlator
 from sdcv.study.figures.style import (
-    PAGE,
     band,
     legend_above,
     panels,
@@ -23,14 +19,14 @@ from sdcv.study.figures.style import (
 
 def _described(fit: xr.Dataset) -> str:
     text = with_error(fit["fitted"].item(), fit["fitted_error"].item())
-    text += f", $p={p:.2g}$" if np.isfinite(p := fit["p_value"].item()) else ""
+    text += f", $p$ = {p:.2g}" if np.isfinite(p := fit["p_value"].item()) else ""
     caution = fit["caution"].item()
     return text + (
         ", lattice too short" if "too short" in caution else ", not trusted" if caution else ""
     )
 
 
-def _draw(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
+def draw_mass(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
     """The last channel's best fit is the line, its mass the band, and its errors set the scale."""
     fit, look, _ = channels[-1]
     band(axes, fit, "fitted", look)
@@ -55,11 +51,11 @@ def _draw(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
         fit["fitted"].item(),
     )
     if np.isfinite(mass) and np.isfinite(values).any():
-        reach = max(
-            np.nanpercentile(np.abs(values - mass) + errors, 70) * 1.6,
-            3 * fit["fitted_error"].item(),
-        )
-        axes.set_ylim(mass - reach, mass + reach)
+        reach = 1.5 * np.nanpercentile(np.abs(values - mass) + errors, 65)
+        near, width = np.abs(values - mass) + errors <= reach, 2 * fit["fitted_error"].item()
+        low = (values - errors)[near].min(initial=mass - width)
+        high = (values + errors)[near].max(initial=mass + width)
+        axes.set_ylim(low - 0.2 * (high - low), high + 0.2 * (high - low))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_ylabel("effective mass")
     axes.legend(
@@ -71,7 +67,7 @@ def _draw(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
 def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
     method = analysis.attrs["method"]
     raw, improved = (analysis.sel(channel=f"fermion {which}") for which in ("raw", "improved"))
-    _draw(axes, [(raw, "raw", "raw fermion"), (improved, method, method)])
+    draw_mass(axes, [(raw, "raw", "raw fermion"), (improved, method, method)])
     axes.set_title(title_of(analysis), pad=36)
 
 
@@ -88,29 +84,7 @@ def with_pion(analyses: Chains) -> Figure:
     figure, grid = panels(2, len(analyses), height=5.6)
     for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):
         _fermion(top, analysis)
-        _draw(bottom, [(analysis.sel(channel="meson"), "generator8", "raw pion")])
-    return figure
-
-
-def ensemble(estimates: xr.Dataset) -> Figure:
-    """One result: its correlator on the left, and its effective mass on the right."""
-    figure, _ = panels(height=3.6)
-    figure.clear()
-    summary = summarize(estimates).assign_attrs(draws=int(estimates["raw"].isel(tau=0).count()))
-    if not shape_of(estimates):
-        top, bottom = figure.subplots(2, sharex=True)
-        draw_correlator(top, bottom, summary)
-        return figure
-    figure.set_figwidth(PAGE)
-    grid = figure.add_gridspec(1, 2)
-    left, right = (figure.add_subfigure(grid[column]) for column in (0, 1))
-    top, bottom = left.subplots(2, sharex=True, height_ratios=(3, 2))
-    draw_correlator(top, bottom, summary)
-    masses, method = mass_analysis(estimates), estimates.attrs["method"]
-    _draw(
-        right.subplots(),
-        [(masses.isel(channel=0), "raw", "raw"), (masses.isel(channel=1), method, method)],
-    )
+        draw_mass(bottom, [(analysis.sel(channel="meson"), "generator8", "raw pion")])
     return figure
 
 
@@ -129,7 +103,7 @@ def spectrum(analysis: xr.Dataset) -> Figure:
         axes.set(
             xlim=(-0.7, 1.7),
             xticks=[],
-            xlabel=f"$p={one['p_value'].item():.2g}$"
+            xlabel=f"$p$ = {one['p_value'].item():.2g}"
             + ", not trusted" * bool(one["warning"].item()),
         )
         axes.ticklabel_format(axis="y", useOffset=False)

@@ -14,9 +14,10 @@ from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import checked_positive, checked_within, parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory
 from sdcv.theories.scalar.action import Scalar, correlator
+from sdcv.theories.scalar.fit import fit_by_momentum
 from sdcv.theories.scalar.kernel import ScalarSweep
 from sdcv.theories.scalar.oscillator import Oscillator
-from sdcv.theories.scalar.variates import composite_variates, fit_by_momentum
+from sdcv.theories.scalar.variates import composite_variates
 
 MASS2_RANGE = (-100.0, 100.0)
 QUARTIC_RANGE = (0.0, 1e3)

@@ -1,0 +1,32 @@
+"""The figure of one result."""
+
+from __future__ import annotations
+
+from sdcv.deferred import Figure, xr
+from sdcv.pipeline.mass import mass_analysis, shape_of
+from sdcv.pipeline.summary import summarize
+from sdcv.study.figures.masses import draw_mass
+from sdcv.study.figures.paper import draw_correlator
+from sdcv.study.figures.style import PAGE, panels
+
+
+def ensemble(estimates: xr.Dataset) -> Figure:
+    """One result: its correlator on the left, and its effective mass on the right."""
+    figure, _ = panels(height=3.6)
+    figure.clear()
+    summary = summarize(estimates).assign_attrs(draws=int(estimates["raw"].isel(tau=0).count()))
+    if not shape_of(estimates):
+        top, bottom = figure.subplots(2, sharex=True)
+        draw_correlator(top, bottom, summary)
+        return figure
+    figure.set_figwidth(PAGE)
+    grid = figure.add_gridspec(1, 2)
+    left, right = (figure.add_subfigure(grid[column]) for column in (0, 1))
+    top, bottom = left.subplots(2, sharex=True, height_ratios=(3, 2))
+    draw_correlator(top, bottom, summary)
+    masses, method = mass_analysis(estimates), estimates.attrs["method"]
+    draw_mass(
+        right.subplots(),
+        [(masses.isel(channel=0), "raw", "raw"), (masses.isel(channel=1), method, method)],
+    )
+    return figure
