@@ -11,7 +11,7 @@ from sdcv.study.showing import best_estimates, line_of, warnings_beside
 
 STARTED: list[float] = []
 """When the jobs began; empty until they do."""
-MOST_ENSEMBLES, MOST_WARNINGS = 6, 2
+MOST_WARNINGS = 2
 _CHATTER = (
     "Select jobs to execute",
     "Execute ",
@@ -47,13 +47,13 @@ class Progress(logging.Filter):
         return event not in routine and not str(record.msg).startswith(_CHATTER)
 
 
-def summary(folders: Sequence[Path], made: Sequence[str]) -> list[str]:
-    """For the ensembles in ``folders``, the most wanted first, and the files that were ``made``."""
+def summary(folders: Sequence[Path], made: Sequence[str], most: int) -> list[str]:
+    """For the first ``most`` ensembles in ``folders``, and the files that were ``made``."""
     found = [(folder, paths) for folder in folders if (paths := best_estimates(folder))]
     lines: list[str] = []
     shown = 0
     for _, paths in found:
-        if len(lines) < MOST_ENSEMBLES:
+        if len(lines) < most:
             shown += 1
             for path in paths:
                 with open_dataset(path) as estimates:

@@ -76,6 +76,7 @@ def _serve(listener: socket.socket) -> None:
         import_module(module)
     import_module("xarray").backends.list_engines()
     import_module("sdcv.storage.provenance").package_versions()
+    import_module("numba.core.registry").cpu_target.target_context.refresh()
     import_module("gc").freeze()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:

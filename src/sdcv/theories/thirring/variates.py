@@ -107,7 +107,7 @@ COLUMNS: Columns = {
     "pion": (("tau",), "pion correlator π(τ), with its disconnected part"),
     "pion_variates": (("tau", "variate"), "variates for π(τ), most useful first"),
 }
-PAPER_SOURCES = 16
+PAPER_SOURCES = 4
 
 
 class Recipe:
