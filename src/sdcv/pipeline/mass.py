@@ -10,7 +10,7 @@ from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.datasets import build
 from sdcv.pipeline.summary import draws_of
 from sdcv.statistics.effective import effective_masses
-from sdcv.statistics.mass import MassFit, fit_mass
+from sdcv.statistics.mass import THERMAL, MassFit, fit_mass
 
 SHAPES = ("fermion", "boson")
 ESTIMATORS = ("raw", "improved")
@@ -36,7 +36,8 @@ def _correlator(estimates: xr.Dataset, which: str, shape: str | None) -> tuple[A
 def mass_of(estimates: xr.Dataset, which: str = "improved", shape: str | None = None) -> MassFit:
     """Fit the draws that the estimator has."""
     draws, nt, fermion = _correlator(estimates, which, shape)
-    return fit_mass([chain[~np.isnan(chain[:, 0])] for chain in draws], nt, fermion)
+    chains = [chain[~np.isnan(chain[:, 0])] for chain in draws]
+    return fit_mass(chains, nt, fermion, float(estimates.attrs.get("thermal_shift", THERMAL)))
 
 
 def with_mass(estimates: xr.Dataset) -> xr.Dataset:

@@ -25,7 +25,8 @@ MOST_POINTS, MOST_WINDOWS, DRAWS_PER_POINT = 40, 20, 4
 SHORTEST = 7.0
 """The least E·nt. Below it, exact results show confident, wrong masses."""
 THERMAL = 0.5
-"""Particles that wind around the lattice shift E by about this times E exp(-E·nt)."""
+"""Particles that wind around the lattice shift E by about this times E exp(-E·nt), if they
+interact weakly. It joins the error."""
 LEAST_P, FEWEST_DRAWS = 1e-3, 25
 COLUMNS = [
     "states",
@@ -166,8 +167,8 @@ def _unmeasured(reason: str) -> MassFit:
     return MassFit(math.nan, math.nan, math.nan, reason, pd.DataFrame(columns=COLUMNS))
 
 
-def fit_mass(chains: Sequence[Array], nt: int, fermion: bool) -> MassFit:
-    """From chains (draw, τ), with τ up to nt - 1 or already folded."""
+def fit_mass(chains: Sequence[Array], nt: int, fermion: bool, shift: float = THERMAL) -> MassFit:
+    """From chains (draw, τ), with τ up to nt - 1 or already folded. For ``shift`` see THERMAL."""
     chains = [folded(chain, nt, fermion) for chain in chains]
     tau, independent, inflation = _points(chains)
     whole = np.concatenate(chains)[:, tau]
@@ -193,7 +194,7 @@ def fit_mass(chains: Sequence[Array], nt: int, fermion: bool) -> MassFit:
     slower = max(1.0, value_and_error(mean_of(padded))[1] / assumed) if assumed else 1.0
     statistical = slower * math.sqrt(weight @ fits["error"] ** 2)
     spread = math.sqrt(weight @ (fits["mass"] - value) ** 2)
-    thermal = THERMAL * value * math.exp(-value * nt) * (value * nt >= SHORTEST)
+    thermal = shift * value * math.exp(-value * nt) * (value * nt >= SHORTEST)
     error, p_value = (
         math.hypot(statistical, spread, thermal, 1e-9 * value),
         float(fits["p_value"][best]),

@@ -12,6 +12,7 @@ from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.propagator import is_dissected
 from sdcv.sampling.chain import Kernel
 from sdcv.statistics.few import cross_fit, guarded_fit
+from sdcv.statistics.mass import THERMAL
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory
@@ -44,6 +45,11 @@ class ThirringTheory(Parameters, Theory):
     @property
     def attrs(self) -> dict[str, Any]:
         return {"key": self.key, **asdict(self)}
+
+    @property
+    def result_attrs(self) -> dict[str, Any]:
+        """Against exact masses, the thermal shift is 0.3 at g² = 0.1, 4 at 0.6 and 8 at 0.8."""
+        return self.attrs | {"thermal_shift": min(10.0, max(THERMAL, 12 * self.g2**2))}
 
     @property
     def basis_size(self) -> int:
