@@ -49,4 +49,9 @@ def end_run(succeeded):
             )
             folders = [folder_of(plan[key].theory) for key in wanted if key in touched]
             made = [str(path) for job in workflow.dag.jobs for path in job.output]
-            print("", *running.summary(folders, made, min(12, max(4, len(plan.extra) + 2))), sep="\n", file=sys.stderr)
+            print(
+                "",
+                *running.summary(folders, made, min(12, max(4, len(plan.extra) + 2))),
+                sep="\n",
+                file=sys.stderr,
+            )

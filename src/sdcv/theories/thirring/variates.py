@@ -23,6 +23,7 @@ from sdcv.theories.thirring.pion import pion_correlator, pion_with_variate
 VALENCES = {
     "sea": (1.0, 0.0, 0.0),
     "heavy": (1.0, 0.0, 0.1),
+    "near": (0.95, 0.12, 0.0),
     "warm": (0.9, 0.08, 0.0),
     "cool": (0.65, 0.12, 0.05),
     "cold": (0.4, 0.1, 0.125),
@@ -39,6 +40,8 @@ CORRELATOR_LADDER = (
     "heatbath correlator plain",
     "langevin correlator plain",
     "perturbative screened",
+    "heatbath correlator near",
+    "heatbath logdet near",
     "heatbath logdet cool",
     "langevin logdet plain",
     "perturbative light",
@@ -59,6 +62,9 @@ CORRELATOR_LADDER = (
     "heatbath correlator plain +1",
     "heatbath correlator cool +2",
     "heatbath correlator cool -2",
+    "langevin logdet near",
+    "heatbath correlator near +1",
+    "heatbath correlator near -2",
 )
 """A number at the end takes the variate of a neighbouring τ, which costs nothing more."""
 PION_LADDER = (
