@@ -37,7 +37,10 @@ def mass_of(estimates: xr.Dataset, which: str = "improved", shape: str | None = 
     """Fit the draws that the estimator has."""
     draws, nt, fermion = _correlator(estimates, which, shape)
     chains = [chain[~np.isnan(chain[:, 0])] for chain in draws]
-    return fit_mass(chains, nt, fermion, float(estimates.attrs.get("thermal_shift", THERMAL)))
+    above = np.inf if fermion else float(estimates.attrs.get("pair_energy", np.inf))
+    return fit_mass(
+        chains, nt, fermion, float(estimates.attrs.get("thermal_shift", THERMAL)), above
+    )
 
 
 def with_mass(estimates: xr.Dataset) -> xr.Dataset:

@@ -27,6 +27,8 @@ SHORTEST = 7.0
 THERMAL = 0.5
 """Particles that wind around the lattice shift E by about this times E exp(-E·nt), if they
 interact weakly. It joins the error."""
+CLOSEST = 6.0
+"""The least gap·nt. Fits to free correlators with a closer state come out high, at a good χ²."""
 LEAST_P, FEWEST_DRAWS = 1e-3, 25
 COLUMNS = [
     "states",
@@ -167,8 +169,13 @@ def _unmeasured(reason: str) -> MassFit:
     return MassFit(math.nan, math.nan, math.nan, reason, pd.DataFrame(columns=COLUMNS))
 
 
-def fit_mass(chains: Sequence[Array], nt: int, fermion: bool, shift: float = THERMAL) -> MassFit:
-    """From chains (draw, τ), with τ up to nt - 1 or already folded. For ``shift`` see THERMAL."""
+def fit_mass(
+    chains: Sequence[Array], nt: int, fermion: bool, shift: float = THERMAL, above: float = math.inf
+) -> MassFit:
+    """From chains (draw, τ), with τ up to nt - 1 or already folded.
+
+    For ``shift`` see THERMAL. ``above`` is the energy of an excited state, if one is known.
+    """
     chains = [folded(chain, nt, fermion) for chain in chains]
     tau, independent, inflation = _points(chains)
     whole = np.concatenate(chains)[:, tau]
@@ -203,6 +210,11 @@ def fit_mass(chains: Sequence[Array], nt: int, fermion: bool, shift: float = THE
     reasons = []
     if value * nt < SHORTEST:
         reasons.append(_too_short(value, nt))
+    elif (above - value) * nt < CLOSEST:
+        reasons.append(
+            f"an excited state is too close to separate: it lies near {above:.2f}, and pulls the "
+            "mass up. Take a longer lattice, or a narrower one"
+        )
     if p_value < LEAST_P:
         reasons.append(
             f"no model fits: the best has p = {p_value:.1g}. Check the shape and that the "

@@ -53,8 +53,8 @@ class Model:
 
 
 def models_for(fermion: bool) -> list[Model]:
-    """One to three states, with and without thermal terms."""
-    towers = ("", "b", "bb") if fermion else ("", "s", "o", "b", "ss", "so", "os", "bb")
+    """One to three states, or four for a boson, with and without thermal terms."""
+    towers = ("", "b", "bb") if fermion else ("", "s", "o", "b", "ss", "so", "os", "bb", "sss")
     return [Model(fermion, excited, thermal) for excited in towers for thermal in (False, True)]
 
 

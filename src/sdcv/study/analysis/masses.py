@@ -45,7 +45,8 @@ def mass_columns(estimates: xr.Dataset) -> dict[str, Any]:
 def with_raw_pion(estimates: xr.Dataset, pion: Chains, regime: str) -> xr.Dataset:
     """The fermion, raw and improved, and the paper's meson, which is the raw pion."""
     draws = ("draw tau", joined(pion, "pion"), "pion")
-    boson = on_draws(dict.fromkeys(ESTIMATORS, draws), lengths_of(pion), mass_shape="boson")
+    boson = on_draws(dict.fromkeys(ESTIMATORS, draws), lengths_of(pion))
+    boson.attrs = estimates.attrs | {"mass_shape": "boson"}
     both = xr.concat([mass_analysis(estimates), mass_analysis(boson, ("raw",))], "channel")
     names = build(
         {"channel": ("channel", ["fermion raw", "fermion improved", "meson"], "correlator")}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from sdcv.deferred import Figure, xr
 from sdcv.pipeline.mass import mass_analysis, shape_of
 from sdcv.pipeline.summary import summarize
-from sdcv.study.figures.masses import draw_mass
+from sdcv.study.figures.masses import draw_mass, draw_residual
 from sdcv.study.figures.paper import draw_correlator
 from sdcv.study.figures.style import PAGE, panels
 
@@ -25,8 +25,9 @@ def ensemble(estimates: xr.Dataset) -> Figure:
     top, bottom = left.subplots(2, sharex=True, height_ratios=(3, 2))
     draw_correlator(top, bottom, summary)
     masses, method = mass_analysis(estimates), estimates.attrs["method"]
-    draw_mass(
-        right.subplots(),
-        [(masses.isel(channel=0), "raw", "raw"), (masses.isel(channel=1), method, method)],
-    )
+    raw, improved = (masses.isel(channel=channel) for channel in (0, 1))
+    top, bottom = right.subplots(2, sharex=True, height_ratios=(2, 1))
+    draw_mass(top, [(raw, "raw", "raw"), (improved, method, method)])
+    top.set_xlabel("")
+    draw_residual(bottom, improved, method)
     return figure

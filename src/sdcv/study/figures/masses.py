@@ -21,9 +21,9 @@ def _described(fit: xr.Dataset) -> str:
     text = with_error(fit["fitted"].item(), fit["fitted_error"].item())
     text += f", $p$ = {p:.2g}" if np.isfinite(p := fit["p_value"].item()) else ""
     caution = fit["caution"].item()
-    return text + (
-        ", lattice too short" if "too short" in caution else ", not trusted" if caution else ""
-    )
+    causes = {"too short": "lattice too short", "too close": "close excited state"}
+    cause = next((label for words, label in causes.items() if words in caution), "not trusted")
+    return f"{text}, {cause}" if caution else text
 
 
 def draw_mass(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
@@ -64,6 +64,16 @@ def draw_mass(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
     tau_axis(axes)
 
 
+def draw_residual(axes: Axes, fit: xr.Dataset, look: str) -> None:
+    """The effective mass about the best fit, where errors far below the band's can be seen."""
+    rest = fit.assign(effective=fit["effective"] - fit["curve"])
+    axes.axhline(0, color="black", linewidth=0.7)
+    points(axes, fit["tau"], rest, "effective", look, markersize=2)
+    axes.set_ylabel("improved − fit")
+    axes.ticklabel_format(axis="y", scilimits=(-3, 3), useMathText=True)
+    tau_axis(axes)
+
+
 def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
     method = analysis.attrs["method"]
     raw, improved = (analysis.sel(channel=f"fermion {which}") for which in ("raw", "improved"))
@@ -72,10 +82,13 @@ def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
 
 
 def fermion(analyses: Chains) -> Figure:
-    """The fermion, raw and improved, a panel for each ensemble."""
-    figure, row = panels(columns=len(analyses), height=3.2)
-    for axes, analysis in zip(row, analyses, strict=True):
-        _fermion(axes, analysis)
+    """The fermion, raw and improved, a column for each ensemble."""
+    figure, grid = panels(2, len(analyses), height=4.4, sharex="col", height_ratios=(2, 1))
+    for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):
+        _fermion(top, analysis)
+        top.set_xlabel("")
+        draw_residual(bottom, analysis.sel(channel="fermion improved"), analysis.attrs["method"])
+    figure.align_ylabels()
     return figure
 
 

@@ -18,7 +18,8 @@ def coupling(analysis: xr.Dataset) -> Figure:
         for estimator in analysis["estimator"].values:
             line = analysis.sel(estimator=estimator, size=size)
             power = with_error(line["exponent"].item(), line["exponent_error"].item())
-            points(axes, g2, line, "noise", estimator, label=f"{estimator}: {power}")
+            ring = {"markerfacecolor": "none", "markersize": 7} if estimator == "raw" else {}
+            points(axes, g2, line, "noise", estimator, label=f"{estimator}: {power}", **ring)
             if weak.sum() > 1:
                 shape = g2[weak] ** line["exponent"].item()
                 scale = np.exp(np.log(line["noise"].values[weak] / shape).mean())

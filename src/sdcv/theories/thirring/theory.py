@@ -48,8 +48,15 @@ class ThirringTheory(Parameters, Theory):
 
     @property
     def result_attrs(self) -> dict[str, Any]:
-        """Against exact masses, the thermal shift is 0.3 at g² = 0.1, 4 at 0.6 and 8 at 0.8."""
-        return self.attrs | {"thermal_shift": min(10.0, max(THERMAL, 12 * self.g2**2))}
+        """Against exact masses, the thermal shift is 0.3 at g² = 0.1, 4 at 0.6 and 8 at 0.8.
+
+        Above the pion lies a pair of fermions, of mass m + g²/4, with the least opposite momenta.
+        """
+        momentum = math.sin(2 * math.pi / max(self.nx, 4))
+        return self.attrs | {
+            "thermal_shift": min(10.0, max(THERMAL, 12 * self.g2**2)),
+            "pair_energy": 2 * math.asinh(math.hypot(self.mass + self.g2 / 4, momentum)),
+        }
 
     @property
     def basis_size(self) -> int:
