@@ -4,7 +4,7 @@ from support import SIGMAS, autoregressive
 
 import sdcv
 from sdcv.pipeline.estimate import on_draws
-from sdcv.pipeline.mass import mass_of
+from sdcv.pipeline.mass import ESTIMATORS, mass_of
 from sdcv.statistics.effective import effective_masses
 from sdcv.theories.thirring.action import sea_propagator
 from sdcv.theories.thirring.pion import pion_correlator
@@ -95,7 +95,7 @@ def test_a_pion_with_a_pair_of_fermions_close_above_it_is_not_trusted(nx, truste
     free = pion_correlator(sea_propagator(theory, np.zeros((1, *theory.shape))))
     draws = free * (1 + 1e-3 * np.random.default_rng(0).normal(size=(400, 26)))
     attrs = theory.result_attrs | {"mass_shape": "boson"}
-    fit = mass_of(on_draws({"improved": ("draw tau", draws, "pion")}, [400], **attrs))
+    fit = mass_of(on_draws(dict.fromkeys(ESTIMATORS, ("draw tau", draws, "pion")), [400], **attrs))
     pull = (fit.value - 2 * np.arcsinh(0.275)) / fit.error
     assert abs(pull) < SIGMAS if trusted else pull > 0
     assert fit.trusted is trusted and ("too close" in fit.warning) is not trusted

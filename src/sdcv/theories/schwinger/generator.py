@@ -1,7 +1,7 @@
 """Generators that preserve exp(-S) and respect gauge invariance.
 
-Jumps:      f = Σ_d [u(A+d) - u(A)] / (1 + exp(S(A+d) - S(A))), over a set that holds -d with each
-d. Langevin:   f = Σ_ij K_ij (∂_i∂_j u - ∂_i S ∂_j u), with the photon propagator K = B k Bᵀ,
+Jumps:      f = Σ_d [u(A+d) - u(A)] / (1 + exp(S(A+d) - S(A))), over a set closed under d → -d.
+Langevin:   f = Σ_ij K_ij (∂_i∂_j u - ∂_i S ∂_j u), with the photon propagator K = B k Bᵀ,
             where θ = cA, Δ = c cᵀ, B = cᵀΔ⁻¹ and k = Δ/(Δ + 2/πβ).
 """
 

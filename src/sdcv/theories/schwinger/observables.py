@@ -1,5 +1,7 @@
 """Everything that is measured on a draw, all of it gauge invariant."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
@@ -11,9 +13,10 @@ from sdcv.theories.schwinger.generator import (
     photon_spectrum,
     plaquette_variate,
 )
-from sdcv.theories.schwinger.parameters import Parameters
+from sdcv.theories.schwinger.parameters import FLAVOURS, Parameters
 
-LARGEST_PROBED = 32 * 32
+LARGEST_PROBED, LARGEST_COMPARED = 32 * 32, 16 * 16
+"""The volumes up to which the check pays for dense probes of the mass, and of the kind of fermion."""
 COLUMNS: Columns = {
     "A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time"),
     "pion": (("tau",), "connected pion correlator"),
@@ -38,6 +41,17 @@ def flux_basis(fields: Array, gradient: Array) -> Array:
     )
 
 
+def _determinant_probe(model: Parameters, fermions: str, fields: Array, gradient: Array) -> Array:
+    """Langevin applied to the action of these fermions, at a mass clear of zero modes.
+
+    A Wilson fermion is about as heavy as a staggered one whose bare mass is larger by 0.1.
+    """
+    shift = 0.1 * ((model.fermions == "wilson") - (fermions == "wilson"))
+    mass = 0.1 + max(0.0, model.mass + shift)
+    valence = replace(model, mass=1.0, fermions=fermions)
+    return valence.flavours * fermion_variates(valence, fields, gradient, 1.0, mass - 1.0)[:, :1]
+
+
 def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
     """The observables and the basis. The probes are for draws whose action is in doubt."""
     sea = Dirac(model, fields)
@@ -58,8 +72,9 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
         jumps = jump_variates(model, fields, sea, pion=False)
         found = [plaquette_variate(fields, gradient, photon * (1 - photon)), jumps["time logdet"]]
         if model.volume <= LARGEST_PROBED:
-            found.append(
-                fermion_variates(model, fields, gradient, 1.0, 0.1 + max(0.0, -model.mass))[:, :1]
-            )
+            found.append(_determinant_probe(model, model.fermions, fields, gradient))
+        if model.volume <= LARGEST_COMPARED:
+            (other,) = FLAVOURS.keys() - {model.fermions}
+            found.append(found[-1] - _determinant_probe(model, other, fields, gradient))
         block |= {"probes": np.hstack(found), "jumps": jumps["instanton logdet"]}
     return block
