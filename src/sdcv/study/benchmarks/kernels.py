@@ -74,7 +74,7 @@ def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, 
             ),
             "correlator": (cost(lambda: correlator(sea_propagator(model, field[None]))), 1.0),
             "seven-coefficient recipe": (cost(lambda: seven(field[None])), 3 * force),
-            "generator ladders": (cost(lambda: recipe(field[None])), 6 * force),
+            "generator ladders": (cost(lambda: recipe(field[None])), 7 * force),
             "pion ladder": (cost(lambda: pion(field[None])), 4 * (force + 1)),
             "perturbative coefficients": (cost(lambda: coefficients(model)), 1.0),
         }

@@ -16,7 +16,7 @@ from sdcv.theories.schwinger.generator import (
 from sdcv.theories.schwinger.parameters import FLAVOURS, Parameters
 
 LARGEST_PROBED, LARGEST_COMPARED = 32 * 32, 16 * 16
-"""The volumes up to which the check pays for dense probes of the mass, and of the kind of fermion."""
+"""The largest volumes with a dense probe of the mass, and of the kind of fermion."""
 COLUMNS: Columns = {
     "A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time"),
     "pion": (("tau",), "connected pion correlator"),
