@@ -99,3 +99,14 @@ def test_a_pion_with_a_pair_of_fermions_close_above_it_is_not_trusted(nx, truste
     pull = (fit.value - 2 * np.arcsinh(0.275)) / fit.error
     assert abs(pull) < SIGMAS if trusted else pull > 0
     assert fit.trusted is trusted and ("too close" in fit.warning) is not trusted
+
+
+def test_noise_at_late_times_does_not_swamp_a_sharp_mass():
+    fits = [
+        sdcv.fit_mass(
+            state(1.3, 20) + 3e-4 * np.random.default_rng(n).normal(size=(400, 20)), shape="boson"
+        )
+        for n in range(8)
+    ]
+    assert np.median([fit.error for fit in fits]) < 0.005
+    assert all(abs(fit.value - 1.3) < SIGMAS * fit.error for fit in fits)

@@ -24,11 +24,13 @@ from sdcv.statistics.states import HEAVIEST, LIGHTEST, fit_states, models_for
 MOST_POINTS, MOST_WINDOWS, DRAWS_PER_POINT = 40, 20, 4
 SHORTEST = 7.0
 """The least E·nt. Below it, exact results show confident, wrong masses."""
-THERMAL = 0.5
-"""Particles that wind around the lattice shift E by about this times E exp(-E·nt), if they
-interact weakly. It joins the error."""
+THERMAL = 0.75
+"""Particles that wind around the lattice shift E by a multiple of E exp(-E·nt), which is 0.3 in
+exact results at weak coupling. A shift does not average out, so 2.5 times that joins the error."""
 CLOSEST = 6.0
 """The least gap·nt. Fits to free correlators with a closer state come out high, at a good χ²."""
+VAGUEST = 10
+"""Fits to the noise at late τ keep a little weight, and their errors would swamp the average."""
 LEAST_P, FEWEST_DRAWS = 1e-3, 25
 COLUMNS = [
     "states",
@@ -157,6 +159,21 @@ def _all_fits(
     return {name: np.concatenate([row[name] for row in rows]) for name in rows[0]} if rows else {}
 
 
+def _weighted(fits: dict[str, Array], kept: Array) -> dict[str, Array]:
+    fits = {name: values[kept] for name, values in fits.items()}
+    weight = np.exp((fits["penalty"].min() - fits["penalty"]) / 2)
+    return fits | {"weight": weight / weight.sum()}
+
+
+def _informative(fits: dict[str, Array]) -> Array:
+    """All but the fits that agree with the median one, at VAGUEST times its error or more."""
+    mass, error = (
+        np.quantile(fits[name], 0.5, weights=fits["weight"], method="inverted_cdf")
+        for name in ("mass", "error")
+    )
+    return (fits["error"] <= VAGUEST * error) | (abs(fits["mass"] - mass) > 3 * fits["error"])
+
+
 def _too_short(mass: float, nt: int) -> str:
     longer = 2 * math.ceil(5 / mass)
     return (
@@ -188,9 +205,9 @@ def fit_mass(
         return _unmeasured(f"the lattice is too short to fit a mass: nt = {nt}. Take a longer one")
     if not (seen := fits["seen"] & np.isfinite(fits["penalty"])).any():
         return _unmeasured(no_signal + (", or take a longer lattice" if nt < 16 else ""))
-    fits = {name: values[seen] for name, values in fits.items()}
-    weight = np.exp((fits["penalty"].min() - fits["penalty"]) / 2)
-    fits["weight"] = weight = weight / weight.sum()
+    fits = _weighted(fits, seen)
+    fits = _weighted(fits, _informative(fits))
+    weight = fits["weight"]
     value, best = float(weight @ fits["mass"]), int(weight.argmax())
 
     # The fits that count move together, so their mean shows how this mass is autocorrelated.

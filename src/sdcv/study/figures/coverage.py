@@ -18,7 +18,7 @@ def coverage(analyses: Chains) -> Figure:
             level = analysis.sel(sigmas=sigmas)
             first = sigmas == 1
             band(axes, level, "nominal", "generator8", label="expected" if first else None)
-            axes.text(-0.9, float(level["nominal"]), rf"${sigmas}\sigma$", va="bottom")
+            axes.text(-0.8, float(level["nominal"]) + 0.005, rf"${sigmas}\sigma$", va="bottom")
             for name, shift in zip(
                 level["estimator"].values, (-0.27, 0.09, -0.09, 0.27), strict=True
             ):
@@ -33,7 +33,8 @@ def coverage(analyses: Chains) -> Figure:
                     markersize=3,
                     label=name if first else None,
                 )
-        axes.set_xticks(place, [name[:5] for name in analysis["observable"].values])
+        names = [n.replace("condensate", r"$\bar\psi\psi$") for n in analysis["observable"].values]
+        axes.set_xticks(place, names)
         count = f"{analysis.sizes['ensemble']} × {analysis.attrs['draws']} draws"
         axes.set(title=f"{title_of(analysis)}\n{count}", xlim=(-1, len(place) - 0.5))
     row[0].set_ylabel("share that covers the exact value")
