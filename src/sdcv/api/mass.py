@@ -14,7 +14,7 @@ from sdcv.statistics import mass
 
 
 def fit_mass(data: Any, which: str = "improved", *, shape: str | None = None) -> mass.MassFit:
-    """Fit one to three states in every window, and average over those models.
+    """Fit models of one to four states in many windows, and average over those models.
 
     Args:
         data: estimates; or plain draws (draw, nt) of a correlator, or a list of such chains.
