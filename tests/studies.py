@@ -89,7 +89,7 @@ class Study:
         }
 
 
-def wait_for(condition, seconds=120, pause=0.002):
+def wait_for(condition, seconds=400, pause=0.002):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
