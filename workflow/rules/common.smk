@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from sdcv.study.plan import Plan
 from sdcv.study.resources import memory_mb, minutes
 from sdcv.study.sources import call, sources, theory_sources
 from sdcv.theories.registry import FAMILIES, theory_of
+
+gc.freeze()  # the collector need not scan the libraries again, nor at exit
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")

@@ -28,7 +28,8 @@ def begin_run():
         and len(jobs) >= FEWEST_SERVED
         and not workflow.deployment_settings.deployment_method
     ):
-        server.start(JOB_VARIABLES)
+        calls = {job.params.get("call") for job in jobs} - {None}
+        server.start(JOB_VARIABLES, sorted({name.split(":")[0] for name in calls}))
 
 
 def end_run(succeeded):

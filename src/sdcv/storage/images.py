@@ -21,3 +21,4 @@ def write_figure(figure: Figure, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     with writing(path) as partial:
         figure.savefig(partial, format=suffix[1:], dpi=200, metadata=FORMATS[suffix])
+    figure.set_layout_engine("none")  # its other formats keep this layout, which is slow to find

@@ -4,6 +4,7 @@ It runs only for as long as one run of the workflow, and only its user can reach
 Every job is still a process of its own, with the result that it would have had alone.
 """
 
+import gc
 import os
 import pickle
 import select
@@ -14,8 +15,9 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -35,13 +37,16 @@ PRELOADED = (
 _RUNNING: list[subprocess.Popen[bytes]] = []
 
 
-def start(environment: Mapping[str, str]) -> None:
-    """Start one, which ends with this process. Where that fails, jobs run alone."""
+def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> None:
+    """Start one that also imports ``modules``, and ends with this process.
+
+    Where that fails, jobs run alone.
+    """
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         address = str(Path(tempfile.mkdtemp(prefix="sdcv-"), "jobs"))
         listener.bind(address)
         listener.listen(1024)
-        command = [sys.executable, "-m", __name__, str(listener.fileno())]
+        command = [sys.executable, "-m", __name__, str(listener.fileno()), *modules]
         _RUNNING.append(
             subprocess.Popen(
                 command,
@@ -53,10 +58,21 @@ def start(environment: Mapping[str, str]) -> None:
         os.environ[ADDRESS] = address
 
 
-def _work(connection: socket.socket) -> None:
+def _forget_if_edited(since: float) -> None:
+    """A job must run the sources as they are now, since its output will be newer than they."""
+    ours = {name: module for name, module in sys.modules.items() if name.split(".")[0] == "sdcv"}
+    with suppress(OSError):
+        if all(os.stat(module.__file__ or "").st_ctime < since for module in ours.values()):
+            return
+    for name in ours:
+        del sys.modules[name]
+
+
+def _work(connection: socket.socket, loaded: float) -> None:
     """One job. It dies if the script that asked for it does."""
     code = 1
     try:
+        _forget_if_edited(loaded)
         job = pickle.load(connection.makefile("rb"))
         threading.Thread(target=lambda: (connection.recv(1), os._exit(1)), daemon=True).start()
         code = import_module("sdcv.study.job").run_job(job)
@@ -69,27 +85,30 @@ def _work(connection: socket.socket) -> None:
         os._exit(0)
 
 
-def _serve(listener: socket.socket) -> None:
+def _serve(listener: socket.socket, modules: list[str]) -> None:
+    gc.disable()
+    loaded = time.time() - 1  # file times are coarse
     interrupted: list[int] = []
     signal.signal(signal.SIGINT, lambda number, _: interrupted.append(number))
-    for module in PRELOADED:
+    for module in (*PRELOADED, *modules):
         import_module(module)
     import_module("xarray").backends.list_engines()
     import_module("sdcv.storage.provenance").package_versions()
     import_module("numba.core.registry").cpu_target.target_context.refresh()
-    import_module("gc").freeze()
+    gc.freeze()
+    gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
         with listener.accept()[0] as connection:
             if not interrupted and os.fork() == 0:
                 for number in (signal.SIGINT, signal.SIGCHLD):
                     signal.signal(number, signal.SIG_DFL)
-                _work(connection)
+                _work(connection, loaded)
 
 
 if __name__ == "__main__":
     with socket.socket(fileno=int(sys.argv[1])) as _listener:
         try:
-            _serve(_listener)
+            _serve(_listener, sys.argv[2:])
         finally:
             shutil.rmtree(Path(_listener.getsockname()).parent, ignore_errors=True)

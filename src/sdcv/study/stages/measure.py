@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.errors import InputError
@@ -16,8 +19,18 @@ from sdcv.pipeline.workers import Workers
 from sdcv.storage.netcdf import write_chain
 from sdcv.theories.protocol import Theory
 
+GATHERED_NUMBERS = 2**18
 INHERITED = ("seed", "chain_number", "warning")
 KNOWN_BY: Columns = {"signature": (("entry",), "a few numbers that tell draws apart"), **NUMBER}
+
+
+def _gathered(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Small blocks joined, since each access to a file has a fixed cost."""
+    rest = iter(blocks)
+    for first in rest:
+        size = sum(values.size for values in first.values())
+        group = [first, *islice(rest, GATHERED_NUMBERS // size)]
+        yield {name: np.concatenate([block[name] for block in group]) for name in first}
 
 
 def _record(
@@ -36,7 +49,7 @@ def _record(
 
 def _labelled(theory: Theory, chain: xr.Dataset, blocks: Iterable[Block]) -> Iterator[Block]:
     done = 0
-    for block in blocks:
+    for block in _gathered(blocks):
         part = slice(done, done := done + len(block["basis"]))
         block["signature"] = signature_of(
             chain[theory.field].variable[part].values, theory.invariants
@@ -75,4 +88,4 @@ def ladder_chain(theory: Theory, chain: xr.Dataset, job: Any) -> None:
         0 if folder.startswith("raw_") else None,
         Workers(label=f"{theory.key}, {name} variates"),
     )
-    _record(theory, chain, blocks, {job.output[0]: theory.columns})
+    _record(theory, chain, _gathered(blocks), {job.output[0]: theory.columns})

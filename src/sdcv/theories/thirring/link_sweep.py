@@ -102,10 +102,14 @@ def _walk(
     start: Array,
     end: Array,
     first: Array,
-    proposals: Array,
+    free: Array,
+    tangents: Array,
     uniforms: Array,
 ) -> tuple[Array, int, float]:
-    """Update each link in turn: the hit that it kept (or -1), hits accepted, Δ log det."""
+    """Update each link in turn: the hit that it kept (or -1), hits accepted, Δ log det.
+
+    A proposal A comes as tan(A/2), which gives exp(iA) for half the cost.
+    """
     volume, _, width = rows.shape
     re, im, work = np.zeros((width, width)), np.zeros((width, width)), np.zeros((4, 2, width))
     kept = np.zeros(len(entries), np.int64)
@@ -119,16 +123,18 @@ def _walk(
         for link in range(first[site], first[site + 1]):
             a, b = start[link] % width, end[link] % width
             hop, ends = complex(re[a, b], im[a, b]), re[a, a] * re[b, b]
-            kept[link], ratio = -1, 1.0
-            for hit in range(proposals.shape[1]):
-                delta = proposals[link, hit] - entries[link]
+            kept[link], ratio, step = -1, 1.0, 0j
+            for hit in range(tangents.shape[1]):
+                t = tangents[link, hit]
+                scale = free[link] / (1 + t * t)
+                delta = complex(scale * (1 - t * t), scale * 2 * t) - entries[link]
                 z = 1 + delta * hop
                 trial = z.real**2 + z.imag**2 - (delta.real**2 + delta.imag**2) * ends
                 if uniforms[link, hit] * ratio < trial:
-                    kept[link], ratio = hit, trial
+                    kept[link], ratio, step = hit, trial, delta
                     accepted += 1
             if kept[link] >= 0:
-                _change_link(re, im, a, b, proposals[link, kept[link]] - entries[link], ratio, work)
+                _change_link(re, im, a, b, step, ratio, work)
                 change += np.log(ratio)
     return kept, accepted, change
 
@@ -169,8 +175,9 @@ class LinkSweep:
                 f"the link sweep lost precision: log det D is off by {log_det - expected:.1e}; "
                 f"the mass {self.model.mass:g} is too small for this lattice"
             )
-        trials = self._free[:, None] * np.exp(1j * proposals)
-        kept, accepted, change = _walk(rows, pivots, entries, *self._ends, trials, uniforms)
+        kept, accepted, change = _walk(
+            rows, pivots, entries, *self._ends, self._free, np.tan(proposals / 2), uniforms
+        )
         updated = np.empty(field.shape)
         updated.ravel()[self.order] = np.where(
             kept < 0, angles, proposals[np.arange(len(kept)), kept]
