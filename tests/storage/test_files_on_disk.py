@@ -70,3 +70,8 @@ def test_text_stays_text(tmp_path):
         document = r"\documentclass{article}\begin{document}\input{table}\end{document}"
         command = ["pdflatex", "-halt-on-error", document]
         subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_a_table_rounds_a_precise_mass_by_less_than_its_error(tmp_path):
+    write_csv(pd.DataFrame({"mass": [0.200517941], "mass_error": [1.5e-7]}), tmp_path / "t.csv")
+    assert pd.read_csv(tmp_path / "t.csv")["mass"][0] == pytest.approx(0.200517941, abs=1.5e-8)

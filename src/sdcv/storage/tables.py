@@ -31,8 +31,8 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
 
-def write_csv(table: pd.DataFrame, path: PathLike, digits: int = 6) -> None:
-    """One header line, then the rows."""
+def write_csv(table: pd.DataFrame, path: PathLike, digits: int = 10) -> None:
+    """One header line, then the rows. An improved mass can have an error in its seventh digit."""
     text = table.map(_inert).to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
     write_text(path, text)
 

@@ -63,6 +63,7 @@ def pulls(analyses: Chains) -> Figure:
                     label=name,
                 )
             axes.set(ylabel="" if column else f"pull of the {particle} mass", ylim=(-7.5, 7.5))
+            axes.set_yticks([-7, -2, 0, 2, 7], [r"$\leq -7$", "$-2$", "0", "2", r"$\geq 7$"])
         grid[column].set_title(title_of(analysis), fontsize=7.5)
         axes.set_xlabel("ensemble")
     legend_above(figure, grid[0], 3)
