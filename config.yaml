@@ -128,12 +128,12 @@ alarms:
 # `snakemake scaling`. An ensemble that is named above keeps the length that it has there.
 scaling:
   - {size: 16x16, g2: 0.1, mass: 0.25, chains: 1, draws: 500}
-  - {size: 32x32, g2: 0.1, mass: 0.25, chains: 1, draws: 200}
-  - {size: 64x64, g2: 0.1, mass: 0.25, chains: 2, draws: 50}
-  - {size: 128x128, g2: 0.1, mass: 0.25, chains: 2, draws: 30}
+  - {size: 32x32, g2: 0.1, mass: 0.25, chains: 1, draws: 500}
+  - {size: 64x64, g2: 0.1, mass: 0.25, chains: 2, draws: 100}
+  - {size: 128x128, g2: 0.1, mass: 0.25, chains: 4, draws: 50}
   - {size: 16x16, g2: 0.8, mass: 0.05, chains: 2, draws: 1000}
-  - {size: 32x32, g2: 0.8, mass: 0.05, chains: 1, draws: 200}
-  - {size: 48x48, g2: 0.8, mass: 0.05, chains: 1, draws: 100}
+  - {size: 32x32, g2: 0.8, mass: 0.05, chains: 1, draws: 500}
+  - {size: 48x48, g2: 0.8, mass: 0.05, chains: 2, draws: 100}
 
 # `snakemake benchmark`: the extents over which growth is fitted.
 benchmark:
