@@ -104,6 +104,15 @@ def test_requests_grow_with_the_lattice(request_of):
     assert large > 2 * small
 
 
+@pytest.mark.parametrize(
+    ("stage", "extent", "used_mb"),
+    [("variates", 128, 625), ("variates", 256, 2774), ("measure", 256, 1208)],
+)
+def test_requests_cover_what_real_jobs_used(stage, extent, used_mb):
+    asked = memory_mb(stage, ThirringTheory(extent, extent, 0.1, 0.25), 50)
+    assert 1.2 * used_mb < asked < 3 * used_mb
+
+
 def test_the_time_for_a_chain_follows_its_kernel():
     hybrid, sweep = ThirringTheory(128, 128, 0.1, 0.25), ThirringTheory(128, 128, 0.8, 0.05)
     assert 10 * minutes("sample", hybrid, 50) < minutes("sample", sweep, 50)

@@ -125,7 +125,7 @@ class ThirringTheory(Parameters, Theory):
             return (
                 (2 * fronts + 2 * blocks, 5 * solve)
                 if stage == "measure"
-                else (4 * fronts, 25 * solve)
+                else (3 * fronts + 3 * blocks, 25 * solve)  # with the perturbative coefficients
             )
         if stage == "sample" and kernel.prefers_trajectories(self):
             iterations = 1 + math.sqrt(max(self.g2, 0.1)) / self.mass
