@@ -30,6 +30,8 @@ def begin_run():
     ):
         calls = {job.params.get("call") for job in jobs} - {None}
         server.start(JOB_VARIABLES, sorted({name.split(":")[0] for name in calls}))
+        if not SHOWN.quiet:
+            running.prepare_summary()
 
 
 def end_run(succeeded):

@@ -4,6 +4,7 @@ import csv
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from sdcv.storage.netcdf import open_dataset
@@ -45,6 +46,12 @@ class Progress(logging.Filter):
             "workflow_started",
         )
         return event not in routine and not str(record.msg).startswith(_CHATTER)
+
+
+def prepare_summary() -> None:
+    """Import what it needs now, on a core that is idle while the job server starts."""
+    for module in ("xarray", "netCDF4", "pyerrors"):
+        import_module(module)
 
 
 def summary(folders: Sequence[Path], made: Sequence[str], most: int) -> list[str]:
