@@ -26,7 +26,7 @@ use rule _job as sample_chain with:
         "results/logs/{family}/{key}/sample_{chain}.log",
     wildcard_constraints:
         key=f"(?!(?:{IMPORTED})/)[^/]+",
-    priority: 1  # so that a run does not end waiting for one chain
+    priority: largest_first
     resources:
         **needs("sample"),
     params:

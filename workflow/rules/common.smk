@@ -1,4 +1,5 @@
 import gc
+import math
 import os
 import sys
 from contextlib import contextmanager
@@ -97,6 +98,11 @@ def checked(key, **folders):
 def code(*names):
     """The sources behind these files of the theory's folder."""
     return lambda wildcards: theory_sources(ensemble(wildcards).theory, *names)
+
+
+def largest_first(wildcards):
+    """Chains go before other jobs, so that a run does not end waiting for one."""
+    return math.prod(ensemble(wildcards).theory.shape)
 
 
 def doubling(**amounts):
