@@ -31,26 +31,23 @@ def masses(analyses: Chains) -> pd.DataFrame:
 
 
 def headline(analyses: Chains) -> pd.DataFrame:
-    """The gain and the fermion mass of each of the paper's ensembles, in words for a reader."""
-    rows = []
+    """The gains and the fermion mass, with a column an ensemble so as to fit the report's page."""
+    columns = {}
     for analysis in analyses:
         raw, best = (analysis.sel(estimator=name) for name in ("raw", "generator"))
         gains = {
             m: with_error(*pair(analysis.sel({"method": m}), "median_gain"))
             for m in ("scan", "generator")
         }
-        rows.append(
-            {
-                "ensemble": analysis.attrs["key"],
-                "gain of the paper's scan": gains["scan"],
-                "gain of the generator variates": gains["generator"],
-                "raw fermion mass": with_error(*pair(raw, "fermion_mass")),
-                "improved": with_error(*pair(best, "fermion_mass")),
-                "p": f"{best['p_value'].item():.2g}",
-                "warning": best["caution"].item().split(":")[0] or "none",
-            }
-        )
-    return pd.DataFrame(rows)
+        columns[analysis.attrs["key"]] = {
+            "gain, the paper's scan": gains["scan"],
+            "gain, generator variates": gains["generator"],
+            "fermion mass, raw": with_error(*pair(raw, "fermion_mass")),
+            "fermion mass, improved": with_error(*pair(best, "fermion_mass")),
+            "p of its fit": f"{best['p_value'].item():.2g}",
+            "warning": best["caution"].item().split(":")[0] or "none",
+        }
+    return pd.DataFrame(columns).reset_index(names="ensemble")
 
 
 def _method_rows(analysis: xr.Dataset, costs: xr.Dataset) -> pd.DataFrame:
