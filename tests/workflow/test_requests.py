@@ -93,3 +93,13 @@ def test_a_study_of_only_ones_own_ensembles_ends_with_their_results(tmp_path):
         == command("run", "--config", "seed=x").returncode
         == 2
     )
+
+
+def test_a_users_shell_rule_runs_as_written_beside_ours(fresh):
+    with (fresh.folder / "Snakefile").open("a") as file:
+        file.write(
+            f"\nrule mine:\n    input: '{NEW}/estimates/generator.nc', '{NEW}/estimates/dense.nc'\n"
+            "    output: 'results/mine.txt'\n    shell: 'cd results && echo done > mine.txt'\n"
+        )
+    fresh.run("mine")
+    assert (fresh.folder / "results/mine.txt").read_text() == "done\n"

@@ -29,7 +29,8 @@ JOB_VARIABLES = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL
 }
 # Ctrl-C is ignored until the job's script takes it, so that it never shows a traceback.
 EXPORTS = " ".join(map("=".join, JOB_VARIABLES.items()))
-shell.prefix(f"set -euo pipefail; trap '' INT; export {EXPORTS}; ")
+PREFIX = f"set -euo pipefail; trap '' INT; export {EXPORTS}; "
+shell.prefix(PREFIX)
 os.environ.update(HDF5_USE_FILE_LOCKING="FALSE")
 make_interpreter_callable()
 

@@ -1,11 +1,7 @@
-"""Call the function that the rule names: in the run's job server if it has one, or else here."""
+"""Call the function that the rule names."""
 
-import os
-import pickle
 import signal
-import socket
 import sys
-from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,14 +21,6 @@ job = SimpleNamespace(
         for name in ("input", "params", "wildcards", "resources")
     },
 )
-
-if address := os.environ.get("SDCV_JOB_SERVER"):
-    with socket.socket(socket.AF_UNIX) as connection:
-        if not connection.connect_ex(address):
-            with suppress(OSError):
-                connection.sendall(pickle.dumps(job))
-                os._exit((connection.recv(1) or b"\1")[0])
-            os._exit(1)
 
 # Under --sdm conda, sdcv is not installed. It lies beside the workflow, or around it in a wheel.
 home = Path(snakemake.scriptdir).parents[1]

@@ -6,8 +6,9 @@ Every job is still a process of its own, with the result that it would have had 
 
 import gc
 import os
-import pickle
+import runpy
 import select
+import shlex
 import shutil
 import signal
 import socket
@@ -22,10 +23,9 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-ADDRESS = "SDCV_JOB_SERVER"
-"""The variable that tells jobs where the socket is."""
 PRELOADED = (
     "sdcv.study.job",
+    "snakemake.iocontainers",
     "xarray",
     "netCDF4",
     "scipy.special",
@@ -37,10 +37,10 @@ PRELOADED = (
 _RUNNING: list[subprocess.Popen[bytes]] = []
 
 
-def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> None:
+def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> str:
     """Start one that also imports ``modules``, and ends with this process.
 
-    Where that fails, jobs run alone.
+    Returns the words that go before `python SCRIPT` to send it there: none if the start fails.
     """
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         address = str(Path(tempfile.mkdtemp(prefix="sdcv-"), "jobs"))
@@ -55,7 +55,9 @@ def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> None:
                 pass_fds=[listener.fileno()],
             )
         )
-        os.environ[ADDRESS] = address
+        client = str(Path(__file__).with_name("client.py"))
+        return shlex.join([sys.executable, "-IS", client, address])
+    return ""
 
 
 def _forget_if_edited(since: float) -> None:
@@ -69,13 +71,15 @@ def _forget_if_edited(since: float) -> None:
 
 
 def _work(connection: socket.socket, loaded: float) -> None:
-    """One job. It dies if the script that asked for it does."""
+    """One job. It dies if the client that asked for it does."""
     code = 1
     try:
         _forget_if_edited(loaded)
-        job = pickle.load(connection.makefile("rb"))
+        script = os.fsdecode(connection.makefile("rb").readline()[:-1])
         threading.Thread(target=lambda: (connection.recv(1), os._exit(1)), daemon=True).start()
-        code = import_module("sdcv.study.job").run_job(job)
+        runpy.run_path(script, run_name="__main__")
+    except SystemExit as end:
+        code = int(bool(end.code))
     except Exception:
         traceback.print_exc()
     finally:
