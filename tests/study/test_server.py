@@ -5,16 +5,19 @@ PROGRAM = """
 import os, shlex, subprocess, sys
 from sdcv.study import server
 
-client = shlex.split(server.start({}))
+server.start({})
+os.makedirs("a study/.snakemake/scripts")
+path = "a study/.snakemake/scripts/tmp.job.py"
 def run(code):
-    with open("a job.py", "w") as script:
+    with open(path, "w") as script:
         print("import sys; print('xarray' in sys.modules, flush=True)", code, sep=";", file=script)
-    print(subprocess.call([*client, sys.executable, "a job.py"]), flush=True)
+    line = server.HANDOVER + shlex.join([sys.executable, path])
+    print(subprocess.call(["bash", "-uc", line]), flush=True)
 
 run("sys.exit(0)")
 run("sys.exit(1)")
 run("import os; os.kill(os.getpid(), 9)")
-os.unlink(client[-1])
+os.unlink(os.environ[server.ADDRESS])
 run("sys.exit(0)")
 """
 

@@ -103,3 +103,10 @@ def test_a_users_shell_rule_runs_as_written_beside_ours(fresh):
         )
     fresh.run("mine")
     assert (fresh.folder / "results/mine.txt").read_text() == "done\n"
+
+
+def test_a_users_handler_runs_as_written_after_served_jobs(fresh):
+    with (fresh.folder / "Snakefile").open("a") as file:
+        file.write("\nonsuccess:\n    shell('for word in a b; do echo $word; done > mine.txt')\n")
+    fresh.run(f"{NEW}/estimates/generator.nc", f"{NEW}/estimates/dense.nc")
+    assert (fresh.folder / "mine.txt").read_text() == "a\nb\n"

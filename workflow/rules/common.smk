@@ -10,6 +10,7 @@ from sdcv.study.config import load_config, read_yaml
 from sdcv.study.interpreter import make_interpreter_callable
 from sdcv.study.plan import Plan
 from sdcv.study.resources import memory_mb, minutes
+from sdcv.study.server import HANDOVER
 from sdcv.study.sources import call, sources, theory_sources
 from sdcv.theories.registry import FAMILIES, theory_of
 
@@ -29,8 +30,7 @@ JOB_VARIABLES = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL
 }
 # Ctrl-C is ignored until the job's script takes it, so that it never shows a traceback.
 EXPORTS = " ".join(map("=".join, JOB_VARIABLES.items()))
-PREFIX = f"set -euo pipefail; trap '' INT; export {EXPORTS}; "
-shell.prefix(PREFIX)
+shell.prefix("set -euo pipefail; trap '' INT; export {EXPORTS}; {HANDOVER}")  # Snakemake fills it
 os.environ.update(HDF5_USE_FILE_LOCKING="FALSE")
 make_interpreter_callable()
 

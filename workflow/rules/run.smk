@@ -27,17 +27,14 @@ def begin_run():
         workflow.local_exec
         and len(jobs) >= FEWEST_SERVED
         and not workflow.deployment_settings.deployment_method
-        and all(job.params.get("call") or job.is_norun for job in jobs)  # no user's commands
     ):
         calls = {job.params.get("call") for job in jobs} - {None}
-        client = server.start(JOB_VARIABLES, sorted({name.split(":")[0] for name in calls}))
-        shell.prefix("{PREFIX}{client}")
+        server.start(JOB_VARIABLES, sorted({name.split(":")[0] for name in calls}))
         if not SHOWN.quiet:
             running.prepare_summary()
 
 
 def end_run(succeeded):
-    shell.prefix(PREFIX)
     if not running.STARTED:
         return
     with plainly():

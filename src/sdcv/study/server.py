@@ -23,6 +23,15 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+ADDRESS = "SDCV_JOB_SERVER"
+"""The variable that tells jobs where the socket is."""
+_CLIENT = shlex.join([sys.executable, "-IS", str(Path(__file__).with_name("client.py"))])
+HANDOVER = (
+    f'case "${{{ADDRESS}:+${{BASH_EXECUTION_STRING-}}}}" in '
+    "*.snakemake/scripts/*.job.py | *.snakemake/scripts/*.job.py\\') "
+    f'exec {_CLIENT} "${ADDRESS}" "$BASH_EXECUTION_STRING";; esac; '
+)
+"""For the shell's prefix: while a server runs, it gets the jobs' scripts, and no other command."""
 PRELOADED = (
     "sdcv.study.job",
     "snakemake.iocontainers",
@@ -37,10 +46,10 @@ PRELOADED = (
 _RUNNING: list[subprocess.Popen[bytes]] = []
 
 
-def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> str:
+def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> None:
     """Start one that also imports ``modules``, and ends with this process.
 
-    Returns the words that go before `python SCRIPT` to send it there: none if the start fails.
+    Where that fails, jobs run alone.
     """
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         address = str(Path(tempfile.mkdtemp(prefix="sdcv-"), "jobs"))
@@ -55,9 +64,7 @@ def start(environment: Mapping[str, str], modules: Iterable[str] = ()) -> str:
                 pass_fds=[listener.fileno()],
             )
         )
-        client = str(Path(__file__).with_name("client.py"))
-        return shlex.join([sys.executable, "-IS", client, address])
-    return ""
+        os.environ[ADDRESS] = address
 
 
 def _forget_if_edited(since: float) -> None:
@@ -78,6 +85,7 @@ def _work(connection: socket.socket, loaded: float) -> None:
         script = os.fsdecode(connection.makefile("rb").readline()[:-1])
         threading.Thread(target=lambda: (connection.recv(1), os._exit(1)), daemon=True).start()
         runpy.run_path(script, run_name="__main__")
+        code = 0
     except SystemExit as end:
         code = int(bool(end.code))
     except Exception:
