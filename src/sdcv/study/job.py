@@ -90,8 +90,11 @@ def _peak_mb() -> float:
 
 
 def run_job(job: Any) -> int:
-    """Do a rule's work; return the exit code. The log ends with its use."""
-    log, start = Path(job.log), time.monotonic()
+    """Do the work of a script's ``snakemake`` object; return the exit code.
+
+    The log ends with its use of memory and time.
+    """
+    log, start = Path(job.log[0]), time.monotonic()
 
     def record(text: str, mode: str = "a") -> None:
         with suppress(OSError), log.open(mode, encoding="utf-8") as file:  # the disk may be full
