@@ -1,5 +1,6 @@
-"""What release 1 promised. Entries may be added here, and never changed or removed."""
+"""What releases 1.0 and 1.1 promised. Entries may be added here, and never changed or removed."""
 
+import dataclasses
 import inspect
 
 import pytest
@@ -48,18 +49,73 @@ BOSONIC = (
     "L4x4_lambda1_msq1/estimates/lasso N8_lambda1_a0.5/estimates/dense"
 )
 
+CALLS_1_1 = {
+    "Thirring.improve": "self, fields, method='generator', observable='fermion', ensemble=None",
+    "Thirring.pion_correlator": "self, A",
+    "Thirring.exact_correlator": "self",
+    "Thirring.exact_masses": "self",
+    "Schwinger": "nt, nx, beta, mass, fermions='wilson'",
+    **{
+        f"Schwinger.{name}": "self, A"
+        for name in [
+            "action",
+            "action_gradient",
+            "plaquette",
+            "charge",
+            "condensate",
+            "pion_correlator",
+        ]
+    },
+    "Schwinger.sample": "self, draws, seed, chain=0",
+    "Schwinger.improve": "self, fields, method='generator', ensemble=None",
+    "improve": f"{CALLS['improve']}, ensemble=None",
+    "improve_with_variates": f"{CALLS['improve_with_variates']}, ensemble=None",
+    "improve_correlator": "fields, gradient, ensemble=None",
+    "fit_mass": "data, which='improved', shape=None",
+}
+FLAGS_1_1 = {
+    "improve": "--theory --beta --fermions --ensemble --columns --dtype --header-bytes "
+    "--observable --cores --force",
+    "show": "--plot --force",
+    "export": "--output -o --force",
+    "init": "--help",
+}
+TARGETS_1_1 = "spectrum schwinger"
+FILES_1_1 = (
+    "ensembles/L6x4_gsq1_m1/estimates/pion.nc ensembles/L6x4_gsq1_m1/pion_variates/chain_000.nc "
+    "ensembles/L6x4_gsq1_m1/raw_pion/chain_000.nc ensembles/L6x4_gsq1_m1/receipts/chain_000.json "
+    "schwinger/L4x4_beta2_m-0.05_wilson/estimates/generator.nc "
+    "schwinger/L4x4_beta2_m0.1_staggered/estimates/dense.nc "
+    "schwinger/L4x4_beta2_m0.1_staggered/estimates/lasso.nc "
+    "schwinger/L4x4_beta2_m0.1_staggered/configurations/chain_001.nc "
+    "figures/L6x4_gsq1_m1.png figures/L4x4_beta2_m0.1_staggered.pdf figures/calibration.pdf "
+    "tables/schwinger_mistakes.tex tables/false_alarms.csv analysis/masses_weak_scan.nc "
+    "analysis/methods_strong.nc analysis/costs_L6x4_gsq1_m1.nc analysis/growth.nc numbers.tex"
+)
 
-@pytest.mark.parametrize("name", CALLS)
-def test_arguments_keep_their_order_and_defaults(name):
+
+def assert_signature_starts_with(name, arguments):
     owner, _, method = name.partition(".")
     function = getattr(getattr(sdcv, owner), method) if method else getattr(sdcv, owner)
     found = [
         p.name if p.default is p.empty else f"{p.name}={p.default!r}"
         for p in inspect.signature(function).parameters.values()
     ]
-    released = CALLS[name].split(", ")
-    assert found[: len(released)] == released
+    released = arguments.split(", ")
+    assert len(found) >= len(released)
+    for now, then in zip(found, released, strict=False):
+        assert then in (now, now.partition("=")[0])  # a required argument may gain a default
     assert all("=" in added for added in found[len(released) :])
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_arguments_keep_their_order_and_defaults(name):
+    assert_signature_starts_with(name, CALLS[name])
+
+
+@pytest.mark.parametrize("name", CALLS_1_1)
+def test_arguments_of_1_1_keep_their_order_and_defaults(name):
+    assert_signature_starts_with(name, CALLS_1_1[name])
 
 
 def test_exceptions_and_attributes():
@@ -76,12 +132,34 @@ def test_flags(capsys):
     assert set(FLAGS.split()) <= set(capsys.readouterr().out.replace(",", " ").split())
 
 
-def test_the_released_config_is_accepted():
-    released = yaml.safe_load((DATA / "release_1.yaml").read_text())
+@pytest.mark.parametrize("command", FLAGS_1_1)
+def test_flags_of_1_1(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert set(FLAGS_1_1[command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+def test_attributes_of_1_1():
+    model = sdcv.Schwinger(4, 6, 2, 0.1, "staggered")
+    assert (model.shape, model.volume, model.flavours) == ((2, 4, 6), 24, 1)
+    assert model == sdcv.Schwinger(nt=4, nx=6, beta=2.0, mass=0.1, fermions="staggered")
+    assert dataclasses.replace(model, fermions="wilson").flavours == 2
+    assert dataclasses.replace(model, mass=0.3) in {sdcv.Schwinger(4, 6, 2, 0.3, "staggered")}
+    fit = sdcv.fit_mass(sdcv.load(DATA / "release_1_1/improved.nc"))
+    assert fit.value > fit.error > 0 and 0 <= fit.p_value <= 1 and fit.warning and not fit.trusted
+    columns = "states excited thermal first last mass error chi2 dof p_value weight"
+    assert set(columns.split()) <= set(fit.models)
+
+
+@pytest.mark.parametrize("name", ["release_1.yaml", "release_1_1.yaml"])
+def test_the_released_config_is_accepted(name):
+    released = yaml.safe_load((DATA / name).read_text())
     assert Plan(load_config(ROOT, released)).strong == "L16x16_gsq0.8_m0.05"
 
 
 def test_targets_and_paths(tmp_path):
     paths = [f"results/ensembles/L6x4_gsq1_m1/{name}.nc" for name in FILES.split()]
     paths += [f"results/bosonic/{name}.nc" for name in BOSONIC.split()]
-    assert Study.fresh(tmp_path).planned(*TARGETS.split(), *paths)["fit_dense"] > 5
+    paths += [f"results/{name}" for name in FILES_1_1.split()]
+    targets = [*TARGETS.split(), *TARGETS_1_1.split()]
+    assert Study.fresh(tmp_path).planned(*targets, *paths)["fit_dense"] > 5
