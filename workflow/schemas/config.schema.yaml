@@ -24,13 +24,15 @@ $defs:
     type: array
     items:
       <<: *section
-      required: [size, mass]
+      required: [size]
       properties:
         <<: *ensemble
         theory: {type: string, enum: [thirring, schwinger]}
         mass: {type: number}
         beta: {type: number}
+        kappa: {type: number}
         fermions: {type: string}
+        flavours: {type: number}
         files: {<<: *set, items: {type: string}}
         layout: {type: string}
         time_first: {type: boolean}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,22 @@ from sdcv.theories.schwinger.theory import SchwingerTheory
 class Schwinger(Parameters):
     """U(1) gauge theory in two dimensions, S = -β Σ cos θ - N log |det D|.
 
-    ``Schwinger(nt, nx, beta, mass, fermions="wilson")`` has two Wilson flavours, or one
-    ``"staggered"`` field. A field ``A`` has shape (2, nt, nx), with component 0 for space.
+    A field ``A`` has shape (2, nt, nx), with component 0 for space.
+
+    Args:
+        nt, nx: the extents in time and in space, both even.
+        beta: the gauge coupling β.
+        mass: the bare mass. In a quenched theory it is the valence mass.
+        fermions: ``"wilson"`` or ``"staggered"``.
+        kappa: for Wilson fermions, κ = 1/(2 mass + 4), in place of the mass.
+        flavours: the power N of |det D|: 0 is quenched, and 0.5 is rooted. The default is 2 for
+            Wilson fermions and 1 for staggered ones.
+        unusual_flavours: carries ``flavours`` through ``dataclasses.replace``; leave it out.
     """
 
     @property
     def _theory(self) -> SchwingerTheory:
-        return SchwingerTheory(self.nt, self.nx, self.beta, self.mass, self.fermions)
+        return SchwingerTheory(**asdict(self))
 
     def _of(self, function: Callable[[Array], Array], field: ArrayLike) -> Any:
         try:

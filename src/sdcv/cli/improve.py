@@ -48,9 +48,11 @@ def _theory(options: argparse.Namespace) -> Theory:
     if key := recorded_key(expanded(options.files)):
         recorded = theory_of(key)
         name = next(name for name, kind in THEORIES.items() if type(recorded) is kind)
-        values = (
-            recorded.attrs | {"theory": name, "size": "{nt}x{nx}".format(**recorded.attrs)} | values
-        )
+        known = recorded.attrs | {"theory": name, "size": "{nt}x{nx}".format(**recorded.attrs)}
+        for choice in recorded.required:  # like --kappa for a recorded mass
+            if values.keys() & set(choice):
+                known = {option: known[option] for option in known if option not in choice}
+        values = known | values
     absent = str(options.files[0]).replace("{", "{{").replace("}", "}}")
     return described(values, absent + " does not record its parameters: give {}", "--")
 

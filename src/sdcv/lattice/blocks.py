@@ -71,6 +71,10 @@ class BlockFactors:
         """log |det D|, of shape (draw,)."""
         return -np.sum([np.linalg.slogdet(g)[1] for g in self._inverses], axis=0)
 
+    def phase(self) -> Array:
+        """det D / |det D|, of shape (draw,)."""
+        return np.prod([np.linalg.slogdet(g)[0] for g in self._inverses], axis=0).conj()
+
     @cached_property
     def selected(self) -> Array:
         """G[column, row] for each entry, G being D⁻¹."""
@@ -100,6 +104,15 @@ class BlockFactors:
         return np.take(solution.reshape(draws, -1, count), self.pattern.position, axis=1)
 
 
+def _sign(permutation: Array) -> int:
+    """-1 if an odd number of swaps sorts it, and otherwise 1."""
+    order, sign = permutation.tolist(), 1
+    for place in range(len(order)):
+        while (target := order[place]) != place:
+            order[place], order[target], sign = order[target], target, -sign
+    return sign
+
+
 class PivotedFactors:
     """The same by SuperLU, with full row pivoting: slower, for where the recursion fails."""
 
@@ -118,6 +131,14 @@ class PivotedFactors:
     def log_determinant(self) -> Array:
         """log |det D|, of shape (draw,)."""
         return np.array([np.log(np.abs(one.U.diagonal())).sum() for one in self._each])
+
+    def phase(self) -> Array:
+        """det D / |det D|, of shape (draw,)."""
+        phases = []
+        for one in self._each:
+            pivots = one.U.diagonal()
+            phases.append(np.prod(pivots / np.abs(pivots)) * _sign(one.perm_r) * _sign(one.perm_c))
+        return np.array(phases)
 
     @cached_property
     def selected(self) -> Array:

@@ -18,7 +18,19 @@ Chains = Sequence["xr.Dataset"]
 
 BLOCK_BYTES = 2**25
 NUMBER: Columns = {"configuration": ((), "the number that the user's files give a draw")}
-INHERITED = ("key", "nt", "nx", "g2", "mass", "beta", "fermions", "mass2", "quartic", "spacing")
+INHERITED = (
+    "key",
+    "nt",
+    "nx",
+    "g2",
+    "mass",
+    "beta",
+    "fermions",
+    "flavours",
+    "mass2",
+    "quartic",
+    "spacing",
+)
 
 
 def build(variables: Mapping[str, Variable], **attrs: Any) -> xr.Dataset:

@@ -96,6 +96,8 @@ class Theory(Estimable, ABC):
     periodic: ClassVar[bool] = False
     options: ClassVar[Mapping[str, tuple[type, str]]] = {}
     """For a theory that reads users' files: the type and meaning of each parameter but the size."""
+    required: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """The options that have no default. Of each inner tuple, one must be given."""
 
     @classmethod
     def from_key(cls, key: str) -> Self | None:

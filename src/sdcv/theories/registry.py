@@ -51,7 +51,11 @@ def described(
         raise InputError(
             f"{prefix}{stray[0]} is for {prefix}theory {owner}, and the theory is {name}"
         )
-    needed = ["size", *(option for option in kind.options if not hasattr(kind, option))]
-    if absent := [prefix + option for option in needed if values.get(option) is None]:
+    absent = [
+        " or ".join(prefix + option for option in choice)
+        for choice in (("size",), *kind.required)
+        if all(values.get(option) is None for option in choice)
+    ]
+    if absent:
         raise InputError(missing.format(", ".join(absent)))
     return kind(*parse_size(values["size"]), **given)

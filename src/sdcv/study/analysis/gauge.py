@@ -63,21 +63,25 @@ def outside(estimates: Chains) -> xr.Dataset:
     """Each ensemble beside the exact or published value at its parameters, if there is one."""
     rows = []
     for one in estimates:
-        model = Parameters(*(one.attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")))
+        model = Parameters(
+            *(one.attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")),
+            flavours=one.attrs.get("flavours"),
+        )
         summary, kappa, p_value, warning = (
             summarize(one),
             1 / (2 * model.mass + 4 or math.inf),
             np.nan,
             "",
         )
-        published = (model.fermions, model.beta, model.nt) == (
+        published = (model.fermions, model.flavours, model.beta, model.nt) == (
             "wilson",
+            2,
             4,
             model.nx,
         ) and PUBLISHED.get((model.nt, round(kappa, 6)))
         name, known, known_error = published or (
             "plaquette",
-            quenched_plaquette(model) if model.mass >= HEAVY else np.nan,
+            quenched_plaquette(model) if model.mass >= HEAVY or not model.flavours else np.nan,
             0.0,
         )
         value, error = pair(summary, "plaquette_mean")

@@ -111,4 +111,5 @@ def title_of(dataset: xr.Dataset) -> str:
     parts = [rf"${attrs['nt']}\times{attrs['nx']}$"] if "nx" in attrs else []
     parts += [f"${symbol}={attrs[name]:g}$" for name, symbol in SYMBOLS.items() if name in attrs]
     parts += [attrs["fermions"].replace("w", "W")] if "fermions" in attrs else []
+    parts += [f"$n_f={attrs['flavours']:g}$"] if "flavours" in attrs else []
     return ", ".join(parts)

@@ -86,6 +86,10 @@ class Dirac:
         """log |det D|."""
         return self.factors.log_determinant()
 
+    def is_negative(self) -> Array:
+        """Whether det D, which is real, is below zero."""
+        return self.factors.phase().real < 0
+
     def condensate(self) -> Array:
         """Re tr G / V."""
         return self.factors.selected[:, : self.size].real.sum(axis=1) / self.model.volume
@@ -112,16 +116,30 @@ class Dirac:
         return by_separation(np.concatenate(sums, axis=2)) / self.model.volume
 
 
-def action(model: Parameters, fields: Array, dirac: Dirac) -> Array:
-    """S."""
-    return (
-        -model.beta * np.cos(flux(fields)).sum(axis=(1, 2)) - model.flavours * dirac.log_determinant
-    )
+def gauge_action(model: Parameters, fields: Array) -> Array:
+    """-β Σ cos θ."""
+    return -model.beta * np.cos(flux(fields)).sum(axis=(1, 2))
 
 
-def action_gradient(model: Parameters, fields: Array, dirac: Dirac) -> Array:
-    """∂S/∂A = β cᵀ sin θ - N Re tr G ∂D, with θ = cA."""
-    return model.beta * flux_transposed(np.sin(flux(fields))) - model.flavours * dirac.force()
+def gauge_gradient(model: Parameters, fields: Array) -> Array:
+    """Its gradient β cᵀ sin θ, with θ = cA."""
+    return model.beta * flux_transposed(np.sin(flux(fields)))
+
+
+def action(model: Parameters, fields: Array, dirac: Dirac | None = None) -> Array:
+    """S. ``dirac`` is D on these fields, if the caller has it."""
+    if not model.flavours:
+        return gauge_action(model, fields)
+    dirac = dirac or Dirac(model, fields)
+    return gauge_action(model, fields) - model.flavours * dirac.log_determinant
+
+
+def action_gradient(model: Parameters, fields: Array, dirac: Dirac | None = None) -> Array:
+    """∂S/∂A = β cᵀ sin θ - N Re tr G ∂D."""
+    if not model.flavours:
+        return gauge_gradient(model, fields)
+    dirac = dirac or Dirac(model, fields)
+    return gauge_gradient(model, fields) - model.flavours * dirac.force()
 
 
 def plaquette(fields: Array) -> Array:

@@ -2,7 +2,7 @@
 
 Jumps:      f = Σ_d [u(A+d) - u(A)] / (1 + exp(S(A+d) - S(A))), over a set closed under d → -d.
 Langevin:   f = Σ_ij K_ij (∂_i∂_j u - ∂_i S ∂_j u), with the photon propagator K = B k Bᵀ,
-            where θ = cA, Δ = c cᵀ, B = cᵀΔ⁻¹ and k = Δ/(Δ + 2/πβ).
+            where θ = cA, Δ = c cᵀ, B = cᵀΔ⁻¹ and k = Δ/(Δ + tastes/πβ).
 """
 
 from __future__ import annotations
@@ -55,9 +55,16 @@ def jump_variates(model: Parameters, fields: Array, sea: Dirac, pion: bool) -> B
 
 
 def photon_spectrum(model: Parameters) -> Array:
-    """k."""
+    """k = Δ/(Δ + tastes/πβ), and 0 for the total flux, which no small step can change."""
     spectrum = laplacian(model.nt, model.nx)
-    return spectrum / (spectrum + 2 / (np.pi * model.beta))
+    massive = spectrum + model.tastes / (np.pi * model.beta)
+    return spectrum / np.where(spectrum > 0, massive, 1)
+
+
+def soft_spectrum(model: Parameters, power: int) -> Array:
+    """k, cut down above the momentum √(2/πβ) that the fermions feel most."""
+    scale = 2 / (np.pi * model.beta)
+    return photon_spectrum(model) * (scale / (laplacian(model.nt, model.nx) + scale)) ** power
 
 
 def _pulled(links: Array) -> Array:

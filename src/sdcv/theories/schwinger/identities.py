@@ -4,6 +4,7 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array, Block
 from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.theories.schwinger.parameters import Parameters
 
 FEWEST_CHANGES = 10
 
@@ -15,6 +16,16 @@ def is_frozen(charge: Array) -> bool:
     return bool(
         len(charge) < 2 * FEWEST_CHANGES * integrated_time([charge[:, None]])[0] - FEWEST_CHANGES
     )
+
+
+def pole_warnings(model: Parameters) -> list[str]:
+    """Near a zero mode λ the pion grows as 1/λ², and the weight falls only as |λ|^flavours."""
+    if model.mass > 0 or model.flavours > 1:
+        return []
+    return [
+        f"with flavours = {model.flavours:g} at a Wilson mass of 0 or less, the determinant does "
+        "not cancel the poles of the pion. If these draws can have zero modes, it has no mean"
+    ]
 
 
 def pointed_variates(measured: Block) -> Array:

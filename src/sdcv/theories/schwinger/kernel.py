@@ -9,7 +9,6 @@ from sdcv.lattice.arrays import Array
 from sdcv.lattice.geometry import filtered, flux, laplacian, potential
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.theories.schwinger.action import (
-    Dirac,
     action,
     action_gradient,
     charge,
@@ -32,7 +31,8 @@ class InstantonHMC(HybridMonteCarlo):
 
     def __init__(self, model: Parameters) -> None:
         self.model = model
-        spectrum = (model.beta * laplacian(model.nt, model.nx) + 2 / math.pi) ** -0.5
+        tastes = max(1, model.tastes)  # a massless photon would move its zero mode without limit
+        spectrum = (model.beta * laplacian(model.nt, model.nx) + tastes / math.pi) ** -0.5
         pair = (self._value, self._gradient)
         super().__init__(
             lambda field, rng: pair, math.pi / 2, True, lambda p: filtered(p, spectrum)
@@ -42,7 +42,7 @@ class InstantonHMC(HybridMonteCarlo):
         """NaN where D is singular, so that the proposal is rejected."""
         try:
             if np.isfinite(field).all():
-                return function(self.model, field[None], Dirac(self.model, field[None]))[0]
+                return function(self.model, field[None])[0]
         except np.linalg.LinAlgError:
             pass
         return np.array(np.nan)

@@ -1,19 +1,19 @@
 """Everything that is measured on a draw, all of it gauge invariant."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.geometry import flux, laplacian
-from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, plaquette
+from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, gauge_gradient, plaquette
 from sdcv.theories.schwinger.generator import (
     fermion_variates,
     jump_variates,
     photon_spectrum,
     plaquette_variate,
+    soft_spectrum,
 )
-from sdcv.theories.schwinger.parameters import FLAVOURS, Parameters
+from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
 LARGEST_PROBED, LARGEST_COMPARED = 32 * 32, 16 * 16
 """The largest volumes with a dense probe of the mass, and of the kind of fermion."""
@@ -48,15 +48,30 @@ def _determinant_probe(model: Parameters, fermions: str, fields: Array, gradient
     """
     shift = 0.1 * ((model.fermions == "wilson") - (fermions == "wilson"))
     mass = 0.1 + max(0.0, model.mass + shift)
-    valence = replace(model, mass=1.0, fermions=fermions)
-    return valence.flavours * fermion_variates(valence, fields, gradient, 1.0, mass - 1.0)[:, :1]
+    flavours = model.tastes / 2 * USUAL_FLAVOURS[fermions]  # the same photon
+    valence = Parameters(model.nt, model.nx, model.beta, 1.0, fermions, flavours=flavours)
+    return (
+        USUAL_FLAVOURS[fermions]
+        * fermion_variates(valence, fields, gradient, 1.0, mass - 1.0)[:, :1]
+    )
+
+
+def _require_positive_weight(model: Parameters, sea: Dirac) -> None:
+    """Only an even power of det D is that of |det D| whatever its sign. At m > 0 it is positive."""
+    if model.mass <= 0 and model.flavours % 2 and sea.is_negative().any():
+        raise InputError(
+            f"det D is negative on some draws, so |det D|^{model.flavours:g} is not the weight of "
+            f"{model.flavours:g} Wilson flavours. sdcv cannot reweight by the sign: it needs an "
+            "even number of flavours, or a heavier mass"
+        )
 
 
 def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
     """The observables and the basis. The probes are for draws whose action is in doubt."""
     sea = Dirac(model, fields)
+    _require_positive_weight(model, sea)
     gradient, photon = action_gradient(model, fields, sea), photon_spectrum(model)
-    gauge = gradient + model.flavours * sea.force()
+    gauge = gauge_gradient(model, fields)
     trace = plaquette_variate(fields, gradient, photon)[:, 0]
     block = {
         "pion": sea.pion(),
@@ -70,11 +85,11 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
     }
     if probes:
         jumps = jump_variates(model, fields, sea, pion=False)
-        found = [plaquette_variate(fields, gradient, photon * (1 - photon)), jumps["time logdet"]]
+        found = [plaquette_variate(fields, gradient, soft_spectrum(model, 1)), jumps["time logdet"]]
         if model.volume <= LARGEST_PROBED:
             found.append(_determinant_probe(model, model.fermions, fields, gradient))
         if model.volume <= LARGEST_COMPARED:
-            (other,) = FLAVOURS.keys() - {model.fermions}
+            (other,) = USUAL_FLAVOURS.keys() - {model.fermions}
             found.append(found[-1] - _determinant_probe(model, other, fields, gradient))
         block |= {"probes": np.hstack(found), "jumps": jumps["instanton logdet"]}
     return block

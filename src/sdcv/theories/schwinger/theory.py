@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
 from functools import partial
 from typing import Any, Self
 
@@ -16,7 +15,7 @@ from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory
 from sdcv.theories.schwinger import action, identities, kernel, observables, variates
-from sdcv.theories.schwinger.parameters import FLAVOURS, Parameters
+from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
 
 class SchwingerTheory(Parameters, Theory):
@@ -27,41 +26,46 @@ class SchwingerTheory(Parameters, Theory):
     options = {
         "beta": (float, "the gauge coupling β of the Schwinger model"),
         "mass": (float, "the bare mass"),
-        "fermions": (str, "wilson (two flavours, the default) or staggered"),
+        "kappa": (float, "for Wilson fermions, κ = 1/(2 mass + 4) in place of the mass"),
+        "fermions": (str, "wilson (the default) or staggered"),
+        "flavours": (float, "the power of |det D|, 0 if quenched; default: 2, or 1 if staggered"),
     }
+    required = (("beta",), ("mass", "kappa"))
     watched = ("plaquette", "condensate", "pion")
     observables = {"pion": Observable("pion", ("plaquette", "condensate"), "boson")}
 
     @classmethod
     def from_key(cls, key: str) -> Self | None:
-        match = re.fullmatch(r"L([^_]+)_beta([^_]+)_m([^_]+)_([^_]+)", key)
-        return (
-            cls(*parse_size(match[1]), float(match[2]), float(match[3]), match[4])
-            if match
-            else None
-        )
+        match = re.fullmatch(r"L([^_]+)_beta([^_]+)_m([^_]+)_([^_]+)(?:_nf([^_]+))?", key)
+        if not match:
+            return None
+        size, beta, mass, fermions, flavours = match.groups()
+        power = None if flavours is None else float(flavours)
+        return cls(*parse_size(size), float(beta), float(mass), fermions, flavours=power)
 
     @property
     def key(self) -> str:
-        return f"L{self.nt}x{self.nx}_beta{spelt(self.beta)}_m{spelt(self.mass)}_{self.fermions}"
+        key = f"L{self.nt}x{self.nx}_beta{spelt(self.beta)}_m{spelt(self.mass)}_{self.fermions}"
+        return key if self.unusual_flavours is None else f"{key}_nf{spelt(self.flavours)}"
 
     @property
     def attrs(self) -> dict[str, Any]:
-        return {"key": self.key, **asdict(self)}
+        names = ("key", "nt", "nx", "beta", "mass", "fermions")
+        return {name: getattr(self, name) for name in names} | {"flavours": float(self.flavours)}
 
     @property
     def block_draws(self) -> int:
-        return max(1, 2**17 // (self.flavours * self.volume) ** 2)
+        return max(1, 2**17 // (self.spins * self.volume) ** 2)
 
     @property
     def basis_size(self) -> int:
         return self.volume
 
     def action(self, fields: Array) -> Array:
-        return action.action(self, fields, action.Dirac(self, fields))
+        return action.action(self, fields)
 
     def gradient(self, fields: Array) -> Array:
-        return action.action_gradient(self, fields, action.Dirac(self, fields))
+        return action.action_gradient(self, fields)
 
     def kernel(self) -> Kernel:
         return kernel.InstantonHMC(self)
@@ -105,16 +109,17 @@ class SchwingerTheory(Parameters, Theory):
     def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
         beta = identities.suggested_beta(self.beta, measured)
         yield "the coupling", f"--beta {beta:.3g}", {"beta": beta}
-        for other in FLAVOURS.keys() - {self.fermions}:
+        for other in USUAL_FLAVOURS.keys() - {self.fermions}:
             yield "the kind of fermion", f"--fermions {other}", {"fermions": other}
         for mass in (self.mass + step for step in (-0.4, -0.2, -0.1, 0.1, 0.2, 0.5, 10)):
             yield "the mass", f"--mass near {mass:.2g}", {"mass": mass}
 
     def cautions(self, chains: Sequence[Block]) -> list[str]:
+        poles = identities.pole_warnings(self)
         frozen = [str(n) for n, chain in enumerate(chains) if identities.is_frozen(chain["charge"])]
         if not frozen:
-            return []
-        return [
+            return poles
+        return poles + [
             f"the topological charge is frozen, or nearly, in chain {', '.join(frozen[:8])}. The "
             "results may be those of fixed Q, and the errors do not cover that. Take longer "
             "chains, "
@@ -122,7 +127,7 @@ class SchwingerTheory(Parameters, Theory):
         ]
 
     def cost(self, stage: str) -> tuple[float, float]:
-        size, width = self.flavours * self.volume, 2 * self.flavours * self.nx
+        size, width = self.spins * self.volume, 2 * self.spins * self.nx
         factors, whole = 1e-3 + 2e-9 * size * width**2, 1e-9 * size**2 * width
         dense = 48 * size**2 + 100 * self.volume**2
         if stage == "sample":

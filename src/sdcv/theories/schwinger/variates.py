@@ -13,6 +13,7 @@ from sdcv.theories.schwinger.generator import (
     jump_variates,
     photon_spectrum,
     plaquette_variate,
+    soft_spectrum,
 )
 from sdcv.theories.schwinger.parameters import Parameters
 
@@ -114,7 +115,7 @@ def named_variates(model: Parameters, fields: Array) -> Block:
     found["local plaquette"] = plaquette_variate(fields, gradient, laplacian(model.nt, model.nx))
     for power in (1, 2, 4):
         found[f"soft plaquette {power}"] = plaquette_variate(
-            fields, gradient, photon * (1 - photon) ** power
+            fields, gradient, soft_spectrum(model, power)
         )
     found["smooth plaquette"] = plaquette_variate(
         fields, gradient, photon * np.exp(-laplacian(model.nt, model.nx) / 2)

@@ -27,6 +27,7 @@ class ThirringTheory(Parameters, Theory):
     columns: Columns = observables.COLUMNS | variates.COLUMNS
     methods = ("dense", "lasso", "perturbative", "scan", "generator8", "generator")
     options = {"g2": (float, "the coupling g²"), "mass": (float, "the bare mass")}
+    required = (("g2",), ("mass",))
     watched = ("mean_cos", "condensate", "correlator")
     observables = {
         "fermion": Observable("correlator", ("condensate",), "fermion"),
