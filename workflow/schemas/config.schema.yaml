@@ -36,6 +36,7 @@ $defs:
         files: {<<: *set, items: {type: string}}
         layout: {type: string}
         time_first: {type: boolean}
+        boundary: {type: string}
         variable: {type: string}
         skip: {type: integer, minimum: 0}
         columns: {type: string}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -40,7 +41,12 @@ def sample(theory: Theory, draws: int, seed: int, chain: int) -> Array:
 
 
 def improve(
-    theory: Theory, fields: Any, method: str, observable: str | None, ensemble: str | None
+    theory: Theory,
+    fields: Any,
+    method: str,
+    observable: str | None,
+    ensemble: str | None,
+    boundary: str | Sequence[str] | None = None,
 ) -> xr.Dataset:
     """Screen, measure, check and estimate."""
     name, attrs = chosen_observable(theory, method, observable), ensemble_attrs(ensemble)
@@ -49,6 +55,8 @@ def improve(
         raise InputError(f"a draw must have shape {theory.shape}, not {chains[0].shape[1:]}")
     require_feasible(theory, list(map(len, chains)), method, name)
     (chains,), cautions = screened({"fields": chains}, theory.periodic, theory.invariants)
+    if boundary is not None:
+        chains = [chain + theory.boundary_shift(boundary) for chain in chains]
     measured = measure_all(theory, chains)
     cautions += warnings_of(check(theory, measured, measured))
     estimates = estimate_all(theory, chains, measured, method, name)

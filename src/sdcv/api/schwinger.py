@@ -78,6 +78,12 @@ class Schwinger(Parameters):
         method: str = "generator",
         *,
         ensemble: str | None = None,
+        boundary: str | tuple[str, str] | None = None,
     ) -> xr.Dataset:
-        """Check draws or a list of chains, and estimate the pion, plaquette and condensate."""
-        return models.improve(self._theory, fields, method, None, ensemble)
+        """Check draws or a list of chains, and estimate the pion, plaquette and condensate.
+
+        ``boundary`` is that of the fermions that made the draws: ``"periodic"`` or
+        ``"antiperiodic"`` in time, or a pair for time and space. The default is antiperiodic in
+        time and periodic in space.
+        """
+        return models.improve(self._theory, fields, method, None, ensemble, boundary)

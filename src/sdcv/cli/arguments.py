@@ -59,6 +59,11 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
         help="order of the axes, like x,t,mu,draw or chain,draw,mu,t,x (default: draw,mu,t,x)",
     )
     option("--time-first", action="store_true", help="component 0 is time, not space")
+    option(
+        "--boundary",
+        metavar="TIME[,SPACE]",
+        help="of the Schwinger fermions in the draws (default: antiperiodic,periodic)",
+    )
     option("--variable", metavar="NAME", help="the array to read from a file that has several")
     option(
         "--columns",

@@ -61,6 +61,8 @@ def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
     if "chains" in entry or "draws" in entry:
         raise InputError("the files decide the chains and draws, so leave those keys out")
     reading = {name: entry[name] for name in READING_KEYS if name in entry}
+    if "boundary" in reading:
+        theory.boundary_shift(reading["boundary"])  # refuses a wrong one before any job starts
     paths = [Path(name).expanduser() for name in entry["files"]]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a file is listed twice, which would count its draws twice")

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.sampling.chain import Kernel
 from sdcv.sampling.hmc import HybridMonteCarlo
@@ -156,6 +157,13 @@ class Theory(Estimable, ABC):
     def invariants(self, fields: Array) -> Array:
         """Local numbers that are the same in every way of writing a draw."""
         return np.sin(fields) if self.periodic else fields
+
+    def boundary_shift(self, boundary: str | Sequence[str]) -> Array:
+        """What to add to a draw whose fermions have this boundary, so that they have ours."""
+        raise InputError(
+            f"{self.key} cannot be read with another boundary: that needs a gauge theory, in which "
+            "the links can absorb it"
+        )
 
     def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
         """Parameters to try if the check fails: the cause, its option, and the changes."""

@@ -127,6 +127,7 @@ def _finished(chain: _Gathered, name: str, form: Form, theory: Theory) -> Draws:
 def read_source(source: Source, theory: Theory, reading: Reading) -> list[Draws]:
     """Its chains, screened for accidents."""
     form = Form(theory.shape, reading)
+    shift = None if reading.boundary is None else theory.boundary_shift(reading.boundary)
     chains = _gather(source, form)
     with naming(source.name):
         if form.own and form.own["key"] != theory.key:
@@ -136,6 +137,8 @@ def read_source(source: Source, theory: Theory, reading: Reading) -> list[Draws]
             raise InputError(f"it records {recorded}, and the options say {theory.key}")
         if form.own and reading.time_first:
             raise InputError("sdcv wrote it, with space first; drop --time-first")
+        if form.own and shift is not None and shift.any():
+            raise InputError("sdcv wrote it, with its own boundary; drop --boundary")
         if not chains:
             raise InputError("it holds no draws")
     found = []
@@ -143,6 +146,8 @@ def read_source(source: Source, theory: Theory, reading: Reading) -> list[Draws]
         name = f"{source.name}, chain {number}" if len(chains) > 1 else source.name
         with naming(name):
             found.append(_finished(chain, name, form, theory))
+        if shift is not None:  # only now, since the screening knows unwritten draws by their zeros
+            found[-1].fields += shift
     return found
 
 

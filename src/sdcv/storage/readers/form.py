@@ -24,6 +24,7 @@ class Reading:
     columns: str | None = None
     dtype: str | None = None
     header_bytes: int = 0
+    boundary: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in (("--skip", self.skip), ("--header-bytes", self.header_bytes)):

@@ -15,6 +15,7 @@ from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory
 from sdcv.theories.schwinger import action, identities, kernel, observables, variates
+from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
 
@@ -78,6 +79,9 @@ class SchwingerTheory(Parameters, Theory):
 
     def invariants(self, fields: Array) -> Array:
         return np.sin(flux(fields))
+
+    def boundary_shift(self, boundary: str | Sequence[str]) -> Array:
+        return boundary_shift(boundary, self.nt, self.nx)
 
     def measure(self, fields: Array, probes: bool = False) -> Block:
         return observables.measure(self, fields, probes)
