@@ -42,6 +42,7 @@ $defs:
         columns: {type: string}
         dtype: {type: string}
         header_bytes: {type: integer, minimum: 0}
+        header_lines: {type: integer, minimum: 0}
 
 <<: *section
 properties:

@@ -71,6 +71,13 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     )
     option("--dtype", help="raw binary or Fortran records, like f8, '>c16' or i4,i4,i4,f8,f8")
     option("--header-bytes", type=int, default=0, metavar="N", help="bytes before raw binary")
+    option(
+        "--header-lines",
+        type=int,
+        default=0,
+        metavar="N",
+        help="lines before each text file's draws",
+    )
     option("--skip", type=int, default=0, metavar="N", help="drop each chain's first N draws")
     option = parser.add_argument_group("the result").add_argument
     observables, methods = (

@@ -1,7 +1,8 @@
 """One file of any kind as pieces of chains."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from sdcv.errors import InputError, SdcvError
@@ -11,6 +12,8 @@ from sdcv.storage.readers.form import Form, Piece
 from sdcv.storage.readers.sniffing import kind_of, unpacked
 from sdcv.storage.readers.text import text_pieces
 
+LONGEST_HEADER, LARGEST_RETRIED_BYTES = 8, 2**22
+"""A text file that cannot be read is tried again without its first lines, while that is quick."""
 READERS: dict[str, Callable[[Path, Form], Iterator[Piece]]] = {
     "npy": containers.npy_pieces,
     "npz": containers.npz_pieces,
@@ -45,6 +48,18 @@ def naming(name: object) -> Iterator[None]:
         raise InputError(f"{name}: it is truncated or damaged ({reason}); copy it again") from None
 
 
+def _header_lines(path: Path, form: Form) -> int | None:
+    """The fewest lines without which a text file holds whole draws, if a few will do."""
+    if path.stat().st_size > LARGEST_RETRIED_BYTES:
+        return None
+    for count in range(1, LONGEST_HEADER + 1):
+        trial = Form(form.shape, replace(form.reading, header_lines=count))
+        with suppress(InputError):
+            if list(text_pieces(path, trial)) and not trial.warnings:
+                return count
+    return None
+
+
 def file_pieces(path: Path, form: Form) -> Iterator[Piece]:
     """The content decides the reader, not the name."""
     if path.exists() and not path.is_file():
@@ -53,4 +68,14 @@ def file_pieces(path: Path, form: Form) -> Iterator[Piece]:
         kind = kind_of(plain, form.reading.dtype is not None)
         if kind not in ("text", "binary") and (form.reading.dtype or form.reading.columns):
             form.notes.append("it describes its own arrays, so --dtype and --columns were not used")
-        yield from READERS[kind](plain, form)
+        if kind != "text" and form.reading.header_lines:
+            form.notes.append("it is not text, so --header-lines was not used")
+        try:
+            yield from READERS[kind](plain, form)
+        except InputError as error:
+            if kind == "text" and (count := _header_lines(plain, form)):
+                lines = "line is" if count == 1 else f"{count} lines are"
+                raise InputError(
+                    f"{error}. If its first {lines} a header, give --header-lines {count}"
+                ) from None
+            raise

@@ -24,14 +24,22 @@ class Reading:
     columns: str | None = None
     dtype: str | None = None
     header_bytes: int = 0
+    header_lines: int = 0
     boundary: str | None = None
 
     def __post_init__(self) -> None:
-        for name, value in (("--skip", self.skip), ("--header-bytes", self.header_bytes)):
+        counts = {
+            "--skip": self.skip,
+            "--header-bytes": self.header_bytes,
+            "--header-lines": self.header_lines,
+        }
+        for name, value in counts.items():
             if value < 0:
                 raise InputError(f"{name} must be zero or more, not {value}")
         if self.header_bytes and self.dtype is None:
             raise InputError("--header-bytes is for raw binary, and needs --dtype")
+        if self.header_lines and self.dtype is not None:
+            raise InputError("--header-lines is for text. For raw binary, give --header-bytes")
         Layout.parse(self.layout)
         self.names(), self.record()
 

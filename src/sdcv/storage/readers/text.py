@@ -46,12 +46,12 @@ def _is_cut(last: str, before: Iterable[str]) -> bool:
 
 
 def _lines(path: Path, form: Form) -> Iterator[Line]:
-    """The numbered lines. A last number that was cut short is taken off."""
+    """The numbered lines after the header. A last number that was cut short is taken off."""
     with path.open("rb") as raw:
         encoding = encoding_of(raw.read(4))
     recent: deque[str] = deque(maxlen=200)
     with path.open(encoding=encoding, errors="replace") as file:
-        for number, line in enumerate(file, 1):
+        for number, line in itertools.islice(enumerate(file, 1), form.reading.header_lines, None):
             if not line.endswith("\n") and (cells := cells_of(line := line.rstrip("\0"))):
                 rows = [cells_of(text) for text in list(recent)[-1 - 2000 // len(cells) :]]
                 like = [row[-1] for row in rows if row] + (cells[1:-1] if len(cells) > 8 else [])
