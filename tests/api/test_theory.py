@@ -108,3 +108,16 @@ def test_constrained_fields_are_named():
     spins /= np.linalg.norm(spins, axis=1, keepdims=True)
     with pytest.raises(sdcv.ZeroMeanError, match="constrained to a fixed length"):
         sdcv.improve(spins, 0 * spins, spins[:, 0, 0], components=True)
+
+
+@pytest.mark.filterwarnings("ignore:.*most of the variance")
+@pytest.mark.parametrize(("count", "chains"), [(6, 1), (6, 4), (20, 1), (20, 4)])
+def test_variates_that_vanish_on_half_of_the_draws_lose_no_draw(count, chains):
+    x = np.random.default_rng(0).normal(size=2000)
+    ramps = np.maximum(x[:, None] - np.linspace(0, 1, count), 0)
+    observable, variates = np.maximum(x, 0) ** 3, 2 * ramps - ramps**2 * x[:, None]
+    result = sdcv.improve_with_variates(np.split(observable, chains), np.split(variates, chains))
+    assert result["improved"].count() == 2000 and result["median_gain"] > 2
+    assert abs(result["mean"] - np.sqrt(2 / np.pi)) < SIGMAS * result["mean_error"]
+    with pytest.raises(sdcv.InputError, match="share draws"):
+        sdcv.improve_with_variates([observable, observable[:900]], [variates, variates[:900]])

@@ -9,7 +9,7 @@ import numpy as np
 from sdcv.errors import InputError
 from sdcv.lattice.angles import finite
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.screen import require_apart, screen, signature_of
+from sdcv.pipeline.screen import require_apart, screen, signature_of, without_zeros
 from sdcv.statistics.limits import require_draws
 
 
@@ -72,10 +72,11 @@ def screened(
     named: dict[str, list[Array]],
     periodic: bool = False,
     invariants: Callable[[Array], Array] = np.asarray,
+    may_vanish: bool = False,
 ) -> tuple[list[list[Array]], list[str]]:
     """Each argument without the draws that are accidents in the first, and the warnings."""
     name, chains = next(iter(named.items()))
-    found = each_chain(lambda chain: screen(chain, periodic), chains, name)
+    found = each_chain(lambda chain: screen(chain, periodic, 0, may_vanish), chains, name)
     kept = []
     for other, arrays in named.items():
         pairs = zip(arrays, found, strict=True)
@@ -83,5 +84,7 @@ def screened(
         each_chain(finite, kept[-1], other)
     require_draws([len(chain) for chain in kept[0]])
     signatures = [signature_of(chain, invariants) for chain in kept[0]]
+    if may_vanish:
+        signatures = list(map(without_zeros, signatures))
     require_apart(signatures, [f"chain {number}" for number in range(len(chains))])
     return kept, [f"{name}, chain {n}: {w}" for n, one in enumerate(found) for w in one.warnings]

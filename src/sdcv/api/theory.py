@@ -155,7 +155,7 @@ def improve_with_variates(
     attrs = ensemble_attrs(ensemble)
     chains = [chain.reshape(len(chain), -1) for chain in as_chains(variates, "variates", as_real)]
     given = {"variates": chains, "observable": _observables(observable, chains)}
-    (chains, observables), cautions = screened(given)
+    (chains, observables), cautions = screened(given, may_vanish=True)
     settings: dict[str, Any] = {"ridge": ridge, "train_fraction": train_fraction}
     estimates = improved(Estimable(), observables, chains, method, **settings)
     return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)

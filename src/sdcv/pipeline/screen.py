@@ -66,7 +66,7 @@ def _run_length(signature: Array) -> int:
     return rank and (1 if 2 * rank >= len(moves) else math.ceil(TELLING / rank))
 
 
-def _unwritten(flat: Array, periodic: bool) -> tuple[Array, Array]:
+def _unwritten(flat: Array, periodic: bool, may_vanish: bool) -> tuple[Array, Array]:
     """Which draws are wholly or partly blank, and which of them could be a cold start."""
     size, voids, zeros, same = flat.shape[1], [], [], []
     for block in np.array_split(flat, 1 + flat.size // 2**18):
@@ -80,15 +80,20 @@ def _unwritten(flat: Array, periodic: bool) -> tuple[Array, Array]:
         return blank, ~blank
     if periodic or len(np.unique(signature_of(flat)[usable])) > FEW_VALUES:
         usual = np.median(zero[usable])  # a fixed gauge has zeros in every draw
-        blank |= constant | (zero > usual + 3 + 6 * math.sqrt(usual))
+        empty = constant | (zero > usual + 3 + 6 * math.sqrt(usual))
+        only_at_the_end = empty[empty.argmax() :].all()
+        if only_at_the_end or not may_vanish:
+            blank |= empty
     return blank, (void == 0) & (np.abs(flat[:, 0]) < 7)
 
 
-def _repeats(flat: Array) -> Array:
+def _repeats(flat: Array, may_vanish: bool) -> Array:
     """The draws that repeat earlier ones, other than their neighbour."""
     repeated = np.zeros(len(flat), bool)
     if not (needed := _run_length(signature_of(flat))):
         return repeated
+    if may_vanish and (flat == flat[:, :1]).all(axis=1).any():
+        needed = max(needed, 2)  # such a draw comes again by chance, but not with its neighbour
     names = np.array([hashlib.sha1(row.tobytes()).hexdigest()[:16] for row in flat])
     starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
     sizes, runs = np.diff(starts, append=len(flat)), names[starts].tolist()
@@ -103,10 +108,13 @@ def _repeats(flat: Array) -> Array:
     return repeated
 
 
-def screen(chain: Array, periodic: bool, first: int = 0) -> Screened:
-    """Drop an unwritten end and a restart's repeats. Messages count draws from ``first``."""
+def screen(chain: Array, periodic: bool, first: int = 0, may_vanish: bool = False) -> Screened:
+    """Drop an unwritten end and a restart's repeats. Messages count draws from ``first``.
+
+    A field is never zero by chance. Variates ``may_vanish``, so their zeros inside a chain stay.
+    """
     flat, warnings = chain.reshape(len(chain), -1), []
-    blank, plausible = _unwritten(flat, periodic)
+    blank, plausible = _unwritten(flat, periodic, may_vanish)
     if blank.all():
         raise InputError("all its draws are unwritten: they hold a fill value or NaN")
     written = np.flatnonzero(~blank)
@@ -127,7 +135,7 @@ def screen(chain: Array, periodic: bool, first: int = 0) -> Screened:
             raise InputError(
                 f"draw {first + number} has a value that is NaN, infinite or unwritten"
             )
-    if (repeated := _repeats(flat[:end])).any():
+    if (repeated := _repeats(flat[:end], may_vanish)).any():
         warnings.append(
             f"draws {spans(first + np.flatnonzero(repeated))} repeat earlier ones, as after a "
             "restart, and were dropped"
@@ -135,9 +143,14 @@ def screen(chain: Array, periodic: bool, first: int = 0) -> Screened:
     return Screened(np.flatnonzero(~repeated), warnings)
 
 
+def without_zeros(signature: Array) -> Array:
+    """The draws in which no entry vanishes, bar those that always do. Others agree by chance."""
+    return signature[(signature[:, signature.any(axis=0)] != 0).all(axis=1)]
+
+
 def require_apart(signatures: Sequence[Array], names: Sequence[str]) -> None:
     """Refuse chains that share draws: they would be fitted on what they estimate."""
-    if len(signatures) < 2:
+    if len(signatures) < 2 or min(map(len, signatures)) == 0:
         return
     from scipy.spatial import KDTree
 
