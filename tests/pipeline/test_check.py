@@ -51,5 +51,7 @@ def test_stuck_and_overlapping_chains_fail():
     fields = draws_of(MODEL, 2000)
     with pytest.raises(ZeroMeanError, match="stuck"):
         check(MODEL, fields[[0] * 30])
+    with pytest.raises(ZeroMeanError, match="stuck"):
+        check(MODEL, *(fields[[number] * 10] for number in range(15)))
     with pytest.raises(ZeroMeanError, match="only 2 distinct draws"):
         check(MODEL, fields[[0] * 29 + [1]])

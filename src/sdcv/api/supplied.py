@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
 from sdcv.pipeline.check import check, identity_scores
 from sdcv.pipeline.datasets import chain_of, warned, warnings_of
 from sdcv.pipeline.estimate import estimate
@@ -29,8 +29,8 @@ def is_constrained(fields: Array) -> bool:
 class Supplied(Estimable):
     """Its pointed identities are those that the caller puts in the column ``trace``."""
 
-    def pointed(self, measured: Block) -> Array | None:
-        return measured.get("trace")
+    def pointed(self, chains: Sequence[Block]) -> Array | None:
+        return joined_blocks(chains).get("trace")
 
 
 class Constrained(Supplied):

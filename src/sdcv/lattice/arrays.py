@@ -1,7 +1,9 @@
 """Names for the array types."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -11,3 +13,9 @@ Columns = dict[str, tuple[tuple[str, ...], str]]
 """For each quantity of a Block: its dimensions after ``draw``, and its long name."""
 Variable = tuple[str, Any, str]
 """Dimensions separated by spaces, values, and a long name."""
+
+
+def joined_blocks(blocks: Sequence[Block]) -> Block:
+    """The quantities that all the blocks have, on their draws one after another."""
+    names = [name for name in blocks[0] if all(name in block for block in blocks)]
+    return {name: np.concatenate([block[name] for block in blocks]) for name in names}

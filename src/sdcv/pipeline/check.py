@@ -47,7 +47,7 @@ def watched_times(theory: Estimable, measured: Block, lengths: list[int]) -> dic
 def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> dict[str, Scores]:
     """The scores of any ``pointed`` identities, and of the ``whole`` basis."""
     measured, lengths = block_of(measurements), lengths_of(measurements)
-    slow = pointed = theory.pointed(measured)
+    slow = pointed = theory.pointed([block_of([chain]) for chain in measurements])
     if slow is None:
         flat = (block.reshape(len(block), -1) for block in blocks_of(basis, "basis"))
         slow = np.concatenate([block[:, :: max(1, block.shape[1] // 16)].copy() for block in flat])
@@ -59,8 +59,8 @@ def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> d
 
 
 def _require_settled(series: list[Array], name: str) -> None:
-    if np.ptp(np.concatenate(series)) == 0:
-        raise ZeroMeanError(f"{name} is stuck: all its draws are the same")
+    if not any(np.ptp(chain) for chain in series):
+        raise ZeroMeanError(f"{name} is stuck: all the draws of a chain are the same")
     if any(skips := unsettled_draws(series, START_ALARM)):
         raise ZeroMeanError(
             f"{name} has an unthermalised start: chain {np.argmax(skips)} begins far from where "

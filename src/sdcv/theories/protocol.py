@@ -51,7 +51,7 @@ class Estimable:
         """A near-normal series that shows an unthermalised start."""
         return None
 
-    def pointed(self, measured: Block) -> Array | None:
+    def pointed(self, chains: Sequence[Block]) -> Array | None:
         """The few zero-mean variates (draw, n) that a wrong parameter breaks most."""
         return None
 

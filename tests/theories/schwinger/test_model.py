@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import slow
 from numpy.testing import assert_allclose
-from support import REFERENCE, SIGMAS, draws_of, pull, random_field, reference_field
+from support import REFERENCE, SIGMAS, draws_of, pull, random_field, reference_field, theory_of
 
 import sdcv
 from sdcv.lattice import blocks
@@ -152,3 +152,25 @@ def test_a_frozen_charge_is_warned_of_and_its_variates_left_out():
     assert result.attrs["n_parameters"] == sum(
         "instanton" not in name for name in variates.LADDERS["pion"]
     )
+
+
+@pytest.mark.parametrize("measured_rate", [False, True])
+def test_many_chains_that_are_each_frozen_do_not_count_as_moving(measured_rate):
+    rate = {"instanton_rate": np.full(10, 0.3)} if measured_rate else {}
+    charges = np.random.default_rng(0).integers(-2, 3, (15, 10))
+    frozen = [{"charge": np.full(10, row[0])} | rate for row in charges]
+    moving = [{"charge": row} | rate for row in charges]
+    theory, names = theory_of(WILSON), np.array(variates.LADDERS["pion"])
+    assert not any("instanton" in name for name in names[theory.admitted("pion", frozen)])
+    assert "charge is frozen" in theory.cautions(frozen)[0]
+    assert len(names[theory.admitted("pion", moving)]) == len(names)
+    assert not theory.cautions(moving)
+
+
+def test_a_charge_that_is_only_rare_is_not_called_frozen():
+    model = sdcv.Schwinger(4, 4, 6, 0.1)
+    fields = draws_of(model, 150)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        model.improve(fields)
+    assert np.count_nonzero(charge(fields)) < 3
+    assert not any("frozen" in str(warning.message) for warning in caught)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import special
-from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.geometry import potential
 from sdcv.theories.schwinger.action import Dirac, instanton, plaquette
 from sdcv.theories.schwinger.parameters import Parameters
@@ -58,7 +58,7 @@ def reweighted_means(
                 "plaquette": plaquette(fields),
             }
         )
-    measured = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    measured = joined_blocks(blocks)
     weights = special.softmax(measured.pop("log_weight"))
     means = {name: weights @ values for name, values in measured.items()}
     errors = {name: np.sqrt(weights**2 @ (measured[name] - means[name]) ** 2) for name in means}

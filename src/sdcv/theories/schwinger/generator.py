@@ -31,6 +31,13 @@ def _jumped(model: Parameters, fields: Array, dirac: Dirac, pion: bool) -> Block
     )
 
 
+def instanton_rate(model: Parameters, fields: Array, sea: Dirac) -> Array:
+    """How many of the two jumps by ± the instanton would be taken, on average; shape (draw,)."""
+    here, shift = action(model, fields, sea), instanton(model.nt, model.nx)
+    up, down = (action(model, fields + sign * shift) for sign in (1, -1))
+    return special.expit(here - up) + special.expit(here - down)
+
+
 def jump_variates(model: Parameters, fields: Array, sea: Dirac, pion: bool) -> Block:
     """By ± the instanton, and by the twists ±π/L of each direction, whose signs are gauge
     equivalent.

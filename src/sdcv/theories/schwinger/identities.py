@@ -1,21 +1,12 @@
-"""What the zero-mean check looks at first, and whether the charge moves."""
+"""What the zero-mean check looks at first."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array, Block
-from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.theories.schwinger.parameters import Parameters
-
-FEWEST_CHANGES = 10
-
-
-def is_frozen(charge: Array) -> bool:
-    """Whether Q has too few independent values to weigh its sectors."""
-    if np.count_nonzero(np.diff(charge)) < min(FEWEST_CHANGES, len(charge) / 20):
-        return True
-    return bool(
-        len(charge) < 2 * FEWEST_CHANGES * integrated_time([charge[:, None]])[0] - FEWEST_CHANGES
-    )
+from sdcv.theories.schwinger.topology import frozen_chains
 
 
 def pole_warnings(model: Parameters) -> list[str]:
@@ -28,14 +19,15 @@ def pole_warnings(model: Parameters) -> list[str]:
     ]
 
 
-def pointed_variates(measured: Block) -> Array:
+def pointed_variates(chains: Sequence[Block]) -> Array:
     """The identity of β; then those of the fermions, less what they share with it."""
+    measured = joined_blocks(chains)
     trace = measured["trace"][:, None]
     if "probes" not in measured:
         return trace
     probes, centred = measured["probes"], trace - trace.mean()
     slopes = centred.T @ probes / (float(np.sum(centred**2)) or 1.0)
-    jumps = [] if is_frozen(measured["charge"]) else [measured["jumps"]]
+    jumps = [] if frozen_chains(chains) else [measured["jumps"]]
     return np.hstack([trace, probes - trace * slopes, *jumps])
 
 

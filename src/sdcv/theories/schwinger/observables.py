@@ -8,6 +8,7 @@ from sdcv.lattice.geometry import flux, laplacian
 from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, gauge_gradient, plaquette
 from sdcv.theories.schwinger.generator import (
     fermion_variates,
+    instanton_rate,
     jump_variates,
     photon_spectrum,
     plaquette_variate,
@@ -22,6 +23,7 @@ COLUMNS: Columns = {
     "pion": (("tau",), "connected pion correlator"),
     "plaquette": ((), "cos θ, averaged over plaquettes"),
     "charge": ((), "topological charge Q"),
+    "instanton_rate": ((), "the chance that a step by ± the instanton is taken"),
     "condensate": ((), "condensate Re tr G / V"),
     "trace": ((), "the identity that fixes β"),
     "trace_slope": ((), "its derivative by β"),
@@ -77,6 +79,7 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
         "pion": sea.pion(),
         "plaquette": plaquette(fields),
         "charge": charge(fields),
+        "instanton_rate": instanton_rate(model, fields, sea),
         "condensate": sea.condensate(),
         "trace": trace,
         "trace_slope": plaquette_variate(fields, gradient + gauge / model.beta, photon)[:, 0]

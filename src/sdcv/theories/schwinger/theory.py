@@ -14,7 +14,7 @@ from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory
-from sdcv.theories.schwinger import action, identities, kernel, observables, variates
+from sdcv.theories.schwinger import action, identities, kernel, observables, topology, variates
 from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
@@ -94,7 +94,7 @@ class SchwingerTheory(Parameters, Theory):
 
     def admitted(self, column: str, chains: Sequence[Block]) -> Array | slice:
         """Within one sector of Q, the instanton's variates do not have mean zero."""
-        if not identities.is_frozen(np.concatenate([chain["charge"] for chain in chains])):
+        if topology.samples_the_sectors(chains) and not topology.frozen_chains(chains):
             return slice(None)
         return np.array(["instanton" not in name for name in variates.LADDERS[column]])
 
@@ -104,8 +104,8 @@ class SchwingerTheory(Parameters, Theory):
     def settling(self, measured: Block) -> Array:
         return np.cbrt(1 - measured["plaquette"])
 
-    def pointed(self, measured: Block) -> Array:
-        return identities.pointed_variates(measured)
+    def pointed(self, chains: Sequence[Block]) -> Array:
+        return identities.pointed_variates(chains)
 
     def advice(self, measured: Block) -> str:
         return f"The data suggest β = {identities.suggested_beta(self.beta, measured):.3g}"
@@ -119,16 +119,7 @@ class SchwingerTheory(Parameters, Theory):
             yield "the mass", f"--mass near {mass:.2g}", {"mass": mass}
 
     def cautions(self, chains: Sequence[Block]) -> list[str]:
-        poles = identities.pole_warnings(self)
-        frozen = [str(n) for n, chain in enumerate(chains) if identities.is_frozen(chain["charge"])]
-        if not frozen:
-            return poles
-        return poles + [
-            f"the topological charge is frozen, or nearly, in chain {', '.join(frozen[:8])}. The "
-            "results may be those of fixed Q, and the errors do not cover that. Take longer "
-            "chains, "
-            "or a sampler with instanton moves"
-        ]
+        return identities.pole_warnings(self) + topology.charge_warnings(chains)
 
     def cost(self, stage: str) -> tuple[float, float]:
         size, width = self.spins * self.volume, 2 * self.spins * self.nx

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
 from sdcv.lattice.propagator import is_dissected
 from sdcv.sampling.chain import Kernel
 from sdcv.statistics.few import cross_fit, guarded_fit
@@ -95,8 +95,8 @@ class ThirringTheory(Parameters, Theory):
         """1 - cos A sums like a χ², whose cube root is close to normal."""
         return np.cbrt(1 - measured["mean_cos"])
 
-    def pointed(self, measured: Block) -> Array:
-        return identities.pointed_variates(measured)
+    def pointed(self, chains: Sequence[Block]) -> Array:
+        return identities.pointed_variates(joined_blocks(chains))
 
     def advice(self, measured: Block) -> str:
         return f"The data suggest g² = {identities.suggested_coupling(self, measured):.3g}"

@@ -1,0 +1,71 @@
+"""Whether chains weigh the sectors of the topological charge Q rightly.
+
+Q may change seldom for two reasons. In a *frozen* chain the sampler cannot reach sectors that
+matter. Where other sectors are only *rare*, the chain is right, and merely short. The rate at which
+instanton steps would be accepted, which is measured on each draw, tells the two apart.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sdcv.deferred import special
+from sdcv.lattice.arrays import Block
+from sdcv.statistics.autocorrelation import integrated_time
+
+FEWEST_CHANGES = 10
+"""With fewer changes of Q, or independent values, the weights of its sectors are not known."""
+FALSE_ALARM = 1e-3
+"""How often chains that move as they should may be called frozen."""
+ASSUMED_RATE = 0.5
+"""For measurements that have no instanton rate: other sectors are taken to be common."""
+
+
+def changes_of_charge(chains: Sequence[Block]) -> int:
+    """From one draw to the next, within the chains."""
+    return sum(int(np.count_nonzero(np.diff(chain["charge"]))) for chain in chains)
+
+
+def samples_the_sectors(chains: Sequence[Block]) -> bool:
+    """Whether Q has enough independent values to weigh its sectors."""
+    charges = [chain["charge"][:, None] for chain in chains]
+    independent = sum(map(len, charges)) / (2 * integrated_time(charges)[0])
+    return bool(changes_of_charge(chains) >= FEWEST_CHANGES and independent >= FEWEST_CHANGES)
+
+
+def _moves_too_little(chains: Sequence[Block], false_alarm: float) -> bool:
+    """Whether Q changes seldom, and far less often than one instanton step a draw would make it."""
+    if samples_the_sectors(chains):
+        return False
+    expected = sum(
+        chain["instanton_rate"][1:].sum()
+        if "instanton_rate" in chain
+        else ASSUMED_RATE * len(chain["charge"])
+        for chain in chains
+    )
+    # A visit to another sector is two changes, and visits are a Poisson process.
+    visits = (changes_of_charge(chains) + 1) // 2
+    return bool(special.pdtr(visits, expected / 2) < false_alarm)
+
+
+def frozen_chains(chains: Sequence[Block]) -> list[int]:
+    """The numbers of the frozen chains. Short chains may show it only together."""
+    share = FALSE_ALARM / len(chains)
+    frozen = [number for number, chain in enumerate(chains) if _moves_too_little([chain], share)]
+    if not frozen and _moves_too_little(chains, FALSE_ALARM):
+        return list(range(len(chains)))
+    return frozen
+
+
+def charge_warnings(chains: Sequence[Block]) -> list[str]:
+    """What to tell of frozen chains."""
+    if not (frozen := frozen_chains(chains)):
+        return []
+    listed = ", ".join(map(str, frozen[:8])) + (" and more" if frozen[8:] else "")
+    return [
+        f"the topological charge is frozen, or nearly, in chain {listed}. The results may be those "
+        "of fixed Q, and the errors do not cover that. Take longer chains; if your own sampler "
+        "made them, give it steps that add an instanton"
+    ]
