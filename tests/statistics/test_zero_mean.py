@@ -17,6 +17,18 @@ def test_false_alarms_stay_below_the_stated_rate(rho, shape):
     assert np.sum(np.abs(scores.values) > scores.limit) <= binom.ppf(0.999, 20_000, 1e-3)
 
 
+def test_a_long_tail_keeps_to_the_stated_rate():
+    series = np.random.default_rng(0).lognormal(0, 1.5, (100, 40_000)) - np.exp(1.5**2 / 2)
+    scores = mean_scores([series], 100, 0.5, false_alarm=0.4)  # 1e-5 for each variate
+    assert np.sum(np.abs(scores.values) > scores.limit) <= binom.ppf(0.99, 40_000, 1e-5)
+
+
+def test_a_rare_event_that_the_sample_lacks_counts_by_its_known_variance():
+    common = np.random.default_rng(0).normal(-0.02, 0.01, (100, 1))  # 2 % of the draws are near 1
+    assert not mean_scores([common], 100, 0.5, 1e-5).passed
+    assert mean_scores([common], 100, 0.5, 1e-5, unseen_variance=0.02).worst < 2
+
+
 def test_one_offset_among_thousands_is_found_in_blocks_of_any_size():
     series = np.random.default_rng(0).normal(size=(500, 3000))
     assert mean_scores([series], 500, 0.5, 1e-6).passed

@@ -12,7 +12,7 @@ from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
 from sdcv.pipeline.check import check, identity_scores
 from sdcv.pipeline.datasets import chain_of, warned, warnings_of
 from sdcv.pipeline.estimate import estimate
-from sdcv.theories.protocol import Estimable
+from sdcv.theories.protocol import Estimable, Variates
 
 OFF = 0.2
 """The error in a gradient that the check should be able to see."""
@@ -29,8 +29,8 @@ def is_constrained(fields: Array) -> bool:
 class Supplied(Estimable):
     """Its pointed identities are those that the caller puts in the column ``trace``."""
 
-    def pointed(self, chains: Sequence[Block]) -> Array | None:
-        return joined_blocks(chains).get("trace")
+    def pointed(self, chains: Sequence[Block]) -> Variates | None:
+        return Variates.plain(joined_blocks(chains)["trace"])
 
 
 class Constrained(Supplied):

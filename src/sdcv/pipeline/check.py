@@ -6,11 +6,14 @@ tails that are not normal below the promised 1e-4.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
 import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.errors import ZeroMeanError
-from sdcv.lattice.arrays import Array, Block, Variable
+from sdcv.lattice.arrays import Array, Block, Variable, joined_blocks
 from sdcv.pipeline.datasets import (
     Chains,
     block_of,
@@ -44,18 +47,30 @@ def watched_times(theory: Estimable, measured: Block, lengths: list[int]) -> dic
     return {name: float(np.median(_times(measured[name], lengths))) for name in theory.watched}
 
 
-def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> dict[str, Scores]:
-    """The scores of any ``pointed`` identities, and of the ``whole`` basis."""
-    measured, lengths = block_of(measurements), lengths_of(measurements)
-    slow = pointed = theory.pointed([block_of([chain]) for chain in measurements])
-    if slow is None:
-        flat = (block.reshape(len(block), -1) for block in blocks_of(basis, "basis"))
+def score_identities(
+    theory: Estimable, chains: Sequence[Block], basis: Callable[[], Iterator[Array]]
+) -> dict[str, Scores]:
+    """The scores of any ``pointed`` identities, and of the ``whole`` basis, which comes in blocks."""
+    lengths = [len(chain[theory.watched[0]]) for chain in chains]
+    pointed = theory.pointed(chains)
+    if pointed is None:
+        flat = (block.reshape(len(block), -1) for block in basis())
         slow = np.concatenate([block[:, :: max(1, block.shape[1] // 16)].copy() for block in flat])
-    time = max(*watched_times(theory, measured, lengths).values(), *_times(slow, lengths))
-    scores = {"whole": mean_scores(blocks_of(basis, "basis"), sum(lengths), time, BASIS_ALARM)}
+    else:
+        slow = pointed.values
+    watched = watched_times(theory, joined_blocks(chains), lengths)
+    time = max(*watched.values(), *_times(slow, lengths))
+    scores = {"whole": mean_scores(basis(), sum(lengths), time, BASIS_ALARM)}
     if pointed is None:
         return scores
-    return {"pointed": mean_scores([pointed], sum(lengths), time, POINTED_ALARM)} | scores
+    unseen = pointed.unseen.mean(axis=0)
+    return {"pointed": mean_scores([slow], sum(lengths), time, POINTED_ALARM, unseen)} | scores
+
+
+def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> dict[str, Scores]:
+    """``score_identities`` of chains that are Datasets."""
+    chains = [block_of([chain]) for chain in measurements]
+    return score_identities(theory, chains, partial(blocks_of, basis, "basis"))
 
 
 def _require_settled(series: list[Array], name: str) -> None:

@@ -18,6 +18,15 @@ from sdcv.statistics.autocorrelation import integrated_time
 
 MAX_BATCHES = 100
 MIN_BATCHES = 5
+BATCH_TIMES = 4
+"""A batch is at least about so many τ_int long."""
+NEIGHBOUR_SHARE = 0.2
+"""Neighbouring batches of the shortest length are correlated, which hides so much of the error."""
+MISSING_REACH = 1.5
+"""How far out the missing draw of a skewed variate lies, over the farthest that was seen. With 1.5,
+lognormal variates of width 1.5 keep to the stated false-alarm rate from 100 draws on."""
+ROUNDING = 1e-12
+"""A mean below this share of the largest variate is rounding, and no deviation."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,12 @@ class Scores:
 
     values: Array
     limit: float
+    freedom: int
+    """The degrees of freedom of their errors."""
+
+    def level(self, sigmas: float) -> float:
+        """The score that is as rare as a normal deviation of ``sigmas``."""
+        return _limit(self.freedom, math.erfc(sigmas / math.sqrt(2)), 1)
 
     @property
     def worst(self) -> float:
@@ -42,37 +57,87 @@ def _limit(freedom: float, false_alarm: float, count: int) -> float:
     return float(-special.stdtrit(freedom, false_alarm / (2 * count)))
 
 
-def mean_scores(blocks: Iterable[Array], draws: int, time: float, false_alarm: float) -> Scores:
-    """Score the mean of each variate against zero, in one pass over blocks of draws.
+@dataclass(frozen=True)
+class _Moments:
+    """Of each variate: its sum in each batch, its second and third moments, and its extremes."""
 
-    Errors come from the means of batches at least about 4 τ_int long, widened for the
-    correlation between batches. A skewed variate makes |t| large too often on one side; there
-    the score is cut to Hall's cubic transform of t, which removes that to leading order.
-    """
-    shortest = math.ceil(4 * (time - 0.4))
-    count = min(MAX_BATCHES, max(MIN_BATCHES, draws // shortest))
-    batch = np.arange(draws) * count // draws
-    sums = powers = np.zeros(0)
-    done = 0
+    batch_sums: Array
+    second: Array
+    third: Array
+    lowest: Array
+    highest: Array
+
+
+def _moments(blocks: Iterable[Array], batch_of_draw: Array) -> _Moments:
+    """In one pass, so that the draws need not be in memory together."""
+    done, draws = 0, len(batch_of_draw)
     for block in blocks:
         values = block.reshape(len(block), -1)
         if not done:
-            sums, powers = np.zeros((count, values.shape[1])), np.zeros((2, values.shape[1]))
-        labels, starts = np.unique(batch[done : done + len(values)], return_index=True)
-        sums[labels] += np.add.reduceat(values, starts, axis=0)
+            sums = np.zeros((batch_of_draw[-1] + 1, values.shape[1]))
+            squares, cubes = np.zeros((2, values.shape[1]))
+            lowest = highest = values[0]
+        batches, starts = np.unique(batch_of_draw[done : done + len(values)], return_index=True)
+        sums[batches] += np.add.reduceat(values, starts, axis=0)
         square = values * values
-        powers += [square.sum(axis=0), (square * values).sum(axis=0)]
+        squares += square.sum(axis=0)
+        cubes += (square * values).sum(axis=0)
+        lowest = np.minimum(lowest, values.min(axis=0))
+        highest = np.maximum(highest, values.max(axis=0))
         done += len(values)
+    return _Moments(sums, squares / draws, cubes / draws, lowest, highest)
 
-    mean, (second, third) = sums.sum(axis=0) / draws, powers / draws
-    floor = 1e-12 * math.sqrt(second.max()) + 1e-100  # rounding is not a deviation
-    spread = (sums / np.bincount(batch)[:, None]).std(axis=0, ddof=1) / math.sqrt(count)
-    t = mean / (spread * (1 + 0.2 * shortest * count / draws) + floor)
-    variance = np.maximum(second - mean**2, 1e-8 * second) + floor**2
-    skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5 / math.sqrt(draws / (2 * time))
-    transformed = t + skew * t**2 / 3 + skew**2 * t**3 / 27
-    scores = np.where(np.abs(transformed) < np.abs(t), transformed, t)
-    return Scores(scores, _limit(count - 1, false_alarm, len(scores)))
+
+def _without_skew(t: Array, skew_of_mean: Array) -> Array:
+    """Hall's cubic transform (J. R. Stat. Soc. B 54, 221), wherever it brings t nearer to zero."""
+    transformed = t + skew_of_mean * t**2 / 3 + skew_of_mean**2 * t**3 / 27
+    return np.where(np.abs(transformed) < np.abs(t), transformed, t)
+
+
+def mean_scores(
+    blocks: Iterable[Array],
+    draws: int,
+    time: float,
+    false_alarm: float,
+    unseen_variance: Array | float = 0.0,
+) -> Scores:
+    """Score the mean of each variate against zero.
+
+    Errors come from the means of batches of draws. A sample of a skewed variate often lacks the
+    far draws that balance its mean, and then has too small an error as well. So where a tail points
+    against the mean, the score is that of the sample with one more draw far out in that tail.
+
+    Args:
+        blocks: the variates, as consecutive blocks (draw, ...).
+        draws: how many draws the blocks hold in all.
+        time: τ_int of the slowest variate.
+        false_alarm: the chance that some honest variate exceeds the limit.
+        unseen_variance: for each variate, the variance of one draw that is known to come from
+            events too rare for the sample to show.
+    """
+    shortest_batch = math.ceil(BATCH_TIMES * (time - 0.4))  # one draw, if they are independent
+    batches = min(MAX_BATCHES, max(MIN_BATCHES, draws // shortest_batch))
+    batch_of_draw = np.arange(draws) * batches // draws
+    moments, independent = _moments(blocks, batch_of_draw), draws / (2 * time)
+
+    mean = moments.batch_sums.sum(axis=0) / draws
+    batch_means = moments.batch_sums / np.bincount(batch_of_draw)[:, None]
+    widening = 1 + NEIGHBOUR_SHARE * shortest_batch * batches / draws
+    rounding = ROUNDING * math.sqrt(moments.second.max()) + 1e-100
+    error = widening * batch_means.std(axis=0, ddof=1) / math.sqrt(batches) + rounding
+    variance = np.maximum(moments.second - mean**2, 1e-8 * moments.second) + rounding**2
+    third = moments.third - 3 * mean * moments.second + 2 * mean**3
+
+    skew_against_mean = np.clip(-np.sign(mean) * third / variance**1.5, 0, 1)
+    farthest = np.where(mean > 0, moments.lowest, moments.highest) - mean
+    missing = MISSING_REACH * skew_against_mean * farthest
+    mean = np.sign(mean) * np.maximum(0, np.abs(mean) - np.abs(missing) / independent)
+    added_variance = missing**2 / independent + unseen_variance
+    error = np.sqrt(error**2 + added_variance / independent)
+    skew = (third + missing**3 / independent) / (variance + added_variance) ** 1.5
+
+    scores = _without_skew(mean / error, skew / math.sqrt(independent))
+    return Scores(scores, _limit(batches - 1, false_alarm, len(scores)), batches - 1)
 
 
 def unsettled_draws(chains: Sequence[Array], false_alarm: float) -> list[int]:

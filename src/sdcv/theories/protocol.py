@@ -28,6 +28,23 @@ class Observable:
     """Where the workflow stores its ladder."""
 
 
+@dataclass(frozen=True)
+class Variates:
+    """Quantities (draw, n) whose means are zero.
+
+    ``unseen`` has the same shape. Its mean is the variance from events that are too rare for a
+    sample to show, where the theory knows it, and otherwise zero.
+    """
+
+    values: Array
+    unseen: Array
+
+    @classmethod
+    def plain(cls, values: Array) -> "Variates":
+        """Variates of whose rare events nothing is known."""
+        return cls(values, np.zeros(values.shape))
+
+
 class Estimable:
     """All that the check and the fits need, once the draws are measured."""
 
@@ -51,8 +68,8 @@ class Estimable:
         """A near-normal series that shows an unthermalised start."""
         return None
 
-    def pointed(self, chains: Sequence[Block]) -> Array | None:
-        """The few zero-mean variates (draw, n) that a wrong parameter breaks most."""
+    def pointed(self, chains: Sequence[Block]) -> Variates | None:
+        """The few variates that a wrong parameter breaks most."""
         return None
 
     def advice(self, measured: Block) -> str:

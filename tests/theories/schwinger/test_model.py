@@ -99,7 +99,8 @@ def test_every_variate_has_mean_zero_under_the_right_action_only(model):
         found = variates.named_variates(
             sdcv.Schwinger(6, 4, beta, model.mass, model.fermions), fields
         )
-        return max(abs(pull(values[:, -1], 0)) for values in found.values() if values.any())
+        names = {name for ladder in variates.LADDERS.values() for name in ladder}
+        return max(abs(pull(found[name][:, -1], 0)) for name in names if found[name].any())
 
     assert worst(2) < SIGMAS < worst(2.6) / 1.5
 

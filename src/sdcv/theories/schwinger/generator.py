@@ -41,6 +41,10 @@ def instanton_rate(model: Parameters, fields: Array, sea: Dirac) -> Array:
 def jump_variates(model: Parameters, fields: Array, sea: Dirac, pion: bool) -> Block:
     """By ± the instanton, and by the twists ±π/L of each direction, whose signs are gauge
     equivalent.
+
+    A jump's variate is small on common draws, and large on the rare ones that they jump to. By
+    detailed balance, the variance from the rare end is the mean of r (1 - r) Δu² at the common end,
+    r being the rate. That is returned too, as ``<name> unseen``.
     """
     twists = np.diag([np.pi / model.nx, np.pi / model.nt])[..., None, None]
     whole = instanton(model.nt, model.nx)
@@ -55,9 +59,10 @@ def jump_variates(model: Parameters, fields: Array, sea: Dirac, pion: bool) -> B
             dirac = Dirac(model, moved := fields + shift)
             rate = special.expit(action(model, fields, sea) - action(model, moved, dirac))[:, None]
             for name, value in _jumped(model, moved, dirac, pion).items():
-                found[f"{kind} {name}"] = found.get(f"{kind} {name}", 0) + rate * (
-                    value - here[name]
-                )
+                label, change = f"{kind} {name}", value - here[name]
+                found[label] = found.get(label, 0) + rate * change
+                unseen = rate * (1 - rate) * change**2
+                found[f"{label} unseen"] = found.get(f"{label} unseen", 0) + unseen
     return found
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array, Block, joined_blocks
+from sdcv.lattice.arrays import Block, joined_blocks
+from sdcv.theories.protocol import Variates
 from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.schwinger.topology import frozen_chains
 
@@ -19,16 +20,20 @@ def pole_warnings(model: Parameters) -> list[str]:
     ]
 
 
-def pointed_variates(chains: Sequence[Block]) -> Array:
+def pointed_variates(chains: Sequence[Block]) -> Variates:
     """The identity of β; then those of the fermions, less what they share with it."""
     measured = joined_blocks(chains)
     trace = measured["trace"][:, None]
     if "probes" not in measured:
-        return trace
+        return Variates.plain(trace)
     probes, centred = measured["probes"], trace - trace.mean()
     slopes = centred.T @ probes / (float(np.sum(centred**2)) or 1.0)
-    jumps = [] if frozen_chains(chains) else [measured["jumps"]]
-    return np.hstack([trace, probes - trace * slopes, *jumps])
+    local = np.hstack([trace, probes - trace * slopes])
+    if frozen_chains(chains) or "jumps_unseen" not in measured:
+        return Variates.plain(local)
+    return Variates(
+        np.hstack([local, measured["jumps"]]), np.hstack([0 * local, measured["jumps_unseen"]])
+    )
 
 
 def suggested_beta(beta: float, measured: Block) -> float:

@@ -27,8 +27,9 @@ COLUMNS: Columns = {
     "condensate": ((), "condensate Re tr G / V"),
     "trace": ((), "the identity that fixes β"),
     "trace_slope": ((), "its derivative by β"),
-    "probes": (("probe",), "identities that a wrong mass or kind of fermion breaks"),
+    "probes": (("probe",), "identities that a wrong mass, boundary or kind of fermion breaks"),
     "jumps": (("jump",), "the same from instantons, which need Q to move"),
+    "jumps_unseen": (("jump",), "their variance from rare draws"),
     "basis": (("t", "x"), "gauge-invariant basis variates F[r]"),
 }
 
@@ -88,11 +89,19 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
     }
     if probes:
         jumps = jump_variates(model, fields, sea, pion=False)
-        found = [plaquette_variate(fields, gradient, soft_spectrum(model, 1)), jumps["time logdet"]]
+        found = [
+            plaquette_variate(fields, gradient, soft_spectrum(model, 1)),
+            jumps["time logdet"],
+            jumps["space logdet"],
+        ]
         if model.volume <= LARGEST_PROBED:
             found.append(_determinant_probe(model, model.fermions, fields, gradient))
         if model.volume <= LARGEST_COMPARED:
             (other,) = USUAL_FLAVOURS.keys() - {model.fermions}
             found.append(found[-1] - _determinant_probe(model, other, fields, gradient))
-        block |= {"probes": np.hstack(found), "jumps": jumps["instanton logdet"]}
+        block |= {
+            "probes": np.hstack(found),
+            "jumps": jumps["instanton logdet"],
+            "jumps_unseen": jumps["instanton logdet unseen"],
+        }
     return block

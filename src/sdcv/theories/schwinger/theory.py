@@ -13,7 +13,7 @@ from sdcv.sampling.chain import Kernel
 from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
-from sdcv.theories.protocol import Observable, Theory
+from sdcv.theories.protocol import Observable, Theory, Variates
 from sdcv.theories.schwinger import action, identities, kernel, observables, topology, variates
 from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
@@ -104,7 +104,7 @@ class SchwingerTheory(Parameters, Theory):
     def settling(self, measured: Block) -> Array:
         return np.cbrt(1 - measured["plaquette"])
 
-    def pointed(self, chains: Sequence[Block]) -> Array:
+    def pointed(self, chains: Sequence[Block]) -> Variates:
         return identities.pointed_variates(chains)
 
     def advice(self, measured: Block) -> str:

@@ -94,6 +94,7 @@ COLUMNS: Columns = {
     "pion_variates": (("tau", "variate"), "variates for the pion, most useful first"),
     "plaquette_variates": (("plaquette_variate",), "variates for the plaquette"),
     "condensate_variates": (("condensate_variate",), "variates for the condensate"),
+    "pion_unseen": (("tau",), "variance of the instanton jump of the pion from rare draws"),
 }
 
 
@@ -104,8 +105,7 @@ def named_variates(model: Parameters, fields: Array) -> Block:
     found = jump_variates(model, fields, sea, pion=True)
     found |= {
         f"{name} {step:+}": np.roll(found[name], -step, axis=1)
-        for name in list(found)
-        if "pion" in name
+        for name in ("instanton pion", "space pion", "time pion")
         for step in (-1, 1)
     }
     for harmonic in (1, 2, 3):
@@ -136,7 +136,8 @@ def ladders(model: Parameters, fields: Array) -> Block:
         for name in ("plaquette", "condensate")
     }
     return block | {
+        "pion_unseen": found["instanton pion unseen"],
         "pion_variates": np.stack(
             [np.broadcast_to(found[n], shape) for n in LADDERS["pion"]], axis=-1
-        )
+        ),
     }

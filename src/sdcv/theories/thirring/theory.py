@@ -15,7 +15,7 @@ from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.mass import THERMAL
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
-from sdcv.theories.protocol import Observable, Theory
+from sdcv.theories.protocol import Observable, Theory, Variates
 from sdcv.theories.thirring import action, identities, kernel, observables, scan, variates
 from sdcv.theories.thirring.parameters import Parameters
 
@@ -95,8 +95,8 @@ class ThirringTheory(Parameters, Theory):
         """1 - cos A sums like a χ², whose cube root is close to normal."""
         return np.cbrt(1 - measured["mean_cos"])
 
-    def pointed(self, chains: Sequence[Block]) -> Array:
-        return identities.pointed_variates(joined_blocks(chains))
+    def pointed(self, chains: Sequence[Block]) -> Variates:
+        return Variates.plain(identities.pointed_variates(joined_blocks(chains)))
 
     def advice(self, measured: Block) -> str:
         return f"The data suggest g² = {identities.suggested_coupling(self, measured):.3g}"
