@@ -50,7 +50,7 @@ def watched_times(theory: Estimable, measured: Block, lengths: list[int]) -> dic
 def score_identities(
     theory: Estimable, chains: Sequence[Block], basis: Callable[[], Iterator[Array]]
 ) -> dict[str, Scores]:
-    """The scores of any ``pointed`` identities, and of the ``whole`` basis, which comes in blocks."""
+    """The scores of any ``pointed`` identities, and of the ``whole`` basis, given in blocks."""
     lengths = [len(chain[theory.watched[0]]) for chain in chains]
     pointed = theory.pointed(chains)
     if pointed is None:

@@ -106,12 +106,11 @@ def estimate_in_detail(
     wanted, lengths = theory.observables[name], lengths_of(measurements)
     raw = joined(variates if wanted.column in variates[0] else measurements, wanted.column)
 
-    def ladder(column: str) -> Array:
-        admitted = theory.admitted(column, [block_of([chain]) for chain in measurements])
-        return joined(variates, f"{column}_variates")[..., admitted]
-
     if method in LADDERS:
-        fitted = theory.fit_ladder(raw, ladder(wanted.column)[..., : LADDERS[method]], lengths)
+        chains, stored = [block_of([chain]) for chain in measurements], block_of(variates)
+        ladder = theory.stored_ladder(wanted.column, chains, stored)
+        start = raw if ladder.fixed is None else raw + ladder.fixed.values
+        fitted = theory.fit_ladder(start, ladder.fitted[..., : LADDERS[method]], lengths)
     elif method in BASIS_FITS:
         fitted = _basis_fit(method, raw, variates, **settings)
     else:
@@ -127,7 +126,8 @@ def estimate_in_detail(
     }
     for number in wanted.companions if method == "generator" else ():
         plain = joined(measurements, number)
-        found = theory.fit_ladder(plain[:, None], ladder(number), lengths)
+        own_ladder = theory.stored_ladder(number, chains, stored)
+        found = theory.fit_ladder(plain[:, None], own_ladder.fitted, lengths)
         own[f"{number}_raw"] = ("draw", plain, f"raw {number}")
         own[f"{number}_improved"] = ("draw", found.improved[:, 0], f"improved {number}")
         attrs[f"{number}_parameters"] = found.parameters

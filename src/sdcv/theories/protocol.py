@@ -45,6 +45,16 @@ class Variates:
         return cls(values, np.zeros(values.shape))
 
 
+@dataclass(frozen=True)
+class Ladder:
+    """The variates for one observable on all draws."""
+
+    fitted: Array
+    """(draw, τ, variate) or (draw, variate), most useful first."""
+    fixed: Variates | None = None
+    """One variate (draw, τ) whose right coefficient is known. It is added before the fit."""
+
+
 class Estimable:
     """All that the check and the fits need, once the draws are measured."""
 
@@ -83,9 +93,9 @@ class Estimable:
         """Warnings about chains that pass the check."""
         return []
 
-    def admitted(self, column: str, chains: Sequence[Block]) -> Array | slice:
-        """The variates of a ladder whose means these chains can be trusted to sample."""
-        return slice(None)
+    def stored_ladder(self, column: str, chains: Sequence[Block], variates: Block) -> Ladder:
+        """A column's ladder, as far as these chains can be trusted to sample its means."""
+        return Ladder(variates[f"{column}_variates"])
 
     def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
         """Subtract a ladder (draw, τ, variate), or one (draw, variate) that every τ shares."""

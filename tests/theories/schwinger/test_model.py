@@ -162,9 +162,12 @@ def test_many_chains_that_are_each_frozen_do_not_count_as_moving(measured_rate):
     frozen = [{"charge": np.full(10, row[0])} | rate for row in charges]
     moving = [{"charge": row} | rate for row in charges]
     theory, names = theory_of(WILSON), np.array(variates.LADDERS["pion"])
-    assert not any("instanton" in name for name in names[theory.admitted("pion", frozen)])
+    stored = {"pion_variates": names, "pion_unseen": np.zeros(1)}
+    ladder = theory.stored_ladder("pion", frozen, stored)
+    assert ladder.fixed is None and not any("instanton" in name for name in ladder.fitted)
     assert "charge is frozen" in theory.cautions(frozen)[0]
-    assert len(names[theory.admitted("pion", moving)]) == len(names)
+    ladder = theory.stored_ladder("pion", moving, stored)
+    assert ladder.fixed.values == "instanton pion" and list(ladder.fitted) == list(names)
     assert not theory.cautions(moving)
 
 

@@ -13,7 +13,7 @@ from sdcv.sampling.chain import Kernel
 from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
-from sdcv.theories.protocol import Observable, Theory, Variates
+from sdcv.theories.protocol import Ladder, Observable, Theory, Variates
 from sdcv.theories.schwinger import action, identities, kernel, observables, topology, variates
 from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
@@ -92,11 +92,8 @@ class SchwingerTheory(Parameters, Theory):
     def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
         return partial(variates.ladders, self)
 
-    def admitted(self, column: str, chains: Sequence[Block]) -> Array | slice:
-        """Within one sector of Q, the instanton's variates do not have mean zero."""
-        if topology.samples_the_sectors(chains) and not topology.frozen_chains(chains):
-            return slice(None)
-        return np.array(["instanton" not in name for name in variates.LADDERS[column]])
+    def stored_ladder(self, column: str, chains: Sequence[Block], variates: Block) -> Ladder:
+        return topology.trusted_ladder(column, chains, variates)
 
     def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
         return cross_fit(raw, variates, lengths, guarded_fit)

@@ -14,9 +14,13 @@ import numpy as np
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Block
 from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.theories.protocol import Ladder, Variates
+from sdcv.theories.schwinger.variates import LADDERS
 
 FEWEST_CHANGES = 10
 """With fewer changes of Q, or independent values, the weights of its sectors are not known."""
+FITTED_CHANGES = 40
+"""With fewer changes of Q, a fit of the instanton's variates rests on a handful of draws."""
 FALSE_ALARM = 1e-3
 """How often chains that move as they should may be called frozen."""
 ASSUMED_RATE = 0.5
@@ -57,6 +61,24 @@ def frozen_chains(chains: Sequence[Block]) -> list[int]:
     if not frozen and _moves_too_little(chains, FALSE_ALARM):
         return list(range(len(chains)))
     return frozen
+
+
+def trusted_ladder(column: str, chains: Sequence[Block], variates: Block) -> Ladder:
+    """A stored ladder, with the instanton's variates only as far as the chains sample them.
+
+    Rare zero modes carry much of the pion's mean, and most runs meet none, so no fit can learn the
+    cure. But the pion plus its instanton jump is the pion averaged over one Barker step, which sees
+    those modes from the common draws. So that jump starts from the coefficient 1.
+    """
+    ladder, names = variates[f"{column}_variates"], LADDERS[column]
+    without_instanton = ladder[..., ["instanton" not in name for name in names]]
+    if frozen_chains(chains):  # within one sector, the instanton's variates do not have mean zero
+        return Ladder(without_instanton)
+    fixed = None
+    if column == "pion" and "pion_unseen" in variates:
+        fixed = Variates(ladder[..., names.index("instanton pion")], variates["pion_unseen"])
+    moves_often = samples_the_sectors(chains) and changes_of_charge(chains) >= FITTED_CHANGES
+    return Ladder(ladder if moves_often else without_instanton, fixed)
 
 
 def charge_warnings(chains: Sequence[Block]) -> list[str]:
