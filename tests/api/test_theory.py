@@ -110,7 +110,6 @@ def test_constrained_fields_are_named():
         sdcv.improve(spins, 0 * spins, spins[:, 0, 0], components=True)
 
 
-@pytest.mark.filterwarnings("ignore:.*most of the variance")
 @pytest.mark.parametrize(("count", "chains"), [(6, 1), (6, 4), (20, 1), (20, 4)])
 def test_variates_that_vanish_on_half_of_the_draws_lose_no_draw(count, chains):
     x = np.random.default_rng(0).normal(size=2000)

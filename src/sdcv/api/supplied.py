@@ -36,11 +36,10 @@ class Supplied(Estimable):
 class Constrained(Supplied):
     """Fields like unit vectors, whose draws do not fill the space that ∂g - g ∂S assumes."""
 
-    def advice(self, measured: Block) -> str:
-        return (
-            "The fields are constrained to a fixed length, so the plain identities do not hold. "
-            "Build variates from rotations, and pass them to improve_with_variates"
-        )
+    advice = (
+        "The fields are constrained to a fixed length, so the plain identities do not hold. "
+        "Build variates from rotations, and pass them to improve_with_variates"
+    )
 
 
 def trace_of(g: Array, slope: Array | float, gradient: Array) -> Array:

@@ -16,7 +16,7 @@ from sdcv.api.supplied import Constrained, Supplied, improved, is_constrained, t
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.angles import as_real, finite
-from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.arrays import Array
 from sdcv.lattice.basis import full_basis, invariant_basis
 from sdcv.pipeline.estimate import require_method
 from sdcv.sampling.progress import slices
@@ -171,8 +171,9 @@ class _RealField(Supplied):
     def attrs(self) -> dict[str, Any]:
         return {"nt": self.nt}
 
-    def advice(self, measured: Block) -> str:
-        return (Constrained() if self.constrained else Estimable()).advice(measured)
+    def __post_init__(self) -> None:
+        if self.constrained:
+            object.__setattr__(self, "advice", Constrained.advice)
 
     def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
         return fit_by_momentum(raw, variates, lengths, self.nt)

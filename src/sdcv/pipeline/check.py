@@ -1,7 +1,7 @@
 """The gate before every estimate: do the draws obey the action's identities?
 
-The three tests share a nominal false-alarm rate of 1.2e-5, which leaves a factor of 8 for
-tails that are not normal below the promised 1e-4.
+The three tests here share a nominal false-alarm rate of 1.2e-5, and the test of what is subtracted
+adds 1e-5. That leaves a factor of 4 below the promised 1e-4, for tails that are not normal.
 """
 
 from __future__ import annotations
@@ -106,7 +106,7 @@ def check(theory: Estimable, measurements: Chains, basis: Chains) -> xr.Dataset:
         raise WrongActionError(
             f"{name} fails the Schwinger-Dyson identities: the mean of variate "
             f"{np.abs(failed[0].values).argmax()} is {failed[0].worst:.1f}σ from zero, and the "
-            f"limit is {failed[0].limit:.1f}σ. {theory.advice(measured)}"
+            f"limit is {failed[0].limit:.1f}σ. {theory.advice}"
         )
     times = watched_times(theory, measured, lengths)
     cautions = [line for chain in measurements for line in warnings_of(chain)]

@@ -11,20 +11,18 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
+from sdcv.pipeline.comparison import Pair, compared
 from sdcv.pipeline.datasets import (
     NUMBER,
     Chains,
     block_of,
     blocks_of,
     build,
-    by_chain,
     joined,
     lengths_of,
     padded,
     tau_axis,
-    warned,
 )
-from sdcv.statistics.agreement import odd_chain
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import DEFAULT_FRACTION, holdout
@@ -81,24 +79,13 @@ def _basis_fit(
     return Fitted(result.improved, count, attrs | {"ridge": ridge})
 
 
-def _disagreement(raw: Array, improved: Array, lengths: Sequence[int]) -> list[str]:
-    for values in (raw, improved):
-        odd = odd_chain([chain[~np.isnan(chain[:, 0])] for chain in by_chain(values, lengths)])
-        if odd is not None:
-            return [
-                f"the chains disagree with each other, chain {odd} most. They may be "
-                f"unthermalised, "
-                "stuck, or made with different parameters, and the errors may be too small"
-            ]
-    return []
-
-
 def estimate_in_detail(
     theory: Estimable,
     measurements: Chains,
     variates: Chains,
     method: str,
     observable: str | None = None,
+    refuse: bool = True,
     **settings: Any,
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """``estimate``, and what else its method has to tell."""
@@ -106,10 +93,13 @@ def estimate_in_detail(
     wanted, lengths = theory.observables[name], lengths_of(measurements)
     raw = joined(variates if wanted.column in variates[0] else measurements, wanted.column)
 
+    unseen: Array | float = 0.0
     if method in LADDERS:
         chains, stored = [block_of([chain]) for chain in measurements], block_of(variates)
         ladder = theory.stored_ladder(wanted.column, chains, stored)
-        start = raw if ladder.fixed is None else raw + ladder.fixed.values
+        start = raw
+        if ladder.fixed is not None:
+            start, unseen = raw + ladder.fixed.values, ladder.fixed.unseen.mean(axis=0)
         fitted = theory.fit_ladder(start, ladder.fitted[..., : LADDERS[method]], lengths)
     elif method in BASIS_FITS:
         fitted = _basis_fit(method, raw, variates, **settings)
@@ -124,12 +114,14 @@ def estimate_in_detail(
         "raw": ("draw tau", raw, "raw estimator"),
         "improved": ("draw tau", fitted.improved, about),
     }
+    pairs = [Pair(name, raw, fitted.improved, unseen)]
     for number in wanted.companions if method == "generator" else ():
         plain = joined(measurements, number)
         own_ladder = theory.stored_ladder(number, chains, stored)
         found = theory.fit_ladder(plain[:, None], own_ladder.fitted, lengths)
         own[f"{number}_raw"] = ("draw", plain, f"raw {number}")
         own[f"{number}_improved"] = ("draw", found.improved[:, 0], f"improved {number}")
+        pairs.append(Pair(number, plain[:, None], found.improved))
         attrs[f"{number}_parameters"] = found.parameters
     attrs |= {"method": method, "n_parameters": fitted.parameters}
     if wanted.mass_shape:
@@ -141,7 +133,7 @@ def estimate_in_detail(
             NUMBER["configuration"][1],
         )
     estimates = on_draws(own | shared, lengths, **attrs)
-    return warned(estimates, *_disagreement(raw, fitted.improved, lengths)), details
+    return compared(estimates, pairs, lengths, theory.advice, refuse), details
 
 
 def estimate(
@@ -152,5 +144,8 @@ def estimate(
     observable: str | None = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """The estimates of one method. ``variates`` holds the ladder or the basis, as it needs."""
+    """The estimates of one method. ``variates`` holds the ladder or the basis, as it needs.
+
+    Raises WrongActionError if raw and improved disagree, unless ``refuse=False`` is given.
+    """
     return estimate_in_detail(theory, measurements, variates, method, observable, **settings)[0]

@@ -75,7 +75,8 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
     """``raw_mean``, ``mean``, ``gain`` and ``median_gain``, each with its ``_error``.
 
     The raw mean uses every draw. The gain compares the two on the draws that both have.
-    A companion like the condensate also gives its three ``condensate_`` counterparts.
+    A companion like the condensate also gives its three ``condensate_`` counterparts. The scores
+    of raw minus improved are passed on, where the estimates have them.
     """
     raw, improved = means_of(estimates, "raw"), means_of(estimates, "improved")
     gains, replicas = gains_of(estimates), replicas_of(estimates)
@@ -92,4 +93,6 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
         variables |= with_errors(f"{name}_raw_mean", "", mean_of(plain, replicas), f"raw {name}")
         variables |= with_errors(f"{name}_mean", "", mean_of(better, replicas), f"improved {name}")
         variables |= with_errors(f"{name}_gain", "", gain_of(plain, better), f"{name} gain")
-    return build(variables, **{k: v for k, v in estimates.attrs.items() if k not in _OF_THE_FILE})
+    attrs = {name: value for name, value in estimates.attrs.items() if name not in _OF_THE_FILE}
+    scores = [name for name in map(str, estimates) if name.endswith("difference_score")]
+    return build(variables, **attrs).assign(estimates[scores])

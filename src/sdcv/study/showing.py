@@ -48,20 +48,33 @@ def _shown(data: xr.Dataset, name: str) -> str:
     return with_error(data[name].item(), data[f"{name}_error"].item())
 
 
+def largest_score(estimates: xr.Dataset) -> str | None:
+    """Of raw minus improved, over every τ and observable. Releases up to 1.1 stored none."""
+    names = [name for name in map(str, estimates) if name.endswith("difference_score")]
+    return f"{max(float(abs(estimates[n]).max()) for n in names):.1f}" if names else None
+
+
 def table_of(result: xr.Dataset) -> list[str]:
     """All of ``completed`` estimates."""
 
     def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
         raw, mean, gain = (_shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
-        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11}"
+        score = data.get(f"{prefix}difference_score")
+        shown = "n/a" if score is None else f"{score.item():.1f}"
+        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11} {shown:>6}"
 
-    lines = [f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11}"]
+    lines = [f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} {'score':>6}"]
     lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
     lines += [row(name, result, f"{name}_") for name in companions_of(result)]
     lines.append(
         f"median gain: {_shown(result, 'median_gain')} ({result.attrs['method']}, "
         f"{result.attrs['n_parameters']} parameters per tau)"
     )
+    if score := largest_score(result):
+        lines.append(
+            f"score, raw - improved over its error: at most {score}, where the limit is "
+            f"{result.attrs['difference_limit']:.1f}"
+        )
     for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
         if name in result:
             p, warning = result[f"{name}_p_value"].item(), result.attrs[f"{name}_warning"]
@@ -78,6 +91,8 @@ def line_of(estimates: xr.Dataset) -> str:
     """The gain and the mass in one line."""
     gain = with_error(*value_and_error(median_of(gains_of(estimates))))
     line = f"{estimates.attrs['key']:<26} {estimates.attrs['method']:<12} gain {gain:<11}"
+    if score := largest_score(estimates):
+        line += f" score {score} "
     if not shape_of(estimates):
         return line.rstrip()
     fit = mass_of(estimates)

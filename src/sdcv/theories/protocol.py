@@ -63,6 +63,11 @@ class Estimable:
     methods: ClassVar[tuple[str, ...]] = ("dense", "lasso", "generator")
     watched: ClassVar[tuple[str, ...]] = ("correlator",)
     """The columns whose τ_int the check takes."""
+    advice = (
+        "The gradient may have the wrong sign or parameters, the draws may not be thermalised, "
+        "or the fields may be constrained, like unit vectors, which need variates of their own"
+    )
+    """What to suspect if a variate's mean is not zero."""
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -81,13 +86,6 @@ class Estimable:
     def pointed(self, chains: Sequence[Block]) -> Variates | None:
         """The few variates that a wrong parameter breaks most."""
         return None
-
-    def advice(self, measured: Block) -> str:
-        """What to suspect if the identities fail."""
-        return (
-            "The gradient may have the wrong sign or parameters, the draws may not be thermalised, "
-            "or the fields may be constrained, like unit vectors, which need variates of their own"
-        )
 
     def cautions(self, chains: Sequence[Block]) -> list[str]:
         """Warnings about chains that pass the check."""

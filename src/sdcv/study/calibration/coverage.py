@@ -34,7 +34,7 @@ def _estimates(
     )
     for count in (1, min(short_chains, len(fields) // MIN_CHAIN_DRAWS)):
         chains = [whole.isel(draw=part) for part in np.array_split(np.arange(len(fields)), count)]
-        result = estimate(model, chains, chains, "generator")
+        result = estimate(model, chains, chains, "generator", refuse=False)
         yield from (
             (result[which].values, result[f"condensate_{which}"].values)
             for which in ("raw", "improved")

@@ -26,5 +26,6 @@ def scan(
     train_fraction: float,
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """The estimates at the selected m̃, and the whole scan."""
-    settings = {"masses": masses, "train_fraction": train_fraction}
-    return estimate_in_detail(theory, measurements, variates, "scan", None, **settings)
+    return estimate_in_detail(
+        theory, measurements, variates, "scan", masses=masses, train_fraction=train_fraction
+    )

@@ -32,6 +32,11 @@ class SchwingerTheory(Parameters, Theory):
         "flavours": (float, "the power of |det D|, 0 if quenched; default: 2, or 1 if staggered"),
     }
     required = (("beta",), ("mass", "kappa"))
+    advice = (
+        "Check that this action made the draws: the flavours (0 if quenched), the boundary, beta, "
+        "the mass or kappa, the kind of fermion, and for a flat file the size, the layout and the "
+        "precision"
+    )
     watched = ("plaquette", "condensate", "pion")
     observables = {"pion": Observable("pion", ("plaquette", "condensate"), "boson")}
 
@@ -103,9 +108,6 @@ class SchwingerTheory(Parameters, Theory):
 
     def pointed(self, chains: Sequence[Block]) -> Variates:
         return identities.pointed_variates(chains)
-
-    def advice(self, measured: Block) -> str:
-        return f"The data suggest β = {identities.suggested_beta(self.beta, measured):.3g}"
 
     def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
         beta = identities.suggested_beta(self.beta, measured)

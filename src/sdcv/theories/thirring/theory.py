@@ -28,6 +28,10 @@ class ThirringTheory(Parameters, Theory):
     methods = ("dense", "lasso", "perturbative", "scan", "generator8", "generator")
     options = {"g2": (float, "the coupling g²"), "mass": (float, "the bare mass")}
     required = (("g2",), ("mass",))
+    advice = (
+        "Check that this action made the draws: g2, the mass, which component is time, and for a "
+        "flat file the size, the layout and the precision"
+    )
     watched = ("mean_cos", "condensate", "correlator")
     observables = {
         "fermion": Observable("correlator", ("condensate",), "fermion"),
@@ -97,9 +101,6 @@ class ThirringTheory(Parameters, Theory):
 
     def pointed(self, chains: Sequence[Block]) -> Variates:
         return Variates.plain(identities.pointed_variates(joined_blocks(chains)))
-
-    def advice(self, measured: Block) -> str:
-        return f"The data suggest g² = {identities.suggested_coupling(self, measured):.3g}"
 
     def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
         g2 = identities.suggested_coupling(self, measured)

@@ -1,0 +1,129 @@
+"""Raw beside improved: the test of what was subtracted, and what else their draws give away.
+
+If the draws' true action differs from the stated one by δS, the mean of a variate f moves by about
+-cov(f, δS). A fitted variate follows its observable, so raw minus improved is a far sharper test
+of the action than any single identity, and it tests just what would bias the result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdcv.deferred import xr
+from sdcv.lattice.arrays import Array, Variable
+from sdcv.pipeline.check import WrongActionError
+from sdcv.pipeline.datasets import build, by_chain, warned
+from sdcv.statistics.agreement import odd_chain
+from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.statistics.tails import few_of, share_of_the_few
+from sdcv.statistics.zero_mean import Scores, mean_scores
+
+DIFFERENCE_ALARM = 1e-5
+"""The nominal rate at which honest draws are refused, for all of a result's numbers together."""
+WARNING_SIGMAS = 3.5
+ROUNDING = 1e-13
+"""A difference below this share of the largest raw value may be rounding in the fit."""
+HEAVY_QUANTILE = 0.75
+"""A correlator is warned of if a few draws carry most of the variance at a quarter of its τ."""
+
+
+@dataclass(frozen=True)
+class Pair:
+    """An observable on all draws, as (draw, τ); a single number has one τ."""
+
+    name: str
+    raw: Array
+    improved: Array
+    """NaN on draws that only fitted."""
+    unseen_variance: Array | float = 0.0
+    """Of raw minus improved, from events too rare for the draws to show."""
+
+
+def _estimating(values: Array, pair: Pair, lengths: Sequence[int]) -> list[Array]:
+    """The chains of ``values``, on the draws that have an improved value."""
+    masks = by_chain(~np.isnan(pair.improved[:, 0]), lengths)
+    return [chain[mask] for chain, mask in zip(by_chain(values, lengths), masks, strict=True)]
+
+
+def difference_scores(pairs: Sequence[Pair], lengths: Sequence[int]) -> Scores:
+    """The mean of raw minus improved over its error, for every τ of one pair after another."""
+    columns, unseen = [], []
+    for pair in pairs:
+        difference = pair.raw - pair.improved
+        rounding = ROUNDING * np.abs(pair.raw).max() + 1e-150
+        unit = np.nanmax(np.abs(difference), axis=0) + rounding  # τ may differ by many decades
+        columns.append(difference / unit)
+        unseen.append((pair.unseen_variance + len(difference) * rounding**2) / unit**2)
+    chains = _estimating(np.hstack(columns), pairs[0], lengths)
+    time = float(integrated_time(chains).max())
+    return mean_scores(chains, sum(map(len, chains)), time, DIFFERENCE_ALARM, np.hstack(unseen))
+
+
+def _worst(pairs: Sequence[Pair], scores: Scores) -> str:
+    """Like ``the pion at τ = 3``."""
+    places = [
+        f"the {pair.name}" + (f" at τ = {tau}" if pair.raw.shape[1] > 1 else "")
+        for pair in pairs
+        for tau in range(pair.raw.shape[1])
+    ]
+    return places[np.abs(scores.values).argmax()]
+
+
+def _chain_warnings(pair: Pair, lengths: Sequence[int]) -> list[str]:
+    for chains in (by_chain(pair.raw, lengths), _estimating(pair.improved, pair, lengths)):
+        if (odd := odd_chain(chains)) is not None:
+            return [
+                f"the chains disagree with each other, chain {odd} most. They may be "
+                "unthermalised, stuck, or made with different parameters, and the errors may be "
+                "too small"
+            ]
+    return []
+
+
+def _tail_warnings(pairs: Sequence[Pair]) -> list[str]:
+    heavy = []
+    for pair in pairs:
+        for which, values in (("raw", pair.raw), ("improved", pair.improved)):
+            shares = share_of_the_few(values[~np.isnan(values[:, 0])])
+            if np.quantile(shares, HEAVY_QUANTILE, method="higher") > 0.5:
+                heavy.append(f"the {which} {pair.name}")
+    if not heavy:
+        return []
+    return [
+        f"a few draws ({few_of(len(pairs[0].raw))} or fewer) carry most of the variance of "
+        f"{' and of '.join(heavy)}. Rarer draws may be missing altogether, so such an error can "
+        "be too small. Take more draws"
+    ]
+
+
+def compared(
+    estimates: xr.Dataset, pairs: Sequence[Pair], lengths: Sequence[int], advice: str, refuse: bool
+) -> xr.Dataset:
+    """The estimates with the scores of raw minus improved, and with any warnings.
+
+    Args:
+        estimates: what the pairs are stored as.
+        pairs: the main observable, and then each number that was improved with it.
+        lengths: the draws of each chain.
+        advice: what to suspect if raw and improved disagree.
+        refuse: raise WrongActionError past the limit. Otherwise that too is only a warning.
+    """
+    scores, (main, *companions) = difference_scores(pairs, lengths), pairs
+    cautions = _chain_warnings(main, lengths) + _tail_warnings(pairs)
+    if scores.worst > scores.level(WARNING_SIGMAS):
+        found = f"raw and improved disagree by {scores.worst:.1f}σ for {_worst(pairs, scores)}"
+        if refuse and not scores.passed:
+            raise WrongActionError(
+                f"{estimates.attrs.get('key', 'the ensemble')}: {found}, and the limit is "
+                f"{scores.limit:.1f}σ. So what was subtracted does not have mean zero. {advice}"
+            )
+        cautions.insert(0, f"{found}. Unless that is chance, the result is biased. {advice}")
+    about, count = "mean of raw - improved over its error", main.raw.shape[1]
+    variables: dict[str, Variable] = {"difference_score": ("tau", scores.values[:count], about)}
+    for pair, score in zip(companions, scores.values[count:], strict=True):
+        variables[f"{pair.name}_difference_score"] = ("", score, f"{about}, for the {pair.name}")
+    scored = estimates.assign(build(variables)).assign_attrs(difference_limit=scores.limit)
+    return warned(scored, *cautions)
