@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.special import iv
-from support import SIGMAS, pull, scalar_draws
+from support import SIGMAS, autoregressive, pull, scalar_draws
 
 import sdcv
 from sdcv.lattice.geometry import flux, flux_transposed
@@ -120,3 +120,12 @@ def test_variates_that_vanish_on_half_of_the_draws_lose_no_draw(count, chains):
     assert abs(result["mean"] - np.sqrt(2 / np.pi)) < SIGMAS * result["mean_error"]
     with pytest.raises(sdcv.InputError, match="share draws"):
         sdcv.improve_with_variates([observable, observable[:900]], [variates, variates[:900]])
+
+
+def test_a_slow_mode_that_is_left_shows_in_the_error_gain():
+    rng = np.random.default_rng(0)
+    variate, slow_mode = rng.normal(size=40_000), 0.3 * autoregressive(rng, 40_000, 0.995)
+    with pytest.warns(UserWarning, match="no better than raw.*slow mode"):
+        result = sdcv.improve_with_variates(variate + slow_mode, variate)
+    assert result["median_gain"] > 3 and result["median_error_gain"] == pytest.approx(1, abs=0.2)
+    assert result["error_gain"] == result["raw_mean_error"] / result["mean_error"]

@@ -11,7 +11,7 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import warned, warnings_of
-from sdcv.pipeline.summary import summarize
+from sdcv.pipeline.summary import no_gain_warnings, summarize
 
 
 def fingerprint(chains: Sequence[Array]) -> str:
@@ -24,7 +24,8 @@ def fingerprint(chains: Sequence[Array]) -> str:
 
 def finished(estimates: xr.Dataset, *cautions: str, depth: int = 3) -> xr.Dataset:
     """The estimates with their summary. What the stages had to say is stored, and warned of."""
-    estimates = warned(estimates, *cautions)
+    summary = summarize(estimates)
+    estimates = warned(estimates, *cautions, *no_gain_warnings(summary))
     for line in warnings_of(estimates):
         warnings.warn(line, stacklevel=depth)
-    return estimates.assign(summarize(estimates))
+    return estimates.assign(summary)

@@ -16,7 +16,6 @@ from sdcv.theories.protocol import Estimable, Variates
 
 OFF = 0.2
 """The error in a gradient that the check should be able to see."""
-WORTHWHILE = 1.05
 
 
 def is_constrained(fields: Array) -> bool:
@@ -59,27 +58,6 @@ def _chains(**named: Sequence[Array]) -> list[xr.Dataset]:
     ]
 
 
-def _no_gain(estimates: xr.Dataset) -> list[str]:
-    raw, improved = estimates["raw"], estimates["improved"]
-    share, over = float(improved.count() / raw.count()), ("chain", "draw")
-    noise = raw.where(improved.notnull()).std(over).values
-    varies = noise > 0
-    net = (
-        np.median(noise[varies] / (improved.std(over).values[varies] + 1e-200)) * share**0.5
-        if varies.any()
-        else np.inf
-    )
-    if net > WORTHWHILE:
-        return []
-    held = f", counting the {1 - share:.0%} of the draws that only fit" if share < 1 else ""
-    return [
-        f"the result is no better than raw: its error is {1 / net:.2f} times the raw "
-        f"one{held}. Try "
-        "variates with the observable's symmetry (another g, a list of them, or your own with "
-        "improve_with_variates, which uses every draw), more draws, or method='lasso'"
-    ]
-
-
 def improved(
     theory: Estimable,
     observables: Sequence[Array],
@@ -114,4 +92,4 @@ def improved(
             "finite differences of the action"
         )
     estimates = estimate(theory, measured(1), variates, method, None, **settings)
-    return warned(estimates, *cautions, *_no_gain(estimates))
+    return warned(estimates, *cautions)

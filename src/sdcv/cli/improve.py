@@ -96,6 +96,7 @@ def _estimates(
     estimates = estimate_all(
         theory, chains, measured, options.method, observable, Workers(cores, "variates")
     )
+    estimates = completed(estimates)
     for line in (*warnings_of(checked), *warnings_of(estimates)):
         _tell(f"Warning: {line}")
     estimates = warned(
@@ -129,7 +130,7 @@ def improve(options: argparse.Namespace) -> None:
         else f"{len(lengths)} chains, {sum(lengths)}"
     )
     _tell(f"{theory.key}: measuring {shown} draws")
-    result = completed(_estimates(options, theory, observable, draws)).assign_attrs(
+    result = _estimates(options, theory, observable, draws).assign_attrs(
         attrs, sources=[path.name for path in options.files[:1000]], settings=asdict(reading)
     )
     if options.output:

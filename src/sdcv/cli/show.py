@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sdcv.cli.outputs import load_estimates, require_plottable
 from sdcv.errors import InputError, SdcvError
+from sdcv.pipeline.datasets import warnings_of
 from sdcv.storage.images import write_figure
 from sdcv.study.figures.ensemble import ensemble
 from sdcv.study.showing import best_estimates, completed, line_of, table_of, warnings_beside
@@ -58,7 +59,7 @@ def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
             )
         )
         print(*table_of(result), sep="\n", flush=True)
-        for line in warnings_beside(path):
+        for line in dict.fromkeys([*warnings_beside(path), *warnings_of(result)]):
             print(f"Warning: {line}", file=sys.stderr)
         if plot and not number:
             write_figure(ensemble(result), plot)

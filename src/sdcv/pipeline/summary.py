@@ -16,6 +16,8 @@ from sdcv.statistics.errors import (
     with_errors,
 )
 
+WORTHWHILE = 1.05
+"""The least error gain that is called one."""
 _OF_THE_FILE = ("format_version", "versions", "settings")
 
 
@@ -71,12 +73,37 @@ def companions_of(estimates: xr.Dataset) -> list[str]:
     return [str(n).removesuffix("_improved") for n in estimates if str(n).endswith("_improved")]
 
 
+def _error_gain(raw_error: Array, improved_error: Array) -> Array:
+    """Their ratio; 1 for a constant, which has no error either way."""
+    return (raw_error + 1e-150) / (improved_error + 1e-150)
+
+
+def no_gain_warnings(summary: xr.Dataset) -> list[str]:
+    """A warning if the improved mean is about as uncertain as the raw one, or more."""
+    varies = summary["raw_mean_error"].values > 0
+    if not varies.any() or (net := np.median(summary["error_gain"].values[varies])) > WORTHWHILE:
+        return []
+    gain = float(summary["median_gain"])
+    if summary.attrs.get("fitting_draws"):
+        cause = "Only part of the draws estimate; the method generator uses them all"
+    elif gain > 2 * net:
+        cause = f"Each draw is {gain:.1f} times less noisy, but a slow mode of the chain is left"
+    else:
+        cause = "The draws may be too few to fit on"
+    return [
+        f"the result is no better than raw: its error is {1 / net:.2f} times the raw one. {cause}. "
+        "Variates help only where they follow the observable and share its symmetry"
+    ]
+
+
 def summarize(estimates: xr.Dataset) -> xr.Dataset:
     """``raw_mean``, ``mean``, ``gain`` and ``median_gain``, each with its ``_error``.
 
-    The raw mean uses every draw. The gain compares the two on the draws that both have.
-    A companion like the condensate also gives its three ``condensate_`` counterparts. The scores
-    of raw minus improved are passed on, where the estimates have them.
+    The raw mean uses every draw. The gain compares the noise of one draw, on the draws that both
+    estimators have. ``error_gain`` and ``median_error_gain`` compare the errors of the two means,
+    so they count autocorrelation and the draws that only fitted. A companion like the condensate
+    gives its ``condensate_`` counterparts. The scores of raw minus improved are passed on, where
+    the estimates have them.
     """
     raw, improved = means_of(estimates, "raw"), means_of(estimates, "improved")
     gains, replicas = gains_of(estimates), replicas_of(estimates)
@@ -87,12 +114,17 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
         **with_errors("gain", "tau", gains, "std(raw)/std(improved)"),
         **with_errors("median_gain", "", median_of(gains), "median over τ of the gain"),
     }
+    ratios = _error_gain(variables["raw_mean_error"][1], variables["mean_error"][1])
+    variables["error_gain"] = ("tau", ratios, "error of the raw mean over that of the improved one")
+    variables["median_error_gain"] = ("", np.median(ratios), "median over τ of the error gain")
     variables["tau"] = ("tau", estimates["tau"].values, variables["tau"][2])
     for name in companions_of(estimates):
         plain, better = (estimates[f"{name}_{n}"].values for n in ("raw", "improved"))
         variables |= with_errors(f"{name}_raw_mean", "", mean_of(plain, replicas), f"raw {name}")
         variables |= with_errors(f"{name}_mean", "", mean_of(better, replicas), f"improved {name}")
         variables |= with_errors(f"{name}_gain", "", gain_of(plain, better), f"{name} gain")
+        errors = (variables[f"{name}_{mean}_error"][1] for mean in ("raw_mean", "mean"))
+        variables[f"{name}_error_gain"] = ("", _error_gain(*errors), f"{name} error gain")
     attrs = {name: value for name, value in estimates.attrs.items() if name not in _OF_THE_FILE}
     scores = [name for name in map(str, estimates) if name.endswith("difference_score")]
     return build(variables, **attrs).assign(estimates[scores])

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from sdcv.deferred import xr
+from sdcv.pipeline.datasets import warned
 from sdcv.pipeline.mass import ESTIMATORS, mass_of, shape_of, with_mass
-from sdcv.pipeline.summary import companions_of, gains_of, summarize
-from sdcv.statistics.errors import median_of, value_and_error
+from sdcv.pipeline.summary import companions_of, no_gain_warnings, summarize
 from sdcv.statistics.formatting import with_error
 from sdcv.storage.netcdf import open_file
 
@@ -36,7 +36,8 @@ def warnings_beside(path: Path) -> list[str]:
 
 def completed(estimates: xr.Dataset) -> xr.Dataset:
     """With the summary, made anew, and the masses."""
-    return with_mass(estimates.assign(summarize(estimates)))
+    summary = summarize(estimates)
+    return with_mass(warned(estimates.assign(summary), *no_gain_warnings(summary)))
 
 
 def particle_of(estimates: xr.Dataset) -> str:
@@ -59,17 +60,21 @@ def table_of(result: xr.Dataset) -> list[str]:
 
     def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
         raw, mean, gain = (_shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
+        error_gain = data[f"{prefix}error_gain"].item()
         score = data.get(f"{prefix}difference_score")
         shown = "n/a" if score is None else f"{score.item():.1f}"
-        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11} {shown:>6}"
+        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11} {error_gain:>11.3g} {shown:>6}"
 
-    lines = [f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} {'score':>6}"]
+    lines = [
+        f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} {'error gain':>11} {'score':>6}"
+    ]
     lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
     lines += [row(name, result, f"{name}_") for name in companions_of(result)]
     lines.append(
         f"median gain: {_shown(result, 'median_gain')} ({result.attrs['method']}, "
         f"{result.attrs['n_parameters']} parameters per tau)"
     )
+    lines.append(f"median error gain: {result['median_error_gain'].item():.3g}")
     if score := largest_score(result):
         lines.append(
             f"score, raw - improved over its error: at most {score}, where the limit is "
@@ -89,8 +94,10 @@ def table_of(result: xr.Dataset) -> list[str]:
 
 def line_of(estimates: xr.Dataset) -> str:
     """The gain and the mass in one line."""
-    gain = with_error(*value_and_error(median_of(gains_of(estimates))))
+    summary = summarize(estimates)
+    gain = _shown(summary, "median_gain")
     line = f"{estimates.attrs['key']:<26} {estimates.attrs['method']:<12} gain {gain:<11}"
+    line += f" error gain {summary['median_error_gain'].item():<5.3g}"
     if score := largest_score(estimates):
         line += f" score {score} "
     if not shape_of(estimates):
