@@ -1,6 +1,8 @@
+import re
 import shutil
 import subprocess
 
+import h5py
 import netCDF4
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pytest
 from support import DATA, theory_of
 
 import sdcv
+from sdcv.cli.main import main
 from sdcv.pipeline.check import check
 from sdcv.pipeline.in_memory import measure_all
 from sdcv.storage.netcdf import write_chain
@@ -34,7 +37,7 @@ def test_truncated_newer_and_foreign_files_name_the_cure(tmp_path):
     whole = (FORMAT_1 / "configurations.nc").read_bytes()
     for size in (0, 100, len(whole) - 8):
         path.write_bytes(whole[:size])
-        with pytest.raises(sdcv.StorageError, match="file.nc is truncated.*Delete it"):
+        with pytest.raises(sdcv.StorageError, match="file.nc .* is truncated or damaged$"):
             sdcv.load(path)
     path.write_bytes(whole)
     with netCDF4.Dataset(path, "a") as file:
@@ -44,6 +47,23 @@ def test_truncated_newer_and_foreign_files_name_the_cure(tmp_path):
     netCDF4.Dataset(path, "w").close()
     with pytest.raises(sdcv.StorageError, match="no format_version"):
         sdcv.load(path)
+
+
+@pytest.mark.parametrize("name", ["run.npy", "run.txt", "run.csv", "run.h5"])
+def test_a_healthy_file_of_another_kind_is_not_called_damaged(tmp_path, name, capsys):
+    path, draws = tmp_path / name, np.ones((30, 32))
+    if name == "run.h5":
+        with h5py.File(path, "w") as file:
+            file["A"] = draws
+    else:
+        (np.save if name == "run.npy" else np.savetxt)(path, draws)
+    with pytest.raises(sdcv.StorageError) as refusal:
+        sdcv.load(path)
+    assert main(["show", str(path)]) == 2
+    for message in (str(refusal.value), capsys.readouterr().err):
+        assert name in message and not re.search(
+            "damaged|[dD]elete|[mM]ove", message.split(name)[1]
+        )
 
 
 @pytest.mark.parametrize("values", [np.zeros((3, 2, 4, 4)), np.full((5, 2, 4, 4), np.nan)])

@@ -10,6 +10,7 @@ from sdcv.api.files import ending_of, load, write_estimates
 from sdcv.deferred import xr
 from sdcv.errors import InputError, StorageError
 from sdcv.storage.images import FORMATS
+from sdcv.storage.netcdf import NewerFormatError
 from sdcv.storage.outputs import is_replaceable
 
 
@@ -43,10 +44,10 @@ def load_estimates(path: Path) -> xr.Dataset:
     """An estimates file that the user named."""
     try:
         estimates = load(path)
+    except NewerFormatError:
+        raise
     except StorageError as error:
-        if "Upgrade" in str(error):
-            raise
-        raise InputError(str(error).split(". Delete it")[0].split(". Move it")[0]) from None
+        raise InputError(str(error)) from None
     if "raw" not in estimates or "improved" not in estimates:
         raise InputError(f"{path} is not an estimates file: it lacks raw or improved")
     return estimates

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import StorageError
-from sdcv.storage.netcdf import open_file
+from sdcv.storage.netcdf import NewerFormatError, open_file
 
 IMPORTED = "files"
 PATTERN = "chain_[0-9][0-9][0-9].nc"
@@ -30,10 +30,18 @@ class StoredChain:
     @classmethod
     def at(cls, path: Path) -> "StoredChain":
         """Read the header."""
-        with open_file(path) as file:
-            if "draw" not in file.dimensions or "seed" not in file.ncattrs():
-                raise StorageError(f"{path} is not a chain. Move it away and run again")
-            return cls(path, len(file.dimensions["draw"]), dict(file.__dict__))
+        try:
+            with open_file(path) as file:
+                if "draw" not in file.dimensions or "seed" not in file.ncattrs():
+                    raise StorageError(f"{path} is not a chain")
+                return cls(path, len(file.dimensions["draw"]), dict(file.__dict__))
+        except NewerFormatError:
+            raise
+        except StorageError as error:
+            raise StorageError(
+                f"{error}. Restore the chain from a backup, or move this file out of its folder "
+                "to have the chain made anew"
+            ) from None
 
     @property
     def number(self) -> int:

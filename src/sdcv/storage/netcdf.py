@@ -15,6 +15,16 @@ from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.storage.atomic import PathLike, writing
 from sdcv.storage.provenance import FORMAT_VERSION, package_versions
 
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+class DamagedFileError(StorageError):
+    """A file starts like one of ours, and cannot be opened."""
+
+
+class NewerFormatError(StorageError):
+    """A later release wrote the file."""
+
 
 def _stamped(attrs: Mapping[str, Any]) -> dict[str, Any]:
     """Add the format and the versions. What NetCDF cannot hold as an attribute becomes JSON."""
@@ -29,26 +39,42 @@ def require_readable(path: PathLike, attrs: Mapping[str, Any]) -> None:
     """Raise StorageError unless these attributes are of a format that this release reads."""
     found = attrs.get("format_version")
     if not isinstance(found, int | np.integer) or found < 1:
-        raise StorageError(
-            f"{path} has no format_version, so sdcv did not write it. Move it away and run again"
-        )
+        raise StorageError(f"{path} has no format_version, so sdcv did not write it")
     if found > FORMAT_VERSION:
-        raise StorageError(
+        raise NewerFormatError(
             f"{path} has format_version {found}, and this sdcv reads up to {FORMAT_VERSION}. "
-            "Upgrade sdcv, or delete the file and run again"
+            "Upgrade sdcv"
         )
+
+
+def _could_be_netcdf(path: PathLike) -> bool:
+    """Whether it starts as our files do, as far as it goes. A crash can also leave zeros."""
+    with open(path, "rb") as file:
+        start = file.read(len(HDF5_SIGNATURE))
+    return HDF5_SIGNATURE.startswith(start) or not any(start)
 
 
 @contextmanager
 def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
-    """One of our files, checked, without importing xarray."""
+    """One of our files, checked, without importing xarray.
+
+    No message here advises deleting it, since only the caller can know that it can be made again.
+    """
+    try:
+        could_be_ours = _could_be_netcdf(path)
+    except OSError as error:
+        raise StorageError(f"cannot read {path}: {error.strerror}") from None
+    if not could_be_ours:
+        raise StorageError(
+            f"{path} is not one of sdcv's NetCDF results. If it holds configurations, give it to "
+            "sdcv improve"
+        )
     try:
         file = netCDF4.Dataset(path)
-    except (FileNotFoundError, PermissionError) as error:
-        raise StorageError(f"cannot read {path}: {error.strerror}") from None
     except OSError as error:
-        raise StorageError(
-            f"{path} is truncated or damaged ({error.strerror}). Delete it and run again"
+        raise DamagedFileError(
+            f"{path} cannot be opened as NetCDF ({error.strerror}). If sdcv wrote it, it is "
+            "truncated or damaged"
         ) from None
     with file:
         require_readable(path, file.__dict__)

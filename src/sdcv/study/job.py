@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.deferred import pd, xr
-from sdcv.errors import SdcvError
+from sdcv.errors import SdcvError, StorageError
 from sdcv.pipeline.datasets import warnings_of
 from sdcv.sampling.progress import Tell
 from sdcv.storage.images import write_figure
-from sdcv.storage.netcdf import open_dataset, write_dataset
+from sdcv.storage.netcdf import DamagedFileError, open_dataset, write_dataset
 from sdcv.storage.receipts import open_taken
 from sdcv.storage.tables import write_csv, write_latex, write_macros
 from sdcv.theories.registry import theory_of
@@ -47,6 +47,14 @@ def _write(result: Any, path: str, attrs: Mapping[str, Any], tell: Tell) -> None
         write_figure(result, path)
 
 
+def _open_result(path: str) -> xr.Dataset:
+    """The output of another rule, which the workflow can make again."""
+    try:
+        return open_dataset(path)
+    except DamagedFileError:
+        raise StorageError(f"{path} is truncated or damaged. Delete it and run again") from None
+
+
 def _apply(job: Any, tell: Tell) -> None:
     """Call the rule's function with its inputs, opened, and its params.
 
@@ -65,7 +73,7 @@ def _apply(job: Any, tell: Tell) -> None:
                 return [load(path) for path in paths]
             opened.append(
                 stack.enter_context(
-                    (open_taken if paths.endswith(".json") else open_dataset)(paths)
+                    (open_taken if paths.endswith(".json") else _open_result)(paths)
                 )
             )
             return opened[-1]
