@@ -28,7 +28,7 @@ def test_honest_ensembles_pass(acceptance):
 
 def test_a_wrong_coupling_fails_and_the_right_one_is_suggested():
     wrong, fields = Thirring(8, 8, 0.7, 0.05), draws_of(MODEL, 2000)
-    with pytest.raises(ZeroMeanError, match="L8x8_gsq0.7_m0.05 fails.*suggest g²"):
+    with pytest.raises(ZeroMeanError, match="L8x8_gsq0.7_m0.05 fails.*Check that this action"):
         check(wrong, fields)
     assert suggested_coupling(
         wrong, block_of(measure_all(theory_of(wrong), [fields], False))

@@ -11,12 +11,12 @@ from pathlib import Path
 from sdcv.api.files import ending_of, write_estimates
 from sdcv.api.inputs import ensemble_attrs, whole
 from sdcv.api.results import fingerprint
-from sdcv.cli.diagnosis import assumed_convention, likely_cause
+from sdcv.cli.diagnosis import Input
+from sdcv.cli.main import AlreadyShown
 from sdcv.cli.outputs import require_plottable, require_writable
 from sdcv.deferred import xr
-from sdcv.errors import ZeroMeanError
 from sdcv.pipeline.check import WrongActionError, check
-from sdcv.pipeline.datasets import block_of, warned, warnings_of
+from sdcv.pipeline.datasets import warned, warnings_of, whole_block
 from sdcv.pipeline.in_memory import (
     chosen_observable,
     estimate_all,
@@ -30,7 +30,6 @@ from sdcv.statistics.limits import machine_bytes
 from sdcv.storage.images import write_figure
 from sdcv.storage.readers.chains import Draws, read_source, recorded_key
 from sdcv.storage.readers.form import Reading
-from sdcv.storage.readers.layout import Layout
 from sdcv.storage.readers.sources import expanded, sources_of
 from sdcv.study.figures.ensemble import ensemble
 from sdcv.study.showing import completed, table_of
@@ -74,9 +73,9 @@ def _cores(wanted: int | None, working: float) -> int:
 
 
 def _estimates(
-    options: argparse.Namespace, theory: Theory, observable: str, draws: list[Draws]
+    options: argparse.Namespace, given: Input, observable: str, draws: list[Draws]
 ) -> xr.Dataset:
-    chains, layout = [d.fields for d in draws], Layout.parse(options.layout, options.time_first)
+    theory, chains = given.theory, given.chains
     cores = _cores(options.cores, working_bytes(theory, options.method, observable))
     measured = measure_all(theory, chains, workers=Workers(cores, "measuring"))
     if all(d.numbers is not None for d in draws):
@@ -86,16 +85,17 @@ def _estimates(
         ]
     try:
         checked = check(theory, measured, measured)
+        _tell("the Schwinger-Dyson identities hold; fitting")
+        estimates = estimate_all(
+            theory, chains, measured, options.method, observable, Workers(cores, "variates")
+        )
     except WrongActionError as error:
-        advice = likely_cause(theory, chains, layout, block_of(measured))
-        raise ZeroMeanError(f"{error}. {advice} Nothing was written.") from None
+        _tell(f"Error: {error}. Nothing was written.\nLooking for the cause; Ctrl-C skips this.")
+        _tell(given.likely_cause(list(map(whole_block, measured)), Workers(cores)))
+        raise AlreadyShown from None
     unsaid = not options.time_first and any(d.foreign for d in draws)
-    if unsaid and (note := assumed_convention(theory, chains, layout)):
+    if unsaid and (note := given.assumed_convention()):
         _tell(note)
-    _tell("the Schwinger-Dyson identities hold; fitting")
-    estimates = estimate_all(
-        theory, chains, measured, options.method, observable, Workers(cores, "variates")
-    )
     estimates = completed(estimates)
     for line in (*warnings_of(checked), *warnings_of(estimates)):
         _tell(f"Warning: {line}")
@@ -130,7 +130,13 @@ def improve(options: argparse.Namespace) -> None:
         else f"{len(lengths)} chains, {sum(lengths)}"
     )
     _tell(f"{theory.key}: measuring {shown} draws")
-    result = _estimates(options, theory, observable, draws).assign_attrs(
+    given = Input(
+        theory,
+        reading,
+        [chain.fields for chain in draws],
+        lambda *how: [chain.fields for chain in _read(options.files, *how)],
+    )
+    result = _estimates(options, given, observable, draws).assign_attrs(
         attrs, sources=[path.name for path in options.files[:1000]], settings=asdict(reading)
     )
     if options.output:

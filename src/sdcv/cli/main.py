@@ -8,6 +8,10 @@ from pathlib import Path
 from sdcv.errors import InputError, SdcvError
 
 
+class AlreadyShown(Exception):
+    """A command has failed, and has said why."""
+
+
 def _dispatch(arguments: Sequence[str]) -> None:
     from sdcv.cli import study
     from sdcv.cli.arguments import RUN_HELP, parser_of_commands
@@ -40,6 +44,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to whole draws
     try:
         _dispatch(sys.argv[1:] if arguments is None else arguments)
+    except AlreadyShown:
+        return 1
     except SdcvError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

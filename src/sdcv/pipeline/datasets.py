@@ -83,6 +83,11 @@ def block_of(chains: Chains) -> Block:
     return {name: joined(chains, name) for name in names}
 
 
+def whole_block(chain: xr.Dataset) -> Block:
+    """All that was measured on one chain, the basis too."""
+    return {str(name): variable.values for name, variable in chain.items()}
+
+
 def lengths_of(chains: Chains) -> list[int]:
     """The number of draws in each chain."""
     return [chain.sizes["draw"] for chain in chains]

@@ -66,7 +66,8 @@ def table_of(result: xr.Dataset) -> list[str]:
         return f"{label:>10} {raw:>17} {mean:>17} {gain:>11} {error_gain:>11.3g} {shown:>6}"
 
     lines = [
-        f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} {'error gain':>11} {'score':>6}"
+        f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} "
+        f"{'error gain':>11} {'score':>6}"
     ]
     lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
     lines += [row(name, result, f"{name}_") for name in companions_of(result)]

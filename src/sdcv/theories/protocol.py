@@ -14,6 +14,7 @@ from sdcv.sampling.chain import Kernel
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.statistics.few import cross_fit
 from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.suspects import Suspect
 
 
 @dataclass(frozen=True)
@@ -190,8 +191,12 @@ class Theory(Estimable, ABC):
             "the links can absorb it"
         )
 
-    def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
-        """Parameters to try if the check fails: the cause, its option, and the changes."""
+    def other_conventions(self, boundary: str | Sequence[str] | None) -> Iterator[Suspect]:
+        """Ways in which other programs mean the same parameters, to try if the check fails."""
+        return iter(())
+
+    def other_parameters(self, measured: Block) -> Iterator[Suspect]:
+        """Plausible other parameters, to try if no convention fits."""
         return iter(())
 
     def kernel(self) -> Kernel:

@@ -45,9 +45,13 @@ class Layout:
             found.append(Layout(tuple(next(names) if a in AXES else a for a in self.order), first))
         return found
 
+    @property
+    def text(self) -> str:
+        """The order, as ``parse`` takes it."""
+        return ",".join(self.axes if self.order[1:] == self.axes else self.order)
+
     def __str__(self) -> str:
-        order = self.axes if self.order[1:] == self.axes else self.order
-        return f"--layout {','.join(order)}" + " --time-first" * self.time_first
+        return f"--layout {self.text}" + " --time-first" * self.time_first
 
     def shape(self, field: Shape) -> Shape:
         """The shape of one stored draw."""

@@ -34,9 +34,3 @@ def pointed_variates(chains: Sequence[Block]) -> Variates:
     return Variates(
         np.hstack([local, measured["jumps"]]), np.hstack([0 * local, measured["jumps_unseen"]])
     )
-
-
-def suggested_beta(beta: float, measured: Block) -> float:
-    """The β at which its identity holds, which is linear in it."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return float(beta - measured["trace"].mean() / measured["trace_slope"].mean())

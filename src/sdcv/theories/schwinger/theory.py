@@ -14,9 +14,18 @@ from sdcv.statistics.few import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Ladder, Observable, Theory, Variates
-from sdcv.theories.schwinger import action, identities, kernel, observables, topology, variates
+from sdcv.theories.schwinger import (
+    action,
+    identities,
+    kernel,
+    observables,
+    suspects,
+    topology,
+    variates,
+)
 from sdcv.theories.schwinger.boundary import boundary_shift
-from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
+from sdcv.theories.schwinger.parameters import Parameters
+from sdcv.theories.suspects import Suspect
 
 
 class SchwingerTheory(Parameters, Theory):
@@ -85,7 +94,7 @@ class SchwingerTheory(Parameters, Theory):
     def invariants(self, fields: Array) -> Array:
         return np.sin(flux(fields))
 
-    def boundary_shift(self, boundary: str | Sequence[str]) -> Array:
+    def boundary_shift(self, boundary: str | Sequence[str] | None) -> Array:
         return boundary_shift(boundary, self.nt, self.nx)
 
     def measure(self, fields: Array, probes: bool = False) -> Block:
@@ -109,13 +118,11 @@ class SchwingerTheory(Parameters, Theory):
     def pointed(self, chains: Sequence[Block]) -> Variates:
         return identities.pointed_variates(chains)
 
-    def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
-        beta = identities.suggested_beta(self.beta, measured)
-        yield "the coupling", f"--beta {beta:.3g}", {"beta": beta}
-        for other in USUAL_FLAVOURS.keys() - {self.fermions}:
-            yield "the kind of fermion", f"--fermions {other}", {"fermions": other}
-        for mass in (self.mass + step for step in (-0.4, -0.2, -0.1, 0.1, 0.2, 0.5, 10)):
-            yield "the mass", f"--mass near {mass:.2g}", {"mass": mass}
+    def other_conventions(self, boundary: str | Sequence[str] | None) -> Iterator[Suspect]:
+        return suspects.conventions(self, boundary)
+
+    def other_parameters(self, measured: Block) -> Iterator[Suspect]:
+        return suspects.parameters(self, measured)
 
     def cautions(self, chains: Sequence[Block]) -> list[str]:
         return identities.pole_warnings(self) + topology.charge_warnings(chains)

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from typing import Any, Self
 
 import numpy as np
 
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
 from sdcv.lattice.propagator import is_dissected
 from sdcv.sampling.chain import Kernel
@@ -16,6 +18,7 @@ from sdcv.statistics.mass import THERMAL
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Observable, Theory, Variates
+from sdcv.theories.suspects import Suspect, halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import action, identities, kernel, observables, scan, variates
 from sdcv.theories.thirring.parameters import Parameters
 
@@ -102,11 +105,19 @@ class ThirringTheory(Parameters, Theory):
     def pointed(self, chains: Sequence[Block]) -> Variates:
         return Variates.plain(identities.pointed_variates(joined_blocks(chains)))
 
-    def alternatives(self, measured: Block) -> Iterator[tuple[str, str, dict[str, Any]]]:
-        g2 = identities.suggested_coupling(self, measured)
-        yield "the coupling", f"--g2 {g2:.3g}", {"g2": g2}
-        for mass in (factor * self.mass for factor in (0.1, 0.25, 0.5, 2, 4, 10)):
-            yield "the mass", f"--mass near {mass:.2g}", {"mass": mass}
+    def other_conventions(self, boundary: str | Sequence[str] | None) -> Iterator[Suspect]:
+        with suppress(InputError):
+            yield halved_staggered_mass(replace(self, mass=self.mass / 2), self.mass / 2)
+
+    def other_parameters(self, measured: Block) -> Iterator[Suspect]:
+        g2 = float(f"{identities.suggested_coupling(self, measured):.3g}")
+        if is_plausible(g2, self.g2):
+            with suppress(InputError):
+                remark = f"The data suggest g² = {g2:g}"
+                yield Suspect("the coupling", {"g2": g2}, replace(self, g2=g2), remark=remark)
+        for mass in (float(f"{factor * self.mass:.2g}") for factor in (0.1, 0.25, 2, 4, 10)):
+            with suppress(InputError):
+                yield Suspect("the mass", {"mass": mass}, replace(self, mass=mass))
 
     def fit_own(
         self,
