@@ -95,6 +95,9 @@ coverage:
     - {size: 4x4, g2: 0.1, mass: 0.25}
     - {size: 4x4, g2: 0.8, mass: 0.05}
     - {size: 24x4, g2: 0.4, mass: 0.1, ensembles: 60}
+  # Schwinger points near the critical Wilson mass: one chain of `draws`, cut into shorter runs.
+  schwinger:
+    - {size: 6x6, beta: 3, mass: -0.12, draws: 24000, runs_of: [100, 300]}
 
 # `snakemake spectrum`: fermion and pion masses, beside the exact ones up to nx = 10.
 # The calibration fits many independent ensembles, on long and on short lattices.
@@ -124,6 +127,9 @@ schwinger:
 # `snakemake alarms`: honest ensembles of each kind, at the parameters of `coverage` and `fit`.
 alarms:
   trials: 5000
+  # Schwinger points. The ensembles are picked from a pool of `draws` draws.
+  schwinger:
+    - {size: 6x6, beta: 3, mass: -0.12, draws: 6000}
 
 # `snakemake scaling`. An ensemble that is named above keeps the length that it has there.
 scaling:

@@ -7,8 +7,12 @@ coupling: {sizes: [8x4], g2: [0.05, 0.1], mass: 0.25, draws: 60}
 scan: {masses: [0.1, 0.3]}
 scalar: {size: 4x4, quartic: [0.5], draws: 60, critical: null}
 oscillator: {time: 2, spacing: [0.5], draws: 60}
-coverage: {ensembles: 2, draws: 20, exact: [{size: 4x4, g2: 0.8, mass: 0.05}]}
-alarms: {trials: 2}
+coverage:
+  ensembles: 2
+  draws: 20
+  exact: [{size: 4x4, g2: 0.8, mass: 0.05}]
+  schwinger: [{size: 4x4, beta: 2, mass: 0.1, draws: 60, runs_of: [20, 30]}]
+alarms: {trials: 2, schwinger: []}
 scaling:
   - {size: 8x4, g2: 0.1, mass: 0.25}
 spectrum:

@@ -1,6 +1,6 @@
 from sdcv.study.analysis import comparison, gauge, learning, masses, paper
 from sdcv.study.benchmarks import costs, growth
-from sdcv.study.calibration import alarms, coverage, spectrum
+from sdcv.study.calibration import alarms, coverage, spectrum, zero_modes
 from sdcv.theories.thirring.theory import ThirringTheory
 
 SEED, RIDGE = {"seed": settings["seed"]}, {"ridge": settings["dense"]["ridge"]}
@@ -107,12 +107,17 @@ if plan.exact:
         | {"given": lambda w: plan.exact[w.key]}
     )
     analyse("analyse_coverage", coverage.coverage_study, {}, params, "coverage_{key}", **LONG)
+if plan.zero_modes:
+    runs = lambda w: {name: plan.zero_modes[w.key][name] for name in ("draws", "runs_of")}
+    params = SEED | {"options": runs}
+    analyse("cover_zero_modes", zero_modes.coverage, {}, params, "zero_modes_{key}", **LONG)
 if settings["alarms"]:
+    pool = lambda w: {"pool": plan.gauge_alarms.get(w.key, {}).get("draws", 40_000)}
     analyse(
         "count_false_alarms",
         alarms.false_alarms,
         {},
-        SEED | setting("alarms", "trials"),
+        SEED | setting("alarms", "trials") | {"options": pool},
         "false_alarms_{key}",
         **LONG,
     )

@@ -26,7 +26,11 @@ PAPER = {name: made(name) for name in ("coupling", "fit", "strong")} | {
     "masses": PAPER_MASSES,
 }
 QUOTED = {name: paths for name, paths in (PAPER | {"methods": COMPARISONS}).items() if paths}
-ALARMS = each("false_alarms", [*list(plan.exact)[:2], plan.fit]) if settings["alarms"] else []
+ALARMS = (
+    each("false_alarms", [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms])
+    if settings["alarms"]
+    else []
+)
 GAUGE = estimates_of(plan.schwinger, "generator")
 
 # name: (section of the report, function, its data). Whatever has no data is left out.
@@ -62,6 +66,7 @@ TABLES = {
     "virial": ("Bosonic", tables.virial, made("virial")),
     "scalar": ("Bosonic", tables.rows, made("scalar")),
     "coverage": ("On request", tables.coverage, COVERAGES),
+    "zero_modes": ("On request", zero_modes.table, each("zero_modes", plan.zero_modes)),
     "spectrum": ("On request", tables.rows, made("spectrum")),
     "calibration": ("On request", spectrum.table, each("calibration", plan.calibration)),
     "schwinger": (

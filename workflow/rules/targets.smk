@@ -33,7 +33,10 @@ TARGETS = {
     "tables": ("The default tables.", [p for p in DEFAULT if p.endswith((".csv", ".tex"))]),
     "virial": ("The anharmonic oscillator.", results_of("virial")),
     "scalar": ("The scalar field.", results_of("scalar")),
-    "coverage": ("How often error bars cover the exact means.", results_of("coverage")),
+    "coverage": (
+        "How often error bars cover the exact means.",
+        results_of("coverage", "zero_modes"),
+    ),
     "alarms": ("How the zero-mean check errs.", results_of("false_alarms", "mistakes")),
     "spectrum": ("Masses beside exact ones.", results_of("spectrum", "calibration")),
     "schwinger": (

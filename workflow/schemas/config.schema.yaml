@@ -20,6 +20,9 @@ $defs:
   set: &set {type: array, minItems: 1, uniqueItems: true}
   optional: &optional {<<: *section, type: [object, "null"]}
   mass2: &mass2 {type: number, minimum: -100, maximum: 100}
+  gauge_model: &gauge_model
+    {size: *size, beta: {type: number}, mass: {type: number}, kappa: {type: number},
+     fermions: {type: string}, flavours: {type: number}}
   any_theory: &any_theory
     type: array
     items:
@@ -111,10 +114,22 @@ properties:
             ensembles: {type: integer, minimum: 2}
             condensate: {type: number}
             correlator: {type: array, items: {type: number}}
+      schwinger:
+        type: array
+        items:
+          <<: *section
+          required: [size, draws, runs_of]
+          properties: {<<: *gauge_model, draws: *draws, runs_of: {<<: *set, items: *draws}}
   alarms:
     <<: *optional
     properties:
       trials: {type: integer, minimum: 1, maximum: 1000000}
+      schwinger:
+        type: array
+        items:
+          <<: *section
+          required: [size, draws]
+          properties: {<<: *gauge_model, draws: {<<: *draws, minimum: 400}}
   spectrum:
     <<: *optional
     properties:

@@ -125,5 +125,13 @@ def compared(
     variables: dict[str, Variable] = {"difference_score": ("tau", scores.values[:count], about)}
     for pair, score in zip(companions, scores.values[count:], strict=True):
         variables[f"{pair.name}_difference_score"] = ("", score, f"{about}, for the {pair.name}")
-    scored = estimates.assign(build(variables)).assign_attrs(difference_limit=scores.limit)
+    scored = estimates.assign(build(variables)).assign_attrs(
+        difference_warning=scores.level(WARNING_SIGMAS), difference_limit=scores.limit
+    )
     return warned(scored, *cautions)
+
+
+def largest_score(estimates: xr.Dataset) -> float | None:
+    """Of raw minus improved, over every τ and observable. Releases up to 1.1 stored none."""
+    names = [name for name in map(str, estimates) if name.endswith("difference_score")]
+    return max((float(np.abs(estimates[name].values).max()) for name in names), default=None)

@@ -119,6 +119,10 @@ class Plan:
         self.exact = self._solvable(
             "coverage.exact", (config["coverage"] or {}).get("exact"), WIDEST_CORRELATOR
         )
+        self.zero_modes, self.gauge_alarms = (
+            self._gauge_points(f"{name}.schwinger", (config[name] or {}).get("schwinger"))
+            for name in ("coverage", "alarms")
+        )
         self.scalar, self.oscillator = (
             self._scalar(config["scalar"]),
             self._oscillator(config["oscillator"]),
@@ -187,6 +191,14 @@ class Plan:
                         f"exact values can be had up to nx = {widest}, not at {entry['size']}"
                     )
         return {described(entry).key: entry for entry in entries or []}
+
+    def _gauge_points(self, place: str, entries: list[Config] | None) -> dict[str, Config]:
+        """Schwinger points that sample for themselves."""
+        with _at(place):
+            for entry in entries or []:
+                if max(entry.get("runs_of", [0])) > entry["draws"]:
+                    raise InputError(f"a run cannot be longer than the {entry['draws']} draws")
+            return {described(e | {"theory": "schwinger"}).key: e for e in entries or []}
 
     def _bosonic(self, place: str, draws: dict[str, Any]) -> list[str]:
         for key, count in draws.items():

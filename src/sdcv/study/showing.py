@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sdcv.deferred import xr
+from sdcv.pipeline.comparison import largest_score
 from sdcv.pipeline.datasets import warned
 from sdcv.pipeline.mass import ESTIMATORS, mass_of, shape_of, with_mass
 from sdcv.pipeline.summary import companions_of, no_gain_warnings, summarize
@@ -49,12 +50,6 @@ def _shown(data: xr.Dataset, name: str) -> str:
     return with_error(data[name].item(), data[f"{name}_error"].item())
 
 
-def largest_score(estimates: xr.Dataset) -> str | None:
-    """Of raw minus improved, over every τ and observable. Releases up to 1.1 stored none."""
-    names = [name for name in map(str, estimates) if name.endswith("difference_score")]
-    return f"{max(float(abs(estimates[n]).max()) for n in names):.1f}" if names else None
-
-
 def table_of(result: xr.Dataset) -> list[str]:
     """All of ``completed`` estimates."""
 
@@ -76,9 +71,9 @@ def table_of(result: xr.Dataset) -> list[str]:
         f"{result.attrs['n_parameters']} parameters per tau)"
     )
     lines.append(f"median error gain: {result['median_error_gain'].item():.3g}")
-    if score := largest_score(result):
+    if (score := largest_score(result)) is not None:
         lines.append(
-            f"score, raw - improved over its error: at most {score}, where the limit is "
+            f"score, raw - improved over its error: at most {score:.1f}, where the limit is "
             f"{result.attrs['difference_limit']:.1f}"
         )
     for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
@@ -99,8 +94,8 @@ def line_of(estimates: xr.Dataset) -> str:
     gain = _shown(summary, "median_gain")
     line = f"{estimates.attrs['key']:<26} {estimates.attrs['method']:<12} gain {gain:<11}"
     line += f" error gain {summary['median_error_gain'].item():<5.3g}"
-    if score := largest_score(estimates):
-        line += f" score {score} "
+    if (score := largest_score(estimates)) is not None:
+        line += f" score {score:.1f} "
     if not shape_of(estimates):
         return line.rstrip()
     fit = mass_of(estimates)

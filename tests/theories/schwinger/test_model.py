@@ -157,7 +157,7 @@ def test_a_frozen_charge_is_warned_of_and_its_variates_left_out():
 
 @pytest.mark.parametrize("measured_rate", [False, True])
 def test_many_chains_that_are_each_frozen_do_not_count_as_moving(measured_rate):
-    rate = {"instanton_rate": np.full(10, 0.3)} if measured_rate else {}
+    rate = {"instanton_rate": np.linspace(0.2, 0.4, 10)} if measured_rate else {}
     charges = np.random.default_rng(0).integers(-2, 3, (15, 10))
     frozen = [{"charge": np.full(10, row[0])} | rate for row in charges]
     moving = [{"charge": row} | rate for row in charges]

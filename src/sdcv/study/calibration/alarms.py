@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -12,8 +13,11 @@ from sdcv.deferred import pd, xr
 from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.check import check, identity_scores, watched_times
+from sdcv.pipeline.comparison import largest_score
 from sdcv.pipeline.datasets import Chains, block_of, build
+from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.in_memory import measure_all
+from sdcv.pipeline.measure import collected, variates
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
 from sdcv.theories.keys import chain_entropy
@@ -22,14 +26,17 @@ from sdcv.theories.registry import theory_of
 from sdcv.theories.thirring.kernel import trajectories
 from sdcv.theories.thirring.theory import ThirringTheory
 
-POOL = 40_000
 RESAMPLED = {
     "independent, short": (40, 1.0),
+    "independent, 100 draws": (100, 1.0),
     "independent": (400, 1.0),
     "70 % rejected": (400, 0.3),
     "95 % rejected": (400, 0.05),
 }
-SLOW_DRAWS, SLOW_SHARE, SLOW_TRAJECTORY = 400, 0.1, 0.3
+"""For each kind of ensemble, its draws and the share of them that are new."""
+LONG_DRAWS, FITTED_SHARE = 400, 0.2
+"""A fit takes far longer than the check, so only this share of the long ensembles is fitted."""
+SLOW_SHARE, SLOW_TRAJECTORY = 0.1, 0.3
 MISTAKE_DRAWS = 500
 
 
@@ -47,6 +54,14 @@ def _resampled(
         yield pool.isel(draw=rng.choice(pool.sizes["draw"], draws, replace=False)[moves])
 
 
+def _measured(theory: Theory, fields: Array) -> xr.Dataset:
+    """All that the check and the default fit need."""
+    ladder = collected(
+        theory, variates(theory, fields, next(iter(theory.observables))), len(fields)
+    )
+    return measure_all(theory, [fields])[0].assign(ladder)
+
+
 def _slow(
     model: ThirringTheory, field: Array, trials: int, rng: np.random.Generator
 ) -> Iterator[xr.Dataset]:
@@ -54,51 +69,72 @@ def _slow(
     kernel = trajectories(model)
     kernel.length *= SLOW_TRAJECTORY
     for _ in range(trials):
-        fields = np.array([field := kernel.step(field, rng)[0] for _ in range(SLOW_DRAWS)])
-        yield measure_all(model, [fields])[0]
+        fields = np.array([field := kernel.step(field, rng)[0] for _ in range(LONG_DRAWS)])
+        yield _measured(model, fields)
+
+
+def _difference_verdict(theory: Theory, ensemble: xr.Dataset) -> str:
+    """Whether the test of raw minus improved lets it pass, warns of it or refuses it."""
+    estimates = estimate(theory, [ensemble], [ensemble], "generator", refuse=False)
+    worst = largest_score(estimates) or 0.0
+    if worst > estimates.attrs["difference_limit"]:
+        return "refused"
+    return "warned" if worst > estimates.attrs["difference_warning"] else "passed"
 
 
 def _count(
-    model: ThirringTheory, ensembles: Iterator[xr.Dataset], trials: int, label: str
-) -> tuple[float, ...]:
-    """Draws, the median τ_int of ⟨cos A⟩, trials and alarms."""
-    alarms, times = 0, []
-    for _, measured in zip(slices(trials, 1, label), ensembles, strict=True):
-        times.append(
-            watched_times(model, block_of([measured]), [measured.sizes["draw"]])["mean_cos"]
-        )
+    theory: Theory, ensembles: Iterator[xr.Dataset], trials: int, label: str
+) -> dict[str, float]:
+    """The row of one kind of ensemble."""
+    alarms, times, verdicts = 0, [], Counter[str]()
+    for step, ensemble in zip(slices(trials, 1, label), ensembles, strict=True):
+        draws = ensemble.sizes["draw"]
+        times.append(watched_times(theory, block_of([ensemble]), [draws])[theory.watched[0]])
         try:
-            check(model, [measured], [measured])
+            check(theory, [ensemble], [ensemble])
         except ZeroMeanError:
             alarms += 1
-    return measured.sizes["draw"], float(np.median(times)), trials, alarms
+            continue
+        if draws < LONG_DRAWS or step.start < FITTED_SHARE * trials:
+            verdicts[_difference_verdict(theory, ensemble)] += 1
+    return {
+        "draws": draws,
+        "tau_int": float(np.median(times)),
+        "trials": trials,
+        "alarms": alarms,
+        "fitted": verdicts.total(),
+        "warned": verdicts["warned"],
+        "refused": verdicts["refused"],
+    }
 
 
-def false_alarms(theory: ThirringTheory, seed: int, trials: int) -> xr.Dataset:
-    """Run the check that users' files get on honest ensembles of several kinds."""
-    model, key = theory, theory.key
+def false_alarms(theory: Theory, seed: int, trials: int, pool: int = 40_000) -> xr.Dataset:
+    """Run the tests that users' files get on honest ensembles, picked from ``pool`` draws."""
+    key = theory.key
     rng = np.random.default_rng(chain_entropy(seed, key, 1))
-    fields = new_chain(model, seed).draw(min(POOL, SLOW_DRAWS * trials))
-    (pool,) = measure_all(model, [fields])
-    counts = {
-        kind: _count(model, _resampled(pool, *shape, trials, rng), trials, f"{key}, {kind}")
+    fields = new_chain(theory, seed).draw(min(pool, LONG_DRAWS * trials))
+    whole = _measured(theory, fields)
+    rows = {
+        kind: _count(theory, _resampled(whole, *shape, trials, rng), trials, f"{key}, {kind}")
         for kind, shape in RESAMPLED.items()
     }
-    few = max(1, round(SLOW_SHARE * trials))
-    counts["short trajectories"] = _count(
-        model, _slow(model, fields[-1], few, rng), few, f"{key}, HMC"
-    )
-    draws, time, tried, alarms = zip(*counts.values(), strict=True)
-    return build(
-        {
-            "kind": ("kind", list(counts), "kind of chain"),
-            "draws": ("kind", draws, "draws in an ensemble"),
-            "tau_int": ("kind", time, "median τ_int of ⟨cos A⟩"),
-            "trials": ("kind", tried, "ensembles checked"),
-            "alarms": ("kind", alarms, "ensembles that failed"),
-        },
-        **model.attrs,
-    )
+    if isinstance(theory, ThirringTheory):
+        few = max(1, round(SLOW_SHARE * trials))
+        slow = _slow(theory, fields[-1], few, rng)
+        rows["short trajectories"] = _count(theory, slow, few, f"{key}, HMC")
+    columns = {
+        "draws": "draws in an ensemble",
+        "tau_int": f"median τ_int of {theory.watched[0]}",
+        "trials": "ensembles checked",
+        "alarms": "ensembles that failed the identities",
+        "fitted": "ensembles that were then fitted",
+        "warned": "fits that were warned that raw and improved disagree",
+        "refused": "fits that were refused for it",
+    }
+    variables = {
+        n: ("kind", [row[n] for row in rows.values()], about) for n, about in columns.items()
+    }
+    return build({"kind": ("kind", list(rows), "kind of chain"), **variables}, **theory.attrs)
 
 
 def _mistakes(true: Any, fields: Array) -> Iterator[tuple[str, Theory, Array]]:
@@ -114,6 +150,9 @@ def _mistakes(true: Any, fields: Array) -> Iterator[tuple[str, Theory, Array]]:
         }
         other = "wilson" if true.fermions == "staggered" else "staggered"
         changes[f"{other} fermions"] = {"fermions": other, "mass": max(0.1, true.mass)}
+        if true.flavours:
+            changes["quenched"] = {"flavours": 0, "mass": max(0.1, true.mass)}
+        yield "periodic in time", true, fields + true.boundary_shift("periodic")
     else:
         changes["mass doubled"] = {"mass": 2 * true.mass}
     yield from ((name, replace(true, **change), fields) for name, change in changes.items())

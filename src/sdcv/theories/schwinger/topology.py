@@ -39,16 +39,19 @@ def samples_the_sectors(chains: Sequence[Block]) -> bool:
     return bool(changes_of_charge(chains) >= FEWEST_CHANGES and independent >= FEWEST_CHANGES)
 
 
+def _expected_changes(chain: Block) -> float:
+    """With one instanton step for each new draw. A rejection repeats a draw, and offers none."""
+    if "instanton_rate" not in chain:
+        return ASSUMED_RATE * len(chain["charge"])
+    rates = chain["instanton_rate"]
+    return float(rates[1:] @ (np.diff(rates) != 0))
+
+
 def _moves_too_little(chains: Sequence[Block], false_alarm: float) -> bool:
-    """Whether Q changes seldom, and far less often than one instanton step a draw would make it."""
+    """Whether Q changes seldom, and far less often than instanton steps would make it."""
     if samples_the_sectors(chains):
         return False
-    expected = sum(
-        chain["instanton_rate"][1:].sum()
-        if "instanton_rate" in chain
-        else ASSUMED_RATE * len(chain["charge"])
-        for chain in chains
-    )
+    expected = sum(map(_expected_changes, chains))
     # A visit to another sector is two changes, and visits are a Poisson process.
     visits = (changes_of_charge(chains) + 1) // 2
     return bool(special.pdtr(visits, expected / 2) < false_alarm)
