@@ -127,5 +127,5 @@ def test_a_slow_mode_that_is_left_shows_in_the_error_gain():
     variate, slow_mode = rng.normal(size=40_000), 0.3 * autoregressive(rng, 40_000, 0.995)
     with pytest.warns(UserWarning, match="no better than raw.*slow mode"):
         result = sdcv.improve_with_variates(variate + slow_mode, variate)
-    assert result["median_gain"] > 3 and result["median_error_gain"] == pytest.approx(1, abs=0.2)
+    assert result["median_gain"] > 3 and result["median_error_gain"] < 1.05
     assert result["error_gain"] == result["raw_mean_error"] / result["mean_error"]

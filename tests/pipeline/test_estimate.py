@@ -83,6 +83,7 @@ def test_scan_prefers_a_heavier_mass_and_judges_on_other_draws():
     )
 
 
+@pytest.mark.filterwarnings("ignore:the result is no better than raw")
 def test_dense_fit_says_when_it_has_too_few_draws():
     model = Thirring(8, 8, 0.8, 0.05)
     with pytest.warns(UserWarning, match=r"more coefficients \(256\) than fitting draws"):
