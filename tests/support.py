@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sdcv import Thirring
+from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.study.calibration.alarms import accepted_so_far
@@ -24,6 +25,10 @@ def model_of(case):
 
 def theory_of(model):
     return model._theory
+
+
+def measurements_of(dataset):
+    return Measurements.of({name: dataset[name].values for name in dataset})
 
 
 def scalar_draws(model, count, seed=1):

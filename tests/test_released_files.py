@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_allclose
-from support import DATA, ROOT
+from support import DATA, ROOT, measurements_of
 
 import sdcv
 from sdcv.pipeline.check import check
@@ -69,7 +69,8 @@ def test_the_output_of_the_command_keeps_its_summary_and_its_name():
 def test_measurements_and_variates_feed_the_check_and_the_fit():
     theory = theory_of(GAUGE)
     measured, basis, variates = (
-        [gauge_file(f"{folder}/chain_000")] for folder in ("measurements", "basis", "variates")
+        [measurements_of(gauge_file(f"{folder}/chain_000"))]
+        for folder in ("measurements", "basis", "variates")
     )
     assert check(theory, measured, basis)["score"].size == 16
     assert_allclose(

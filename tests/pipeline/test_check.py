@@ -4,8 +4,8 @@ from support import draws_of, theory_of, with_rejections
 
 from sdcv import Thirring, ZeroMeanError
 from sdcv.pipeline.check import check as check_identities
-from sdcv.pipeline.datasets import block_of
 from sdcv.pipeline.in_memory import measure_all
+from sdcv.pipeline.measurements import block_of
 from sdcv.theories.thirring.identities import suggested_coupling
 
 MODEL = Thirring(8, 8, 0.8, 0.05)
@@ -21,7 +21,7 @@ def test_honest_ensembles_pass(acceptance):
     (pool,) = measure_all(theory_of(MODEL), [draws_of(MODEL, 2000)], probes=True)
     rng = np.random.default_rng(0)
     for _ in range(60):
-        chains = [pool.isel(draw=with_rejections(rng.permutation(2000)[:300], acceptance, rng))]
+        chains = [pool.take(with_rejections(rng.permutation(2000)[:300], acceptance, rng))]
         result = check_identities(theory_of(MODEL), chains, chains)
         assert abs(result["score"]).max() < result.attrs["limit"]
 

@@ -75,7 +75,7 @@ def test_scan_prefers_a_heavier_mass_and_judges_on_other_draws():
     selected, scan = estimate_in_detail(
         theory_of(model), measured, measured, "scan", masses=[0.1, 0.3, 3.0]
     )
-    estimates = selected.isel(chain=0, tau=5)
+    estimates = selected.dataset().isel(chain=0, tau=5)
     assert list(scan["trial_mass"]) == [0.05, 0.1, 0.3, 3.0]
     assert estimates["selected_mass"] == 0.3
     assert (

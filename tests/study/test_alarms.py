@@ -1,9 +1,9 @@
-import xarray as xr
 from support import draws_of
 
 from sdcv import Thirring
 from sdcv.pipeline import check as identities
 from sdcv.pipeline import comparison
+from sdcv.pipeline.measurements import Measurements
 from sdcv.study.calibration.alarms import false_alarms, mistakes
 from sdcv.theories.registry import theory_of
 
@@ -32,7 +32,6 @@ def test_refusals_of_a_fit_that_is_judged_too_strictly_are_counted(monkeypatch):
 
 def test_only_the_wrong_descriptions_fail():
     model = Thirring(8, 8, 0.8, 0.05)
-    fields = (("draw", "mu", "t", "x"), draws_of(model, 2000))
-    ensemble = [xr.Dataset({"A": fields}, attrs=model._theory.attrs)]
+    ensemble = [Measurements({"A": draws_of(model, 2000)}, 2000, model._theory.attrs)]
     verdicts = mistakes(ensemble).groupby("mistake")["verdict"].first()
     assert (verdicts["none"], verdicts["components swapped"]) == ("passes", "fails")

@@ -56,7 +56,7 @@ def negated(request):
 
 def taken(request):
     with open_taken(request.receipt) as chain:
-        return chain[request.ensemble.theory.field].values
+        return chain[request.ensemble.theory.field]
 
 
 @EVERY_SAMPLER

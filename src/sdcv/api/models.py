@@ -16,7 +16,7 @@ from sdcv.errors import InputError, ZeroMeanError
 from sdcv.lattice.angles import as_angles, finite
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.check import WrongActionError, check
-from sdcv.pipeline.datasets import warnings_of, whole_block
+from sdcv.pipeline.datasets import warnings_of
 from sdcv.pipeline.diagnosis import Trial, likely_cause
 from sdcv.pipeline.in_memory import chosen_observable, estimate_all, measure_all, require_feasible
 from sdcv.pipeline.sample import new_chain
@@ -95,7 +95,7 @@ def improve(
         estimates = estimate_all(theory, chains, measured, method, name)
     except WrongActionError as error:
         trials = [Trial(suspect, chains) for suspect in theory.other_conventions(boundary)]
-        blocks = list(map(whole_block, measured))
+        blocks = [chain.block(with_basis=True) for chain in measured]
         advice = likely_cause(
             theory, chains, blocks, [*_swapped(theory, chains, boundary), *trials], _as_arguments
         )

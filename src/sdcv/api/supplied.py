@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.pipeline.check import check, identity_scores
-from sdcv.pipeline.datasets import chain_of, warned, warnings_of
+from sdcv.pipeline.datasets import warned, warnings_of
 from sdcv.pipeline.estimate import estimate
+from sdcv.pipeline.measurements import Measurements
 from sdcv.theories.protocol import Estimable, Variates
 
 OFF = 0.2
@@ -47,15 +48,10 @@ def trace_of(g: Array, slope: Array | float, gradient: Array) -> Array:
     return np.stack([part.reshape(len(g), -1).sum(axis=1) for part in parts], axis=1)
 
 
-def _chains(**named: Sequence[Array]) -> list[xr.Dataset]:
-    columns: Columns = {
-        name: (tuple(f"{name}_{axis}" for axis in range(1, arrays[0].ndim)), name)
-        for name, arrays in named.items()
-    }
-    return [
-        chain_of(columns, dict(zip(named, one, strict=True)))
-        for one in zip(*named.values(), strict=True)
-    ]
+def _chains(**named: Sequence[Array]) -> list[Measurements]:
+    """From the chains of each column."""
+    by_chain = zip(*named.values(), strict=True)
+    return [Measurements.of(dict(zip(named, columns, strict=True))) for columns in by_chain]
 
 
 def improved(
@@ -73,7 +69,7 @@ def improved(
     """
     variates = _chains(basis=basis, correlator_variates=ladder or basis)
 
-    def measured(scale: float) -> list[xr.Dataset]:
+    def measured(scale: float) -> list[Measurements]:
         if not traces:
             return _chains(correlator=observables)
         flat = [chain.reshape(len(chain), -1) for chain in basis]
@@ -92,4 +88,4 @@ def improved(
             "finite differences of the action"
         )
     estimates = estimate(theory, measured(1), variates, method, None, **settings)
-    return warned(estimates, *cautions)
+    return warned(estimates, *cautions).dataset()

@@ -16,7 +16,7 @@ from sdcv.cli.main import AlreadyShown
 from sdcv.cli.outputs import require_plottable, require_writable
 from sdcv.deferred import xr
 from sdcv.pipeline.check import WrongActionError, check
-from sdcv.pipeline.datasets import warned, warnings_of, whole_block
+from sdcv.pipeline.datasets import warned, warnings_of
 from sdcv.pipeline.in_memory import (
     chosen_observable,
     estimate_all,
@@ -24,6 +24,7 @@ from sdcv.pipeline.in_memory import (
     require_feasible,
     working_bytes,
 )
+from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.screen import require_apart, signature_of
 from sdcv.pipeline.workers import Workers
 from sdcv.statistics.limits import machine_bytes
@@ -80,7 +81,7 @@ def _estimates(
     measured = measure_all(theory, chains, workers=Workers(cores, "measuring"))
     if all(d.numbers is not None for d in draws):
         measured = [
-            m.assign(configuration=("draw", d.numbers))
+            m | Measurements({"configuration": d.numbers}, m.draws)
             for m, d in zip(measured, draws, strict=True)
         ]
     try:
@@ -91,7 +92,9 @@ def _estimates(
         )
     except WrongActionError as error:
         _tell(f"Error: {error}. Nothing was written.\nLooking for the cause; Ctrl-C skips this.")
-        _tell(given.likely_cause(list(map(whole_block, measured)), Workers(cores)))
+        _tell(
+            given.likely_cause([chain.block(with_basis=True) for chain in measured], Workers(cores))
+        )
         raise AlreadyShown from None
     unsaid = not options.time_first and any(d.foreign for d in draws)
     if unsaid and (note := given.assumed_convention()):

@@ -11,19 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from sdcv.deferred import xr
 from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array, Block, Variable, joined_blocks
-from sdcv.pipeline.datasets import (
-    Chains,
-    block_of,
-    blocks_of,
-    build,
-    by_chain,
-    lengths_of,
-    warned,
-    warnings_of,
-)
+from sdcv.pipeline.datasets import Contents, warned, warnings_of
+from sdcv.pipeline.measurements import Chains, block_of, blocks_of, by_chain, lengths_of
 from sdcv.pipeline.screen import require_apart
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.limits import require_draws
@@ -68,8 +59,8 @@ def score_identities(
 
 
 def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> dict[str, Scores]:
-    """``score_identities`` of chains that are Datasets."""
-    chains = [block_of([chain]) for chain in measurements]
+    """``score_identities`` of chains whose basis may be in other files."""
+    chains = [chain.block() for chain in measurements]
     return score_identities(theory, chains, partial(blocks_of, basis, "basis"))
 
 
@@ -84,7 +75,7 @@ def _require_settled(series: list[Array], name: str) -> None:
         )
 
 
-def check(theory: Estimable, measurements: Chains, basis: Chains) -> xr.Dataset:
+def check(theory: Estimable, measurements: Chains, basis: Chains) -> Contents:
     """The scores and autocorrelation times; ZeroMeanError if the draws fail."""
     measured, lengths, attrs = block_of(measurements), lengths_of(measurements), theory.attrs
     require_draws(lengths)
@@ -110,7 +101,7 @@ def check(theory: Estimable, measurements: Chains, basis: Chains) -> xr.Dataset:
         )
     times = watched_times(theory, measured, lengths)
     cautions = [line for chain in measurements for line in warnings_of(chain)]
-    cautions += theory.cautions([block_of([chain]) for chain in measurements])
+    cautions += theory.cautions([chain.block() for chain in measurements])
     if (independent := sum(lengths) / (2 * max(times.values()))) < FEW_INDEPENDENT:
         cautions.append(
             f"{name} has only about {independent:.0f} independent draws, so its errors are "
@@ -123,4 +114,4 @@ def check(theory: Estimable, measurements: Chains, basis: Chains) -> xr.Dataset:
     if pointed := scores.get("pointed"):
         variables["pointed_score"] = ("identity", pointed.values, "the same for pointed identities")
         attrs["pointed_limit"] = pointed.limit
-    return warned(build(variables, limit=scores["whole"].limit, **attrs), *cautions)
+    return warned(Contents(variables, attrs | {"limit": scores["whole"].limit}), *cautions)

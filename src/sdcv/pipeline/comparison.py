@@ -15,7 +15,8 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.check import WrongActionError
-from sdcv.pipeline.datasets import build, by_chain, warned
+from sdcv.pipeline.datasets import Contents, warned
+from sdcv.pipeline.measurements import by_chain
 from sdcv.statistics.agreement import odd_chain
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.tails import few_of, share_of_the_few
@@ -100,8 +101,8 @@ def _tail_warnings(pairs: Sequence[Pair]) -> list[str]:
 
 
 def compared(
-    estimates: xr.Dataset, pairs: Sequence[Pair], lengths: Sequence[int], advice: str, refuse: bool
-) -> xr.Dataset:
+    estimates: Contents, pairs: Sequence[Pair], lengths: Sequence[int], advice: str, refuse: bool
+) -> Contents:
     """The estimates with the scores of raw minus improved, and with any warnings.
 
     Args:
@@ -125,13 +126,13 @@ def compared(
     variables: dict[str, Variable] = {"difference_score": ("tau", scores.values[:count], about)}
     for pair, score in zip(companions, scores.values[count:], strict=True):
         variables[f"{pair.name}_difference_score"] = ("", score, f"{about}, for the {pair.name}")
-    scored = estimates.assign(build(variables)).assign_attrs(
+    scored = Contents({**estimates.variables, **variables}, estimates.attrs).assign_attrs(
         difference_warning=scores.level(WARNING_SIGMAS), difference_limit=scores.limit
     )
     return warned(scored, *cautions)
 
 
-def largest_score(estimates: xr.Dataset) -> float | None:
+def largest_score(estimates: xr.Dataset | Contents) -> float | None:
     """Of raw minus improved, over every τ and observable. Releases up to 1.1 stored none."""
-    names = [name for name in map(str, estimates) if name.endswith("difference_score")]
-    return max((float(np.abs(estimates[name].values).max()) for name in names), default=None)
+    names = [name for name in map(str, estimates.variables) if name.endswith("difference_score")]
+    return max((float(np.abs(np.asarray(estimates[name])).max()) for name in names), default=None)

@@ -1,23 +1,19 @@
-"""Between Datasets and the plain arrays that the numerical layers take.
-
-A *chain* is a Dataset whose variables start with ``draw``. It may be backed by a file, so
-large variables are read through ``blocks_of``.
-"""
+"""Results as named variables, and as xarray Datasets."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.lattice.arrays import Array, Block, Columns, Variable
+from sdcv.lattice.arrays import Array, Variable
+from sdcv.pipeline.measurements import Measurements
 
-Chains = Sequence["xr.Dataset"]
+Datasets = Sequence["xr.Dataset"]
 
-BLOCK_BYTES = 2**25
-NUMBER: Columns = {"configuration": ((), "the number that the user's files give a draw")}
 INHERITED = (
     "key",
     "nt",
@@ -44,15 +40,37 @@ def build(variables: Mapping[str, Variable], **attrs: Any) -> xr.Dataset:
     )
 
 
-def warnings_of(dataset: xr.Dataset) -> list[str]:
+@dataclass(frozen=True)
+class Contents:
+    """What a result's file holds. Most jobs end with this, and so never import xarray."""
+
+    variables: Mapping[str, Variable]
+    attrs: Mapping[str, Any]
+
+    def __getitem__(self, name: str) -> Array:
+        return np.asarray(self.variables[name][1])
+
+    def assign_attrs(self, **attrs: Any) -> Contents:
+        """The same with more attributes, as for a Dataset."""
+        return replace(self, attrs={**self.attrs, **attrs})
+
+    def dataset(self) -> xr.Dataset:
+        """The same as a Dataset."""
+        return build(self.variables, **self.attrs)
+
+
+Result = TypeVar("Result", Contents, "xr.Dataset")
+
+
+def warnings_of(result: xr.Dataset | Contents | Measurements) -> list[str]:
     """The lines of the attribute ``warning``."""
-    return str(dataset.attrs.get("warning", "")).splitlines()
+    return str(result.attrs.get("warning", "")).splitlines()
 
 
-def warned(dataset: xr.Dataset, *warnings: str) -> xr.Dataset:
-    """The Dataset with more warnings."""
-    lines = dict.fromkeys([*warnings_of(dataset), *warnings])
-    return dataset.assign_attrs(warning="\n".join(lines)) if lines else dataset
+def warned(result: Result, *warnings: str) -> Result:
+    """The result with more warnings."""
+    lines = dict.fromkeys([*warnings_of(result), *warnings])
+    return result.assign_attrs(warning="\n".join(lines)) if lines else result
 
 
 def tau_axis(count: int) -> dict[str, Variable]:
@@ -60,71 +78,6 @@ def tau_axis(count: int) -> dict[str, Variable]:
     return {"tau": ("tau", np.arange(count), "time separation τ")}
 
 
-def chain_of(columns: Columns, block: Block, **attrs: Any) -> xr.Dataset:
-    """A chain held in memory."""
-    return build(
-        {
-            name: (" ".join(("draw", *dims)), block[name], long_name)
-            for name, (dims, long_name) in columns.items()
-            if name in block
-        },
-        **attrs,
-    )
-
-
-def identity(dataset: xr.Dataset) -> dict[str, Any]:
+def identity(dataset: xr.Dataset | Measurements) -> dict[str, Any]:
     """The attributes that say which ensemble a Dataset belongs to."""
     return {name: dataset.attrs[name] for name in INHERITED if name in dataset.attrs}
-
-
-def block_of(chains: Chains) -> Block:
-    """The measurements on all draws, without the large basis."""
-    names = set.intersection(*(set(map(str, chain)) for chain in chains)) - {"basis"}
-    return {name: joined(chains, name) for name in names}
-
-
-def whole_block(chain: xr.Dataset) -> Block:
-    """All that was measured on one chain, the basis too."""
-    return {str(name): variable.values for name, variable in chain.items()}
-
-
-def lengths_of(chains: Chains) -> list[int]:
-    """The number of draws in each chain."""
-    return [chain.sizes["draw"] for chain in chains]
-
-
-def joined(chains: Chains, name: str) -> Array:
-    """A variable on all draws, one chain after another."""
-    return np.concatenate([chain[name].values for chain in chains])
-
-
-def blocks_of(chains: Chains, name: str) -> Iterator[Array]:
-    """The same as ``joined``, in pieces of bounded size."""
-    for chain in chains:
-        variable = chain[name].variable
-        size = max(1, BLOCK_BYTES * len(variable) // variable.nbytes)
-        for start in range(0, len(variable), size):
-            yield variable[start : start + size].values
-
-
-def first_draws(chains: Chains, count: int) -> list[xr.Dataset]:
-    """The first ``count`` draws of an ensemble, less any scrap of a chain too short to analyse."""
-    kept: list[xr.Dataset] = []
-    for chain in chains:
-        if count >= 10:
-            kept.append(chain.isel(draw=slice(count)))
-        count -= chain.sizes["draw"]
-    return kept
-
-
-def by_chain(values: Array, lengths: Sequence[int]) -> list[Array]:
-    """Undo ``joined``."""
-    return np.split(values, np.cumsum(lengths)[:-1])
-
-
-def padded(values: Array, lengths: Sequence[int]) -> Array:
-    """Joined draws as (chain, draw, ...), with NaN after the end of a shorter chain."""
-    result = np.full((len(lengths), max(lengths), *values.shape[1:]), np.nan)
-    for row, chain in zip(result, by_chain(values, lengths), strict=True):
-        row[: len(chain)] = chain
-    return result

@@ -8,20 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.comparison import Pair, compared
-from sdcv.pipeline.datasets import (
+from sdcv.pipeline.datasets import Contents, tau_axis
+from sdcv.pipeline.measurements import (
     NUMBER,
     Chains,
     block_of,
     blocks_of,
-    build,
     joined,
     lengths_of,
     padded,
-    tau_axis,
 )
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
@@ -40,8 +38,8 @@ def require_method(method: str, known: Sequence[str]) -> None:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(known)}")
 
 
-def on_draws(variables: Mapping[str, Variable], lengths: Sequence[int], **attrs: Any) -> xr.Dataset:
-    """A Dataset in which variables on the joined draws gain the dimension ``chain``."""
+def on_draws(variables: Mapping[str, Variable], lengths: Sequence[int], **attrs: Any) -> Contents:
+    """A result in which variables on the joined draws gain the dimension ``chain``."""
     axes: dict[str, Variable] = {
         "chain": ("chain", np.arange(len(lengths)), "chain number"),
         "draw": ("draw", np.arange(max(lengths)), "draw number within the chain"),
@@ -49,7 +47,7 @@ def on_draws(variables: Mapping[str, Variable], lengths: Sequence[int], **attrs:
     for name, (dims, values, about) in variables.items():
         joint = dims.startswith("draw")
         axes[name] = (f"chain {dims}", padded(values, lengths), about) if joint else variables[name]
-    return build(axes, **attrs)
+    return Contents(axes, attrs)
 
 
 def _basis_fit(
@@ -61,7 +59,7 @@ def _basis_fit(
 ) -> Fitted:
     """A coefficient for every variate, fitted on the start of each chain."""
     lengths = lengths_of(basis)
-    count = basis[0]["basis"].size // lengths[0]
+    count = basis[0].column("basis").width
     require_memory(sum(lengths), count)
     fit = ridge_fit(ridge) if method == "dense" else lasso_fit
     splits = holdout(raw, lengths, train_fraction)
@@ -87,7 +85,7 @@ def estimate_in_detail(
     observable: str | None = None,
     refuse: bool = True,
     **settings: Any,
-) -> tuple[xr.Dataset, xr.Dataset]:
+) -> tuple[Contents, Contents]:
     """``estimate``, and what else its method has to tell."""
     name = observable or next(iter(theory.observables))
     wanted, lengths = theory.observables[name], lengths_of(measurements)
@@ -95,7 +93,7 @@ def estimate_in_detail(
 
     unseen: Array | float = 0.0
     if method in LADDERS:
-        chains, stored = [block_of([chain]) for chain in measurements], block_of(variates)
+        chains, stored = [chain.block() for chain in measurements], block_of(variates)
         ladder = theory.stored_ladder(wanted.column, chains, stored)
         start = raw
         if ladder.fixed is not None:
@@ -143,7 +141,7 @@ def estimate(
     method: str,
     observable: str | None = None,
     **settings: Any,
-) -> xr.Dataset:
+) -> Contents:
     """The estimates of one method. ``variates`` holds the ladder or the basis, as it needs.
 
     Raises WrongActionError if raw and improved disagree, unless ``refuse=False`` is given.

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import Chains
 from sdcv.pipeline.estimate import BASIS_FITS, LADDERS, estimate, require_method
 from sdcv.pipeline.measure import collected, measure, variates
+from sdcv.pipeline.measurements import Chains, Measurements
 from sdcv.pipeline.workers import ALONE, Workers
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws, require_room
@@ -51,9 +51,9 @@ def require_feasible(theory: Theory, lengths: Sequence[int], method: str, observ
 
 def measure_all(
     theory: Theory, chains: Sequence[Array], probes: bool = True, workers: Workers = ALONE
-) -> list[xr.Dataset]:
-    """Observables and basis, in one Dataset a chain."""
-    return [collected(theory, measure(theory, c, probes, workers), len(c)) for c in chains]
+) -> list[Measurements]:
+    """Observables and basis of each chain."""
+    return [collected(measure(theory, c, probes, workers), len(c)) for c in chains]
 
 
 def estimate_all(
@@ -68,5 +68,5 @@ def estimate_all(
     name, ladders = chosen_observable(theory, method, observable), measured
     if method in LADDERS:
         options = (name, LADDERS[method], workers)
-        ladders = [collected(theory, variates(theory, c, *options), len(c)) for c in chains]
-    return estimate(theory, measured, ladders, method, name)
+        ladders = [collected(variates(theory, c, *options), len(c)) for c in chains]
+    return estimate(theory, measured, ladders, method, name).dataset()

@@ -1,6 +1,6 @@
 """Measurements and variates of one chain, a block of draws at a time.
 
-``fields`` may be an array or a variable of an open file: it is only ever sliced. The blocks do not
+``fields`` may be an array or a column of an open file: it is only ever sliced. The blocks do not
 depend on the number of cores, and so neither do the numbers.
 """
 
@@ -11,16 +11,15 @@ from functools import partial
 
 import numpy as np
 
-from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block
-from sdcv.pipeline.datasets import chain_of
+from sdcv.pipeline.measurements import Column, Measurements
 from sdcv.pipeline.workers import ALONE, Workers
 from sdcv.theories.protocol import Theory
 
 
 def _blocks(
-    theory: Theory, fields: Array, function: Callable[[Array], Block], workers: Workers
+    theory: Theory, fields: Array | Column, function: Callable[[Array], Block], workers: Workers
 ) -> Iterator[Block]:
     def evaluate(part: slice) -> Block:
         try:
@@ -38,7 +37,7 @@ def _blocks(
 
 
 def measure(
-    theory: Theory, fields: Array, probes: bool = False, workers: Workers = ALONE
+    theory: Theory, fields: Array | Column, probes: bool = False, workers: Workers = ALONE
 ) -> Iterator[Block]:
     """The observables and the basis."""
     return _blocks(theory, fields, partial(theory.measure, probes=probes), workers)
@@ -46,7 +45,7 @@ def measure(
 
 def variates(
     theory: Theory,
-    fields: Array,
+    fields: Array | Column,
     observable: str,
     count: int | None = None,
     workers: Workers = ALONE,
@@ -55,7 +54,7 @@ def variates(
     return _blocks(theory, fields, theory.ladder(observable, count), workers)
 
 
-def collected(theory: Theory, blocks: Iterable[Block], draws: int) -> xr.Dataset:
+def collected(blocks: Iterable[Block], draws: int) -> Measurements:
     """The blocks of one chain, held in memory."""
     whole: Block = {}
     done = 0
@@ -65,4 +64,4 @@ def collected(theory: Theory, blocks: Iterable[Block], draws: int) -> xr.Dataset
                 whole[name] = np.empty((draws, *values.shape[1:]))
             whole[name][done : done + len(values)] = values
         done += len(values)
-    return chain_of(theory.columns, whole, **theory.attrs)
+    return Measurements.of(whole)

@@ -12,6 +12,8 @@ import numpy as np
 from sdcv.deferred import netCDF4, xr
 from sdcv.errors import StorageError
 from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.pipeline.datasets import Contents
+from sdcv.pipeline.measurements import Measurements
 from sdcv.storage.atomic import PathLike, writing
 from sdcv.storage.provenance import FORMAT_VERSION, package_versions
 
@@ -87,6 +89,29 @@ def open_dataset(path: PathLike) -> xr.Dataset:
     with open_file(path):
         pass
     return xr.open_dataset(path, engine="netcdf4", cache=False)
+
+
+@contextmanager
+def open_measurements(path: PathLike, draws: int | None = None) -> Iterator[Measurements]:
+    """A file of one chain, or its first ``draws``. Its columns are read when they are used."""
+    with open_file(path) as file:
+        columns = {n: v for n, v in file.variables.items() if v.dimensions[:1] == ("draw",)}
+        stored = len(file.dimensions["draw"])
+        yield Measurements(columns, min(stored, draws or stored), dict(file.__dict__))
+
+
+def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
+    """Write numbers as ``write_dataset`` would, without importing xarray."""
+    with writing(path) as partial, netCDF4.Dataset(partial, "w") as file:
+        file.setncatts(_stamped({**contents.attrs, **attrs}))
+        for name, (dims, _, long_name) in contents.variables.items():
+            values = contents[name]
+            for dim, size in zip(dims.split(), values.shape, strict=True):
+                if dim not in file.dimensions:
+                    file.createDimension(dim, size)
+            fill = np.nan if values.dtype.kind == "f" else None
+            variable = file.createVariable(name, values.dtype, dims.split(), fill_value=fill)
+            variable.long_name, variable[...] = long_name, values
 
 
 def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:

@@ -7,13 +7,14 @@ which says what was asked for and which file answered. Later stages depend on th
 from __future__ import annotations
 
 import json
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from sdcv.deferred import xr
+from sdcv.pipeline.measurements import Measurements
 from sdcv.storage.atomic import PathLike, write_text
 from sdcv.storage.chains import digest_of
-from sdcv.storage.netcdf import open_dataset
+from sdcv.storage.netcdf import open_measurements
 
 
 def _chain_of(receipt: Path) -> Path:
@@ -39,9 +40,6 @@ def answers(path: Path, request: dict[str, Any]) -> bool:
         return False
 
 
-def open_taken(path: PathLike) -> xr.Dataset:
+def open_taken(path: PathLike) -> AbstractContextManager[Measurements]:
     """The draws that a receipt's request takes: the first of its chain."""
-    whole = open_dataset(_chain_of(Path(path)))
-    taken = whole.isel(draw=slice(json.loads(Path(path).read_bytes())["draws"]))
-    taken.set_close(whole.close)
-    return taken
+    return open_measurements(_chain_of(Path(path)), json.loads(Path(path).read_bytes())["draws"])

@@ -15,10 +15,16 @@ from typing import Any
 
 from sdcv.deferred import pd, xr
 from sdcv.errors import SdcvError, StorageError
-from sdcv.pipeline.datasets import warnings_of
+from sdcv.pipeline.datasets import Contents, warnings_of
 from sdcv.sampling.progress import Tell
 from sdcv.storage.images import write_figure
-from sdcv.storage.netcdf import DamagedFileError, open_dataset, write_dataset
+from sdcv.storage.netcdf import (
+    DamagedFileError,
+    open_dataset,
+    open_measurements,
+    write_contents,
+    write_dataset,
+)
 from sdcv.storage.receipts import open_taken
 from sdcv.storage.tables import write_csv, write_latex, write_macros
 from sdcv.theories.registry import theory_of
@@ -40,17 +46,19 @@ def _write(result: Any, path: str, attrs: Mapping[str, Any], tell: Tell) -> None
     elif path.endswith(".nc"):
         for line in warnings_of(result):
             tell(f"Warning: {path}: {line}")
-        write_dataset(result, path, **attrs)
+        (write_contents if isinstance(result, Contents) else write_dataset)(result, path, **attrs)
     elif isinstance(result, pd.DataFrame):
         (write_csv if path.endswith(".csv") else write_latex)(result, path)
     else:
         write_figure(result, path)
 
 
-def _open_result(path: str) -> xr.Dataset:
+def _open_result(path: str, stack: ExitStack) -> Any:
     """The output of another rule, which the workflow can make again."""
     try:
-        return open_dataset(path)
+        if Path(path).name.startswith("chain_"):
+            return stack.enter_context(open_measurements(path))
+        return stack.enter_context(open_dataset(path))
     except DamagedFileError:
         raise StorageError(f"{path} is truncated or damaged. Delete it and run again") from None
 
@@ -65,16 +73,16 @@ def _apply(job: Any, tell: Tell) -> None:
     module, name = settings.pop("call").split(":")
     function = getattr(import_module(module), name)
     wanted = inspect.signature(function).parameters
-    opened: list[xr.Dataset] = []
+    opened: list[Any] = []
     with ExitStack() as stack:
 
         def load(paths: str | Sequence[str]) -> Any:
             if not isinstance(paths, str):
                 return [load(path) for path in paths]
             opened.append(
-                stack.enter_context(
-                    (open_taken if paths.endswith(".json") else _open_result)(paths)
-                )
+                stack.enter_context(open_taken(paths))
+                if paths.endswith(".json")
+                else _open_result(paths, stack)
             )
             return opened[-1]
 

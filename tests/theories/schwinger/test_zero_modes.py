@@ -28,16 +28,20 @@ def runs():
     """Of 100 draws each, picked from one pool."""
     theory, fields = MODEL._theory, independent_draws(1000, np.random.default_rng(0))
     pool = measure_all(theory, [fields])[0]
-    pool = pool.assign(collected(theory, variates(theory, fields, "pion"), len(fields)))
+    pool = pool | collected(variates(theory, fields, "pion"), len(fields))
     rng = np.random.default_rng(0)
-    return [[pool.isel(draw=rng.choice(len(fields), 100, replace=False))] for _ in range(100)]
+    return [[pool.take(rng.choice(len(fields), 100, replace=False))] for _ in range(100)]
 
 
 def test_honest_runs_pass_both_tests_and_the_improved_pion_covers_the_exact_one(runs):
     pulls = []
     for run in runs:
         assert "frozen" not in check(MODEL._theory, run, run).attrs.get("warning", "")
-        pion = estimate(MODEL._theory, run, run, "generator")[["raw", "improved"]].isel(tau=3)
+        pion = (
+            estimate(MODEL._theory, run, run, "generator")
+            .dataset()[["raw", "improved"]]
+            .isel(tau=3)
+        )
         pulls.append([(pion[n].mean() - EXACT) / (pion[n].std() / 10) for n in ("raw", "improved")])
     raw, improved = (np.abs(pulls) < 2).mean(axis=0)
     assert raw < 0.85 <= improved

@@ -19,7 +19,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdcv.deferred import pd, xr
-from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.datasets import Datasets
 
 UNPRINTED_ERROR = 0.05
 KEYS = {"weak": "L26x26_gsq0.1_m0.25", "strong": "L16x16_gsq0.8_m0.05", "fit": "L8x8_gsq0.8_m0.05"}
@@ -177,7 +177,7 @@ def _draw_claims(need: xr.Dataset) -> Iterator[Claim]:
     yield _claim(text, "1 to 10", (draws / (nt * nx), error / (nt * nx)), tested)
 
 
-def claims(masses: Chains = (), needs: Chains = (), **single: xr.Dataset) -> pd.DataFrame:
+def claims(masses: Datasets = (), needs: Datasets = (), **single: xr.Dataset) -> pd.DataFrame:
     """The table, from whichever of the analyses behind the figures the config keeps."""
     makers = {
         "coupling": _coupling_claims,

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.pipeline.datasets import Chains, build, identity
+from sdcv.pipeline.datasets import Datasets, build, identity
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import gains_of, summarize
 from sdcv.statistics.errors import mean_of, median_of, noise_of, with_errors
 
 
-def methods(estimates: Chains, regime: str) -> xr.Dataset:
+def methods(estimates: Datasets, regime: str) -> xr.Dataset:
     """Each method's summary, parameter count and fermion mass on one ensemble."""
     names = [e.attrs["method"] for e in estimates]
     summaries = [summarize(e) for e in estimates]
@@ -54,7 +54,7 @@ def methods(estimates: Chains, regime: str) -> xr.Dataset:
     return result
 
 
-def median_gains(estimates: Chains) -> xr.Dataset:
+def median_gains(estimates: Datasets) -> xr.Dataset:
     """One point for each estimates Dataset: its parameters, method and median gain."""
     names = [*identity(estimates[0]), "method", "n_parameters"]
     gains = [median_of(gains_of(e)) for e in estimates]
@@ -68,7 +68,7 @@ def median_gains(estimates: Chains) -> xr.Dataset:
     )
 
 
-def virial(estimates: Chains) -> xr.Dataset:
+def virial(estimates: Datasets) -> xr.Dataset:
     """The oscillator's kinetic energy and its noise, three ways, against the lattice spacing."""
     draws = [
         [e["raw"].values[..., 0], e["raw"].values[..., 1], e["improved"].values[..., 0]]

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from sdcv.deferred import pd, xr
-from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import companions_of, summarize
 from sdcv.study.analysis.claims import pair
@@ -24,7 +24,7 @@ PUBLISHED = {
 """By extent and κ, for two Wilson flavours at β = 4."""
 
 
-def gains(estimates: Chains, costs: Chains) -> pd.DataFrame:
+def gains(estimates: Datasets, costs: Datasets) -> pd.DataFrame:
     """A row for each observable. The speed-up is at equal CPU, sampling included."""
     rows = []
     for one, cost in zip(estimates, costs, strict=True):
@@ -59,7 +59,7 @@ def gains(estimates: Chains, costs: Chains) -> pd.DataFrame:
     return pd.DataFrame(rows).fillna({"warning": ""})
 
 
-def outside(estimates: Chains) -> xr.Dataset:
+def outside(estimates: Datasets) -> xr.Dataset:
     """Each ensemble beside the exact or published value at its parameters, if there is one."""
     rows = []
     for one in estimates:

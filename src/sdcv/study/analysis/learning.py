@@ -9,7 +9,8 @@ import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import Chains, blocks_of, build, identity, joined, lengths_of, padded
+from sdcv.pipeline.datasets import build, identity
+from sdcv.pipeline.measurements import Chains, blocks_of, joined, lengths_of, padded
 from sdcv.statistics.dense import ridge_fit
 from sdcv.statistics.errors import gain_of, median_of, with_errors
 from sdcv.statistics.few import best_single_fit, guarded_fit

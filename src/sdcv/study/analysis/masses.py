@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.pipeline.datasets import Chains, build, identity, joined, lengths_of
+from sdcv.pipeline.datasets import Datasets, build, identity
 from sdcv.pipeline.estimate import on_draws
 from sdcv.pipeline.mass import ESTIMATORS, mass_analysis, mass_of
+from sdcv.pipeline.measurements import Chains, joined, lengths_of
 from sdcv.pipeline.summary import gains_of
 from sdcv.statistics.errors import value_and_error
 from sdcv.study.analysis.comparison import median_gains
@@ -45,7 +46,7 @@ def mass_columns(estimates: xr.Dataset) -> dict[str, Any]:
 def with_raw_pion(estimates: xr.Dataset, pion: Chains, regime: str) -> xr.Dataset:
     """The fermion, raw and improved, and the paper's meson, which is the raw pion."""
     draws = ("draw tau", joined(pion, "pion"), "pion")
-    boson = on_draws(dict.fromkeys(ESTIMATORS, draws), lengths_of(pion))
+    boson = on_draws(dict.fromkeys(ESTIMATORS, draws), lengths_of(pion)).dataset()
     boson.attrs = estimates.attrs | {"mass_shape": "boson"}
     both = xr.concat([mass_analysis(estimates), mass_analysis(boson, ("raw",))], "channel")
     names = build(
@@ -56,7 +57,7 @@ def with_raw_pion(estimates: xr.Dataset, pion: Chains, regime: str) -> xr.Datase
     )
 
 
-def spectrum(estimates: Chains) -> xr.Dataset:
+def spectrum(estimates: Datasets) -> xr.Dataset:
     """A point for each ensemble and particle, with the exact mass where the lattice is narrow."""
     rows = []
     for one in estimates:
@@ -73,7 +74,7 @@ def spectrum(estimates: Chains) -> xr.Dataset:
     return as_points(rows)
 
 
-def scalar(estimates: Chains) -> xr.Dataset:
+def scalar(estimates: Datasets) -> xr.Dataset:
     """Median gains; for the composite variates also the mass, and the network's gains."""
     rows = []
     for one in estimates:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdcv.deferred import pe, xr
-from sdcv.pipeline.datasets import Chains, build, first_draws, identity
+from sdcv.pipeline.datasets import Datasets, build, identity
 from sdcv.pipeline.estimate import estimate
+from sdcv.pipeline.measurements import Chains, first_draws
 from sdcv.pipeline.summary import means_of, replicas_of, summarize
 from sdcv.statistics.errors import (
     noise_of,
@@ -34,7 +35,7 @@ def _exponent(couplings: Sequence[float], noises: Sequence[pe.Obs]) -> pe.Obs | 
     return sum(weight * np.log(noise) for weight, noise in zip(x / (x @ x), noises, strict=True))
 
 
-def coupling(dense: Chains, tau: int, weak_limit: float) -> xr.Dataset:
+def coupling(dense: Datasets, tau: int, weak_limit: float) -> xr.Dataset:
     """The noise of C(τ), raw and dense, by lattice and g², and its exponents up to a limit."""
     by_point = {(size_of(e), e.attrs["g2"]): e for e in dense}
     sizes = list(dict.fromkeys(size for size, _ in by_point))
@@ -77,7 +78,7 @@ def correlator(
     """Raw against improved on the first draws: perturbative, or fitted at a ``trial_mass``."""
     first = first_draws(measurements, draws), first_draws(basis, draws)
     method = "fixed mass" if trial else "perturbative"
-    return _comparison(estimate(theory, first[0], first[1], method, None, **trial))
+    return _comparison(estimate(theory, first[0], first[1], method, None, **trial).dataset())
 
 
 def fit(scan: xr.Dataset, dense: xr.Dataset, tau: int) -> xr.Dataset:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sdcv.deferred import pd, xr
-from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.datasets import Datasets
 from sdcv.statistics.formatting import with_error
 from sdcv.study.analysis.claims import pair
 
@@ -18,19 +18,19 @@ def _frame(dataset: xr.Dataset, names: list[str]) -> pd.DataFrame:
     return dataset[names].to_dataframe().reset_index()
 
 
-def _by_regime(analyses: Chains, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+def _by_regime(analyses: Datasets, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat(frames, keys=[a.attrs["regime"] for a in analyses], names=["coupling"])
     return joined.reset_index(level=0).reset_index(drop=True)
 
 
-def masses(analyses: Chains) -> pd.DataFrame:
+def masses(analyses: Datasets) -> pd.DataFrame:
     """The fitted masses at weak and at strong coupling."""
     names = ["fitted", "fitted_error", "statistical", "spread", "p_value", "caution"]
     table = _by_regime(analyses, (_frame(a, names) for a in analyses))
     return table.rename(columns={"fitted": "mass", "fitted_error": "error", "caution": "warning"})
 
 
-def headline(analyses: Chains) -> pd.DataFrame:
+def headline(analyses: Datasets) -> pd.DataFrame:
     """The gains and the fermion mass, with a column an ensemble so as to fit the report's page."""
     columns = {}
     for analysis in analyses:
@@ -75,7 +75,7 @@ def _method_rows(analysis: xr.Dataset, costs: xr.Dataset) -> pd.DataFrame:
     )
 
 
-def methods(analyses: Chains, costs: Chains) -> pd.DataFrame:
+def methods(analyses: Datasets, costs: Datasets) -> pd.DataFrame:
     """What each method buys: ``cpu_seconds`` brings the median error of C(τ) to 1e-4.
 
     Sampling and measurement count, on fitting draws too; the fits themselves do not.
@@ -83,7 +83,7 @@ def methods(analyses: Chains, costs: Chains) -> pd.DataFrame:
     return _by_regime(analyses, map(_method_rows, analyses, costs))
 
 
-def condensate(analyses: Chains) -> pd.DataFrame:
+def condensate(analyses: Datasets) -> pd.DataFrame:
     """The condensate, raw and with the generator variates."""
     names = [f"{n}{end}" for n in ("raw_mean", "mean", "gain") for end in ("", "_error")]
     rows = [
@@ -110,7 +110,7 @@ def virial(analysis: xr.Dataset) -> pd.DataFrame:
     return _frame(analysis, ["kinetic", "kinetic_error", "exact", "noise", "noise_error"])
 
 
-def coverage(analyses: Chains) -> pd.DataFrame:
+def coverage(analyses: Datasets) -> pd.DataFrame:
     """The share of intervals that cover the exact value."""
     frames = [
         _frame(a, ["covered", "nominal", "nominal_error"]).assign(
@@ -121,13 +121,13 @@ def coverage(analyses: Chains) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).set_index(["g2", "mass", "size"]).reset_index()
 
 
-def false_alarms(analyses: Chains) -> pd.DataFrame:
+def false_alarms(analyses: Datasets) -> pd.DataFrame:
     """One row for each model and kind of chain."""
     frames = {a.attrs["key"]: a.to_dataframe() for a in analyses}
     return pd.concat(frames, names=["key"]).reset_index()
 
 
-def numbers(masses: Chains = (), methods: Chains = (), **single: xr.Dataset) -> dict[str, str]:
+def numbers(masses: Datasets = (), methods: Datasets = (), **single: xr.Dataset) -> dict[str, str]:
     """The quoted numbers by name. Names are letters only, so that LaTeX accepts them."""
     quoted = {
         f"Paper{n.title()}Gain": pair(single[n], "median_gain")

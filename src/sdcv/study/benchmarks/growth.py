@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from sdcv.deferred import pd, xr
-from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import Variable, build
+from sdcv.lattice.arrays import Array, Variable
+from sdcv.pipeline.datasets import build
 from sdcv.study.benchmarks import dense
 from sdcv.study.benchmarks.timing import peak_megabytes, seconds
 from sdcv.theories.thirring.observables import measure

@@ -14,10 +14,11 @@ from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.check import check, identity_scores, watched_times
 from sdcv.pipeline.comparison import largest_score
-from sdcv.pipeline.datasets import Chains, block_of, build
+from sdcv.pipeline.datasets import build
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.in_memory import measure_all
 from sdcv.pipeline.measure import collected, variates
+from sdcv.pipeline.measurements import Chains, Measurements
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
 from sdcv.theories.keys import chain_entropy
@@ -46,25 +47,23 @@ def accepted_so_far(draws: int, acceptance: float, rng: np.random.Generator) -> 
 
 
 def _resampled(
-    pool: xr.Dataset, draws: int, acceptance: float, trials: int, rng: np.random.Generator
-) -> Iterator[xr.Dataset]:
+    pool: Measurements, draws: int, acceptance: float, trials: int, rng: np.random.Generator
+) -> Iterator[Measurements]:
     """Draws picked from the pool, each repeated for as long as proposals are rejected."""
     for _ in range(trials):
         moves = accepted_so_far(draws, acceptance, rng)
-        yield pool.isel(draw=rng.choice(pool.sizes["draw"], draws, replace=False)[moves])
+        yield pool.take(rng.choice(pool.draws, draws, replace=False)[moves])
 
 
-def _measured(theory: Theory, fields: Array) -> xr.Dataset:
+def _measured(theory: Theory, fields: Array) -> Measurements:
     """All that the check and the default fit need."""
-    ladder = collected(
-        theory, variates(theory, fields, next(iter(theory.observables))), len(fields)
-    )
-    return measure_all(theory, [fields])[0].assign(ladder)
+    ladder = collected(variates(theory, fields, next(iter(theory.observables))), len(fields))
+    return measure_all(theory, [fields])[0] | ladder
 
 
 def _slow(
     model: ThirringTheory, field: Array, trials: int, rng: np.random.Generator
-) -> Iterator[xr.Dataset]:
+) -> Iterator[Measurements]:
     """Successive stretches of one unthinned chain of short HMC trajectories."""
     kernel = trajectories(model)
     kernel.length *= SLOW_TRAJECTORY
@@ -73,7 +72,7 @@ def _slow(
         yield _measured(model, fields)
 
 
-def _difference_verdict(theory: Theory, ensemble: xr.Dataset) -> str:
+def _difference_verdict(theory: Theory, ensemble: Measurements) -> str:
     """Whether the test of raw minus improved lets it pass, warns of it or refuses it."""
     estimates = estimate(theory, [ensemble], [ensemble], "generator", refuse=False)
     worst = largest_score(estimates) or 0.0
@@ -83,13 +82,13 @@ def _difference_verdict(theory: Theory, ensemble: xr.Dataset) -> str:
 
 
 def _count(
-    theory: Theory, ensembles: Iterator[xr.Dataset], trials: int, label: str
+    theory: Theory, ensembles: Iterator[Measurements], trials: int, label: str
 ) -> dict[str, float]:
     """The row of one kind of ensemble."""
     alarms, times, verdicts = 0, [], Counter[str]()
     for step, ensemble in zip(slices(trials, 1, label), ensembles, strict=True):
-        draws = ensemble.sizes["draw"]
-        times.append(watched_times(theory, block_of([ensemble]), [draws])[theory.watched[0]])
+        draws = ensemble.draws
+        times.append(watched_times(theory, ensemble.block(), [draws])[theory.watched[0]])
         try:
             check(theory, [ensemble], [ensemble])
         except ZeroMeanError:
@@ -163,7 +162,7 @@ def mistakes(chains: Chains) -> pd.DataFrame:
     rows = []
     for chain in chains:
         true = theory_of(chain.attrs["key"])
-        for mistake, theory, fields in _mistakes(true, chain[true.field][:MISTAKE_DRAWS].values):
+        for mistake, theory, fields in _mistakes(true, chain.column(true.field)[:MISTAKE_DRAWS]):
             measured = measure_all(theory, [fields])
             scores = max(
                 identity_scores(theory, measured, measured).values(),

@@ -29,16 +29,11 @@ def _estimates(
 ) -> Iterable[tuple[Array, Array]]:
     """The correlator and the condensate of each of ``ESTIMATORS``."""
     (measured,) = measure_all(model, [fields], probes=False)
-    whole = collected(model, variates(model, fields, "fermion"), len(fields)).assign(
-        measured[["correlator", "condensate"]]
-    )
+    whole = collected(variates(model, fields, "fermion"), len(fields)) | measured
     for count in (1, min(short_chains, len(fields) // MIN_CHAIN_DRAWS)):
-        chains = [whole.isel(draw=part) for part in np.array_split(np.arange(len(fields)), count)]
+        chains = [whole.take(part) for part in np.array_split(np.arange(len(fields)), count)]
         result = estimate(model, chains, chains, "generator", refuse=False)
-        yield from (
-            (result[which].values, result[f"condensate_{which}"].values)
-            for which in ("raw", "improved")
-        )
+        yield from ((result[which], result[f"condensate_{which}"]) for which in ("raw", "improved"))
 
 
 def coverage(

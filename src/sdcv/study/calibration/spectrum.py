@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import pd, xr
-from sdcv.pipeline.datasets import Chains, build
+from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.in_memory import estimate_all, measure_all
 from sdcv.pipeline.mass import ESTIMATORS, mass_of
 from sdcv.pipeline.sample import new_chain
@@ -40,7 +40,7 @@ def calibration(theory: ThirringTheory, seed: int, ensembles: int, draws: int) -
     )
 
 
-def table(analyses: Chains) -> pd.DataFrame:
+def table(analyses: Datasets) -> pd.DataFrame:
     """The share that is trusted, and the pulls among those. ``error_ratio`` is raw over this."""
     rows = []
     for analysis in analyses:

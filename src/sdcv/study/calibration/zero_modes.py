@@ -8,10 +8,11 @@ import numpy as np
 
 from sdcv.deferred import pd, xr
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import Chains, build
+from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.in_memory import measure_all
 from sdcv.pipeline.measure import collected, variates
+from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.study.calibration.coverage import NOMINAL
@@ -25,12 +26,12 @@ QUENCHED_PER_DRAW = 10
 """The reference values take so many reweighted quenched draws for each draw of the chain."""
 
 
-def _means_and_errors(theory: SchwingerTheory, run: xr.Dataset, taus: Sequence[int]) -> Array:
+def _means_and_errors(theory: SchwingerTheory, run: Measurements, taus: Sequence[int]) -> Array:
     """(mean or error, estimator, observable) of one run."""
     result = estimate(theory, [run], [run], "generator", refuse=False)
     series = [
-        [result[which].values[..., tau] for tau in taus]
-        + [result[f"{name}_{which}"].values for name in COMPANIONS]
+        [result[which][..., tau] for tau in taus]
+        + [result[f"{name}_{which}"] for name in COMPANIONS]
         for which in ESTIMATORS.values()
     ]
     pairs = np.array([[value_and_error(mean_of(one)) for one in row] for row in series])
@@ -47,12 +48,10 @@ def coverage(theory: SchwingerTheory, seed: int, draws: int, runs_of: Sequence[i
     )
     fields = new_chain(theory, seed).draw(draws)
     whole = measure_all(theory, [fields], probes=False)[0]
-    whole = whole.assign(collected(theory, variates(theory, fields, "pion"), draws))
+    whole = whole | collected(variates(theory, fields, "pion"), draws)
     covered, far = [], []
     for length in runs_of:
-        runs = (
-            whole.isel(draw=slice(n * length, (n + 1) * length)) for n in range(draws // length)
-        )
+        runs = (whole.take(slice(n * length, (n + 1) * length)) for n in range(draws // length))
         mean, error = np.swapaxes([_means_and_errors(theory, run, taus) for run in runs], 0, 1)
         pulls = np.abs(mean - exact) / np.hypot(error, exact_error)
         covered.append([(pulls < sigmas).mean(axis=0) for sigmas in NOMINAL])
@@ -81,7 +80,7 @@ def coverage(theory: SchwingerTheory, seed: int, draws: int, runs_of: Sequence[i
     )
 
 
-def table(analyses: Chains) -> pd.DataFrame:
+def table(analyses: Datasets) -> pd.DataFrame:
     """A row for each point, length of run, estimator and observable."""
     frames = {}
     for analysis in analyses:

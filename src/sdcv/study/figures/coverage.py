@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Figure
-from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.datasets import Datasets
 from sdcv.study.figures.style import LOOKS, band, legend_above, panels, title_of
 
 
-def coverage(analyses: Chains) -> Figure:
+def coverage(analyses: Datasets) -> Figure:
     """The share of 1σ and 2σ intervals that cover; bands are the binomial scatter."""
     figure, row = panels(columns=len(analyses), sharey=True)
     for axes, analysis in zip(row, analyses, strict=True):
@@ -42,7 +42,7 @@ def coverage(analyses: Chains) -> Figure:
     return figure
 
 
-def pulls(analyses: Chains) -> Figure:
+def pulls(analyses: Datasets) -> Figure:
     """The improved masses of each calibration against the exact one; open where not trusted."""
     figure, grid = panels(2, len(analyses), height=3.8, sharey=True)
     for column, analysis in enumerate(analyses):

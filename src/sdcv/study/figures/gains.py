@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.summary import companions_of, summarize
 from sdcv.study.figures.style import (
     band,
@@ -34,7 +34,7 @@ def _lines(axes: Axes, analysis: xr.Dataset, along: str) -> None:
     plain_log(axes, "x")
 
 
-def against_tau(analyses: Chains) -> Figure:
+def against_tau(analyses: Datasets) -> Figure:
     """Every method, a panel for each ensemble."""
     figure, row = panels(columns=len(analyses), height=2.9)
     for axes, analysis in zip(row, analyses, strict=True):
@@ -123,7 +123,7 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     return figure
 
 
-def with_companions(analyses: Chains) -> Figure:
+def with_companions(analyses: Datasets) -> Figure:
     """From estimates: the gain against τ, and those of the numbers improved with it as bands."""
     figure, row = panels(columns=len(analyses), sharey=True)
     for axes, estimates in zip(row, analyses, strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.pipeline.datasets import Chains
+from sdcv.pipeline.datasets import Datasets
 from sdcv.statistics.formatting import with_error
 from sdcv.study.figures.style import (
     band,
@@ -81,7 +81,7 @@ def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
     axes.set_title(title_of(analysis), pad=36)
 
 
-def fermion(analyses: Chains) -> Figure:
+def fermion(analyses: Datasets) -> Figure:
     """The fermion, raw and improved, a column for each ensemble."""
     figure, grid = panels(2, len(analyses), height=4.4, sharex="col", height_ratios=(2, 1))
     for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):
@@ -92,7 +92,7 @@ def fermion(analyses: Chains) -> Figure:
     return figure
 
 
-def with_pion(analyses: Chains) -> Figure:
+def with_pion(analyses: Datasets) -> Figure:
     """The same, and the raw pion below."""
     figure, grid = panels(2, len(analyses), height=5.6)
     for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):

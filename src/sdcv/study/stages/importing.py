@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from sdcv.errors import InputError
-from sdcv.pipeline.datasets import NUMBER
+from sdcv.pipeline.measurements import NUMBER
 from sdcv.sampling.progress import Tell
 from sdcv.storage.chains import IMPORTED, StoredChain, digest_of, holding, move, set_aside
 from sdcv.storage.netcdf import open_file, write_chain

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Block, Columns
-from sdcv.pipeline.datasets import NUMBER
 from sdcv.pipeline.measure import measure, variates
+from sdcv.pipeline.measurements import NUMBER, Measurements
 from sdcv.pipeline.screen import signature_of
 from sdcv.pipeline.workers import Workers
 from sdcv.storage.netcdf import write_chain
@@ -34,12 +33,12 @@ def _gathered(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _record(
-    theory: Theory, chain: xr.Dataset, blocks: Iterable[Block], outputs: Mapping[str, Columns]
+    theory: Theory, chain: Measurements, blocks: Iterable[Block], outputs: Mapping[str, Columns]
 ) -> None:
     attrs = theory.attrs | {name: chain.attrs[name] for name in INHERITED if name in chain.attrs}
     with ExitStack() as stack:
         writers = [
-            stack.enter_context(write_chain(path, columns, chain.sizes["draw"], attrs))
+            stack.enter_context(write_chain(path, columns, chain.draws, attrs))
             for path, columns in outputs.items()
         ]
         for block in blocks:
@@ -47,19 +46,17 @@ def _record(
                 writer.append(block)
 
 
-def _labelled(theory: Theory, chain: xr.Dataset, blocks: Iterable[Block]) -> Iterator[Block]:
+def _labelled(theory: Theory, chain: Measurements, blocks: Iterable[Block]) -> Iterator[Block]:
     done = 0
     for block in _gathered(blocks):
         part = slice(done, done := done + len(block["basis"]))
-        block["signature"] = signature_of(
-            chain[theory.field].variable[part].values, theory.invariants
-        )
-        yield block | {name: chain[name].variable[part].values for name in NUMBER if name in chain}
+        block["signature"] = signature_of(chain.column(theory.field)[part], theory.invariants)
+        yield block | {name: chain.column(name)[part] for name in NUMBER if name in chain}
 
 
-def measure_chain(theory: Theory, chain: xr.Dataset, job: Any) -> None:
+def measure_chain(theory: Theory, chain: Measurements, job: Any) -> None:
     """Write the observables and the basis. Users' draws, which have no seed, get the probes."""
-    fields: Any = chain[theory.field].variable
+    fields = chain.column(theory.field)
     workers = Workers(label=f"{theory.key}, measuring")
     blocks = _labelled(
         theory, chain, measure(theory, fields, chain.attrs["seed"] == "none", workers)
@@ -77,9 +74,9 @@ def observable_in(theory: Theory, folder: str) -> str:
     raise InputError(f"{theory.key} has no folder {folder}")
 
 
-def ladder_chain(theory: Theory, chain: xr.Dataset, job: Any) -> None:
+def ladder_chain(theory: Theory, chain: Measurements, job: Any) -> None:
     """Write the ladder of the observable whose folder the job names; in ``raw_``, none of it."""
-    fields: Any = chain[theory.field].variable
+    fields = chain.column(theory.field)
     name = observable_in(theory, folder := job.wildcards["folder"])
     blocks = variates(
         theory,
