@@ -7,32 +7,29 @@ report: "workflow/report/study.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/inputs.smk"
 include: "workflow/rules/chains.smk"
 include: "workflow/rules/estimates.smk"
 include: "workflow/rules/analysis.smk"
-include: "workflow/rules/results.smk"
+include: "workflow/rules/calibration.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/tables.smk"
 include: "workflow/rules/targets.smk"
-include: "workflow/rules/run.smk"
 
 
 rule all:
-    """The paper, the generator variates and the bosonic theories."""
+    """The paper, the generator variates, the bosonic theories and your own ensembles."""
     default_target: True
     input:
         DEFAULT,
 
 
-follow_sources()
-
-
 onstart:
-    begin_run()
+    running.begin(workflow)
 
 
 onsuccess:
-    end_run(True)
+    running.end(workflow, plan, HOME, succeeded=True)
 
 
 onerror:
-    end_run(False)
+    running.end(workflow, plan, HOME, succeeded=False)

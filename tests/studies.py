@@ -69,10 +69,22 @@ class Study:
         with (self.folder / "src/sdcv" / module).open("a") as file:
             file.write("# edited\n")
 
+    def date_ahead(self, seconds=3600):
+        """As a copy from a machine with another clock may."""
+        for path in (self.folder / "results").rglob("*"):
+            os.utime(path, 2 * (time.time() + seconds,))
+
+    def sdcv(self, *words):
+        command = [sys.executable, "-m", "sdcv", *words]
+        done = subprocess.run(
+            command, cwd=self.folder, env=self.environment, capture_output=True, text=True
+        )
+        return done.stdout + done.stderr
+
     @contextmanager
     def checkpointing(self):
         """Meanwhile, chains crawl and save their state at every step."""
-        path = self.folder / "src/sdcv/study/stages/sampling.py"
+        path = self.folder / "src/sdcv/jobs/chains/sampling.py"
         source = path.read_text()
         path.write_text(
             source.replace("SECONDS = 10.0", "SECONDS = 0").replace(

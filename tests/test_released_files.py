@@ -12,14 +12,14 @@ from numpy.testing import assert_allclose
 from support import DATA, ROOT, measurements_of
 
 import sdcv
+from sdcv.jobs.chains.importing import import_chain
+from sdcv.jobs.chains.sampling import sample_chain
+from sdcv.jobs.config import load_config
+from sdcv.jobs.plan import Plan
+from sdcv.jobs.requests import Request
 from sdcv.pipeline.check import check
 from sdcv.pipeline.estimate import estimate
 from sdcv.storage.receipts import open_taken
-from sdcv.study.config import load_config
-from sdcv.study.plan import Plan
-from sdcv.study.requests import Request
-from sdcv.study.stages.importing import import_chain
-from sdcv.study.stages.sampling import sample_chain
 from sdcv.theories.registry import theory_of
 
 STORED = DATA / "release_1_1"

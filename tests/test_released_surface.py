@@ -10,8 +10,8 @@ from support import DATA, ROOT
 
 import sdcv
 from sdcv.cli.main import main
-from sdcv.study.config import load_config
-from sdcv.study.plan import Plan
+from sdcv.jobs.config import load_config
+from sdcv.jobs.plan import Plan
 
 FITTING = "ridge=0.01, train_fraction=0.5"
 CALLS = {

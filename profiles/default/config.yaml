@@ -2,3 +2,5 @@
 cores: all
 rerun-incomplete: true
 scheduler: greedy
+# `--quiet host` on the command line brings back Snakemake's lines on each job.
+quiet: [rules, host]

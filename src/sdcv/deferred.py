@@ -1,6 +1,6 @@
 """Libraries that take long to import, loaded when first used.
 
-The Snakefile imports every job's function, and a dry run must not pay for all of these.
+Every job of the workflow is a new process, and most of them need few of these.
 """
 
 from importlib import import_module

@@ -24,6 +24,12 @@ def fsync(descriptor, original=os.fsync):
     original(descriptor)
 os.fsync = fsync
 """
+# Ends a job as the kernel does when memory runs out.
+KILL = """
+import os, sys
+if sys.orig_argv[-1].endswith("job.py"):
+    os.fsync = lambda descriptor: os.kill(os.getpid(), 9)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +99,16 @@ def test_damaged_and_newer_files_are_named_with_their_cure(undisturbed, tmp_path
     assert f"{name} is truncated or damaged" in output and "Traceback" not in output
     (study.folder / name).unlink()
     study.run(TARGET, *SETTING)
+    assert study.checksums() == undisturbed.checksums()
+
+
+def test_a_job_that_is_killed_is_named_and_costs_no_chain(undisturbed, tmp_path):
+    study, chain = undisturbed.moved_to(tmp_path), f"{FOLDER}/configurations/chain_000.nc"
+    (study.folder / "src/sitecustomize.py").write_text(KILL)
+    longer = [word.replace("500", "520") for word in SETTING]
+    output = study.run(chain, *longer, succeeds=False)
+    assert "job sample_chain for" in output and "too much memory" in output
+    assert "message: None" not in output
     assert study.checksums() == undisturbed.checksums()
 
 

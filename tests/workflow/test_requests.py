@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,6 +24,8 @@ NEW = "results/ensembles/L4x6_gsq0.5_m0.1"
             ["-n", "results/ensembles/L512x512_gsq1_m1/check.nc", "--config", "default_draws=1e7"],
             "GB of disk",
         ),
+        (["results/figures/fit.png", "--config", "fit=null"], "the config has no section fit"),
+        (["results/figures/virial.png", "--config", "oscillator=null"], "is null in the config"),
         ([f"{NEW}/estimates/best.nc"], "unknown method 'best'"),
         ([f"{NEW}/estimates/dense.nc", "--config", "dense={memory_gb: 1e-6}"], "GB of memory"),
     ],
@@ -62,8 +65,7 @@ def test_own_files_go_through_the_same_rules_and_the_same_check(fresh):
     assert not (fresh.folder / wrong).exists() and "sample_chain" not in output
     stored = sdcv.load(fresh.folder / NEW / "estimates/generator.nc")
     np.testing.assert_allclose(stored["improved"], model.improve(chains)["improved"], atol=1e-9)
-    os.utime(fresh.folder / "b.txt", (0, 0))
-    assert fresh.planned(f"{NEW}/check.nc", "--config", setting)["import_chain"] == 1
+    assert "give the same files to sdcv improve" in output
 
 
 def test_a_study_of_only_ones_own_ensembles_ends_with_their_results(tmp_path):
@@ -95,6 +97,26 @@ def test_a_study_of_only_ones_own_ensembles_ends_with_their_results(tmp_path):
     )
 
 
+def test_a_users_modules_and_an_unwritable_home_do_no_harm(tmp_path):
+    (tmp_path / "random.py").write_text("raise SystemExit('this was imported')")
+    (tmp_path / "home").touch()  # no folder can be made below a file, even by root
+    outside = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}
+    done = subprocess.run(
+        [
+            Path(sys.executable).with_name("sdcv"),
+            "run",
+            f"{NEW}/check.nc",
+            "--config",
+            "default_draws=30",
+        ],
+        cwd=tmp_path,
+        env=outside | {"HOME": str(tmp_path / "home")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0 and (tmp_path / NEW / "check.nc").exists(), done.stderr
+
+
 def test_a_users_shell_rule_runs_as_written_beside_ours(fresh):
     with (fresh.folder / "Snakefile").open("a") as file:
         file.write(
@@ -105,7 +127,7 @@ def test_a_users_shell_rule_runs_as_written_beside_ours(fresh):
     assert (fresh.folder / "results/mine.txt").read_text() == "done\n"
 
 
-def test_a_users_handler_runs_as_written_after_served_jobs(fresh):
+def test_a_users_handler_runs_as_written_after_ours(fresh):
     with (fresh.folder / "Snakefile").open("a") as file:
         file.write("\nonsuccess:\n    shell('for word in a b; do echo $word; done > mine.txt')\n")
     fresh.run(f"{NEW}/estimates/generator.nc", f"{NEW}/estimates/dense.nc")

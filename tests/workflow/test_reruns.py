@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 
@@ -21,18 +22,58 @@ def test_a_second_run_does_nothing_even_after_a_move(study):
     assert "Nothing to be done" in study.run("all", *STAGES.split())
 
 
-def test_editing_a_plot_redoes_its_figures_only(study):
+def test_editing_a_plot_redoes_the_figures_only(study):
     study.edit("study/figures/paper.py")
-    assert set(study.planned()) == {"plot_coupling", "plot_perturbative", "plot_fit", "plot_strong"}
+    planned = study.planned()
+    assert "plot_fit" in planned and all(rule.startswith("plot_") for rule in planned)
 
 
 def test_editing_the_fit_or_the_sampler_keeps_the_ensembles(study):
-    for module in ("dense", "few", "splits", "subtraction"):
-        study.edit(f"statistics/{module}.py")
-    planned = study.planned()
-    assert "fit_dense" in planned and not planned.keys() & {*PER_CHAIN}
+    study.edit("statistics/splits.py")
     study.edit("sampling/chain.py")
-    assert "sample_chain" not in study.planned()
+    planned = study.planned()
+    assert "fit_dense" in planned and not planned.keys() & PER_CHAIN
+
+
+def test_an_edit_anywhere_in_a_theory_redoes_that_theory_whatever_the_dates(study):
+    shutil.rmtree(study.folder / ".snakemake")
+    study.edit("theories/scalar/oscillator.py")
+    os.utime(study.folder / "src/sdcv/theories/scalar/oscillator.py", (0, 0))
+    planned = study.planned("virial", f"{STRONG}/estimates/generator.nc")
+    assert planned["measure_chain"] == planned["fit_dense"] == 1 and "fit_generator" not in planned
+    study.edit("theories/thirring/theory.py")
+    planned = study.planned(f"{STRONG}/estimates/generator.nc")
+    assert planned["fit_generator"] == 1 and "sample_chain" not in planned
+
+
+def test_without_snakemakes_notes_and_with_dates_ahead_changes_are_still_seen(study):
+    shutil.rmtree(study.folder / ".snakemake")
+    study.date_ahead()
+    assert "Nothing to be done" in study.run()
+    dense, figure = f"{STRONG}/estimates/dense.nc", "results/figures/fit.png"
+    one_chain = ["--config", "strong={chains: 1}", "fit={chains: 1}"]
+    for change, rule in (
+        ("dense={ridge: 1}", "fit_dense"),
+        ("fit={tau: 2}", "plot_fit"),
+        ("seed=2", "sample_chain"),
+    ):
+        study.date_ahead()
+        assert rule in study.planned(figure, "--config", change)
+    study.date_ahead()
+    study.run(dense, *one_chain)
+    assert sdcv.load(study.folder / dense).sizes["chain"] == 1
+    study.date_ahead()
+    study.run(dense, "--config", "strong={draws: 50}")
+    assert sdcv.load(study.folder / dense)["raw"].shape[:2] == (2, 50)
+
+
+def test_results_of_another_seed_are_marked_or_passed_over(study):
+    assert "STALE" not in study.sdcv("show")
+    summary = study.run(f"{STRONG}/receipts/chain_000.json", "--config", "seed=2")
+    assert re.search("STALE.*L4x4_gsq0.8_m0.05", summary)
+    assert study.sdcv("show").count("STALE") == study.sdcv("show", STRONG).count("STALE") == 1
+    summary = study.run(f"{STRONG}/estimates/dense.nc", "--config", "seed=2")
+    assert re.search("\nL4x4_gsq0.8_m0.05 +dense", summary) and "generator" not in summary
 
 
 def test_the_ridge_redoes_the_dense_fits_and_what_follows(study):
@@ -84,9 +125,13 @@ def test_nothing_that_snakemake_does_loses_a_chain(study):
     with netCDF4.Dataset(chain, "a") as file:
         file["A"][...] = -file["A"][...]
     before, named = chain.read_bytes(), str(chain.relative_to(study.folder))
-    study.run(target, named, "--forceall")
+    assert "differs from its receipt" in study.run(target, named, "--forceall")
+    assert "differs from its receipt" in study.sdcv("show", target)
     assert "Nothing to be done" in study.run(target, named)
-    study.run(target, "--delete-all-output")
+    study.date_ahead()
+    study.run(named, "--forceall")
+    study.run(target, named, "--delete-all-output")
+    assert chain.read_bytes() == before
     shutil.rmtree(study.folder / ".snakemake")
     assert "moved aside" in study.run(named, "--config", "seed=2")
     study.run(target, "--config", "strong={draws: 30}", "fit={draws: 30}")

@@ -1,137 +1,301 @@
-from sdcv.study.analysis import comparison, gauge, learning, masses, paper
-from sdcv.study.benchmarks import costs, growth
-from sdcv.study.calibration import alarms, coverage, spectrum, zero_modes
-from sdcv.theories.thirring.theory import ThirringTheory
-
-SEED, RIDGE = {"seed": settings["seed"]}, {"ridge": settings["dense"]["ridge"]}
-LONG = {"uses": doubling(mem_mb=3000, runtime=60), "group": None}
-ANALYSED = set()
+# The numbers behind the figures and tables.
 
 
-def analyse(name, function, data, params={}, output=None, uses=None, group="summary"):
-    """A rule that writes results/analysis/<output>.nc."""
-    output = output or name.removeprefix("analyse_")
-    ANALYSED.add(analysis(output))
-    work(name, function, data, [analysis(output)], f"analysis/{output}", params, uses, group)
+rule analyse_weak:
+    """The perturbative estimator on the first draws at weak coupling."""
+    input:
+        measurements=chains_of(plan.weak, "measurements"),
+        basis=chains_of(plan.weak, "basis"),
+        after=files_of([plan.weak], "check"),
+        now=if_stale("analyse_weak"),
+    output:
+        "results/analysis/perturbative.nc",
+    log:
+        "results/logs/analysis/perturbative.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("project", [plan.weak]),
+    params:
+        call="sdcv.study.analysis.paper:correlator",
+        code=code_digest(ANALYSING),
+        draws=setting("weak", "figure_draws"),
+    script:
+        "../scripts/job.py"
 
 
-def setting(section, *names):
-    return {name: settings[section][name] for name in names}
+rule analyse_strong:
+    """The estimator at a fixed trial mass, on the first draws at strong coupling."""
+    input:
+        measurements=chains_of(plan.strong, "measurements"),
+        basis=chains_of(plan.strong, "basis"),
+        after=files_of([plan.strong], "check"),
+        now=if_stale("analyse_strong"),
+    output:
+        "results/analysis/strong.nc",
+    log:
+        "results/logs/analysis/strong.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("project", [plan.strong]),
+    params:
+        call="sdcv.study.analysis.paper:correlator",
+        code=code_digest(ANALYSING),
+        draws=setting("strong", "figure_draws"),
+        trial_mass=setting("strong", "trial_mass"),
+    script:
+        "../scripts/job.py"
 
 
-def fermion_and_pion(wildcards):
+rule analyse_fit:
+    """The noise against the trial mass."""
+    input:
+        scan=one(files_of([plan.fit], "scan")),
+        dense=one(estimates_of([plan.fit], "dense")),
+        now=if_stale("analyse_fit"),
+    output:
+        "results/analysis/fit.nc",
+    log:
+        "results/logs/analysis/fit.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", [plan.fit]),
+    params:
+        call="sdcv.study.analysis.paper:fit",
+        code=code_digest(ANALYSING),
+        tau=setting("fit", "tau"),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_coupling:
+    """The noise against the coupling, raw and after the dense fit."""
+    input:
+        dense=estimates_of(plan.coupling, "dense"),
+        now=if_stale("analyse_coupling"),
+    output:
+        "results/analysis/coupling.nc",
+    log:
+        "results/logs/analysis/coupling.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.coupling),
+    params:
+        call="sdcv.study.analysis.paper:coupling",
+        code=code_digest(ANALYSING),
+        tau=setting("coupling", "tau"),
+        weak_limit=setting("coupling", "weak_limit"),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_masses:
     """The fermion by one method, and the raw pion."""
-    key = REGIMES[wildcards.regime]
-    return {
-        "estimates": estimates_of([key], wildcards.method)[0],
-        "pion": chains_of(key, "raw_pion"),
-    }
+    input:
+        estimates=lambda w: one(estimates_of([key_of(w)], w.method)),
+        pion=each_chain("raw_pion"),
+        now=if_stale("analyse_masses"),
+    output:
+        "results/analysis/masses_{regime}_{method}.nc",
+    log:
+        "results/logs/analysis/masses_{regime}_{method}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis"),
+    params:
+        call="sdcv.study.analysis.masses:with_raw_pion",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
 
 
-# The paper
-for regime, key in REGIMES.items():
-    trial = setting(regime, "trial_mass") if regime == "strong" else {}
-    data = checked(key, basis="basis") | {"theory_code": theory_sources(plan[key].theory, "scan")}
-    params = {"draws": settings[regime]["figure_draws"]} | trial
-    analyse(
-        f"analyse_{regime}",
-        paper.correlator,
-        data,
-        params,
-        regime if trial else "perturbative",
-        needs("project", [key]),
-    )
-if REGIMES:
-    uses, named = needs("analysis", REGIMES.values()), {"regime": "{regime}"}
-    analyse(
-        "analyse_masses",
-        masses.with_raw_pion,
-        fermion_and_pion,
-        named,
-        "masses_{regime}_{method}",
-        uses,
-    )
-    every_method = lambda w: {
-        "estimates": estimates_of([REGIMES[w.regime]], *ThirringTheory.methods)
-    }
-    analyse("analyse_methods", comparison.methods, every_method, named, "methods_{regime}", uses)
-if plan.fit:
-    data = {"scan": files_of([plan.fit], "scan")[0], "dense": estimates_of([plan.fit], "dense")[0]}
-    analyse(
-        "analyse_fit", paper.fit, data, setting("fit", "tau"), uses=needs("analysis", [plan.fit])
-    )
-if plan.coupling:
-    data, params = {"dense": estimates_of(plan.coupling, "dense")}, setting(
-        "coupling", "tau", "weak_limit"
-    )
-    analyse("analyse_coupling", paper.coupling, data, params, uses=needs("analysis", plan.coupling))
-    data = checked(plan.learning[-1], basis="basis", variates="variates")
-    analyse(
-        "analyse_learning",
-        learning.learning,
-        data,
-        RIDGE | setting("scan", "masses"),
-        uses=needs("lasso", plan.learning),
-    )
-analyse(
-    "analyse_dense_need",
-    learning.dense_need,
-    lambda w: checked(w.key, basis="basis"),
-    RIDGE,
-    "dense_need_{key}",
-    needs("lasso"),
-)
+rule analyse_methods:
+    """Every method on one ensemble."""
+    input:
+        estimates=lambda w: estimates_of([key_of(w)], *ensemble(w).theory.methods),
+        now=if_stale("analyse_methods"),
+    output:
+        "results/analysis/methods_{regime}.nc",
+    log:
+        "results/logs/analysis/methods_{regime}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis"),
+    params:
+        call="sdcv.study.analysis.comparison:methods",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
 
-# Ensembles side by side
-for output, function, keys, methods in (
-    ("gain_coupling", comparison.median_gains, plan.line, "dense perturbative generator"),
-    ("scaling", comparison.median_gains, plan.scaling, "perturbative scan generator8 generator"),
-    ("scalar", masses.scalar, plan.scalar, "dense lasso generator"),
-    ("virial", comparison.virial, plan.oscillator, "dense"),
-    ("spectrum", masses.spectrum, plan.spectrum, "generator pion"),
-    ("schwinger_outside", gauge.outside, plan.outside, "generator"),
-):
-    if keys:
-        analyse(
-            f"analyse_{output}",
-            function,
-            {"estimates": estimates_of(keys, *methods.split())},
-            uses=needs("analysis", keys),
-        )
 
-# Calibrations and timings, which sample for themselves
-if plan.exact:
-    params = (
-        SEED
-        | setting("coverage", "ensembles", "draws", "short_chains")
-        | {"given": lambda w: plan.exact[w.key]}
-    )
-    analyse("analyse_coverage", coverage.coverage_study, {}, params, "coverage_{key}", **LONG)
-if plan.zero_modes:
-    runs = lambda w: {name: plan.zero_modes[w.key][name] for name in ("draws", "runs_of")}
-    params = SEED | {"options": runs}
-    analyse("cover_zero_modes", zero_modes.coverage, {}, params, "zero_modes_{key}", **LONG)
-if settings["alarms"]:
-    pool = lambda w: {"pool": plan.gauge_alarms.get(w.key, {}).get("draws", 40_000)}
-    analyse(
-        "count_false_alarms",
-        alarms.false_alarms,
-        {},
-        SEED | setting("alarms", "trials") | {"options": pool},
-        "false_alarms_{key}",
-        **LONG,
-    )
-if settings["benchmark"]:
-    analyse(
-        "time_growth", growth.growth, {}, SEED | setting("benchmark", "extents"), "growth", **LONG
-    )
-sizes = lambda w: {name: plan.calibration[w.key][name] for name in ("ensembles", "draws")}
-analyse(
-    "calibrate_masses",
-    spectrum.calibration,
-    {},
-    SEED | {"options": sizes},
-    "calibration_{key}",
-    **LONG,
-)
-analyse("time_draws", costs.costs, {}, SEED, "costs_{key}", needs("variates"), None)
+rule analyse_dense_need:
+    """How many draws the dense fit needs."""
+    input:
+        measurements=each_chain("measurements"),
+        basis=each_chain("basis"),
+        after=check_file,
+        now=if_stale("analyse_dense_need"),
+    output:
+        "results/analysis/dense_need_{key}.nc",
+    log:
+        "results/logs/analysis/dense_need_{key}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("lasso"),
+    params:
+        call="sdcv.study.analysis.learning:dense_need",
+        code=code_digest(ANALYSING),
+        ridge=settings["dense"]["ridge"],
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_learning:
+    """The gain of every method against the number of fitting draws."""
+    input:
+        measurements=chains_of(one(plan.learning[-1:]), "measurements"),
+        basis=chains_of(one(plan.learning[-1:]), "basis"),
+        variates=chains_of(one(plan.learning[-1:]), "variates"),
+        after=files_of([one(plan.learning[-1:])], "check"),
+        now=if_stale("analyse_learning"),
+    output:
+        "results/analysis/learning.nc",
+    log:
+        "results/logs/analysis/learning.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("lasso", plan.learning),
+    params:
+        call="sdcv.study.analysis.learning:learning",
+        code=code_digest(ANALYSING),
+        ridge=settings["dense"]["ridge"],
+        masses=settings["scan"]["masses"],
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_gain_coupling:
+    """Median gains against the coupling."""
+    input:
+        estimates=estimates_of(plan.line, "dense", "perturbative", "generator"),
+        now=if_stale("analyse_gain_coupling"),
+    output:
+        "results/analysis/gain_coupling.nc",
+    log:
+        "results/logs/analysis/gain_coupling.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.line),
+    params:
+        call="sdcv.study.analysis.comparison:median_gains",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_scaling:
+    """Median gains against the volume."""
+    input:
+        estimates=estimates_of(plan.scaling, "perturbative", "scan", "generator8", "generator"),
+        now=if_stale("analyse_scaling"),
+    output:
+        "results/analysis/scaling.nc",
+    log:
+        "results/logs/analysis/scaling.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.scaling),
+    params:
+        call="sdcv.study.analysis.comparison:median_gains",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_scalar:
+    """The gains and masses of φ⁴ theory."""
+    input:
+        estimates=estimates_of(plan.scalar, "dense", "lasso", "generator"),
+        now=if_stale("analyse_scalar"),
+    output:
+        "results/analysis/scalar.nc",
+    log:
+        "results/logs/analysis/scalar.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.scalar),
+    params:
+        call="sdcv.study.analysis.masses:scalar",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_virial:
+    """The oscillator's kinetic energy against the lattice spacing."""
+    input:
+        estimates=estimates_of(plan.oscillator, "dense"),
+        now=if_stale("analyse_virial"),
+    output:
+        "results/analysis/virial.nc",
+    log:
+        "results/logs/analysis/virial.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.oscillator),
+    params:
+        call="sdcv.study.analysis.comparison:virial",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_spectrum:
+    """Thirring masses beside exact ones."""
+    input:
+        estimates=estimates_of(plan.spectrum, "generator", "pion"),
+        now=if_stale("analyse_spectrum"),
+    output:
+        "results/analysis/spectrum.nc",
+    log:
+        "results/logs/analysis/spectrum.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.spectrum),
+    params:
+        call="sdcv.study.analysis.masses:spectrum",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule analyse_schwinger_outside:
+    """Schwinger results beside exact or published ones."""
+    input:
+        estimates=estimates_of(plan.outside, "generator"),
+        now=if_stale("analyse_schwinger_outside"),
+    output:
+        "results/analysis/schwinger_outside.nc",
+    log:
+        "results/logs/analysis/schwinger_outside.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("analysis", plan.outside),
+    params:
+        call="sdcv.study.analysis.gauge:outside",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"

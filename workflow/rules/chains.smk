@@ -1,96 +1,103 @@
-from sdcv.study.stages.importing import import_chain
-from sdcv.study.stages.measure import ladder_chain, measure_chain
-from sdcv.study.stages.sampling import sample_chain
+# The jobs of one chain.
+#
+# Snakemake may delete any output, so a chain is none. Its job writes a receipt, on which later rules
+# depend. `update` keeps the old receipt for the job to compare the chain with.
 
 
-# The template of every rule that does work. `call` names a function; see sdcv.study.job.
-rule _job:
+rule sample_chain:
+    """Sample a chain, or continue it, or find that it is long enough."""
+    input:
+        now=if_unanswered,
+    output:
+        update("results/{family}/{key}/receipts/chain_{chain}.json"),
     log:
-        "results/logs/job.log",
+        "results/logs/{family}/{key}/sample_{chain}.log",
+    wildcard_constraints:
+        key=f"(?!(?:{IMPORTED_KEYS})/)[^/]+",
+    priority: largest_first
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        **doubling(mem_mb=1000, runtime=5),
+        **needs("sample"),
+    params:
+        call="sdcv.jobs.chains.sampling:sample_chain",
+        request=request,
     script:
         "../scripts/job.py"
 
 
-# Sample a chain, or continue it, or find that it is long enough.
-use rule _job as sample_chain with:
+rule import_chain:
+    """Copy one of the user's chains into our layout."""
     input:
-        after=with_room("configurations", clock),
+        now=if_unanswered,
     output:
-        RECEIPT,
-    log:
-        "results/logs/{family}/{key}/sample_{chain}.log",
-    wildcard_constraints:
-        key=f"(?!(?:{IMPORTED})/)[^/]+",
-    priority: largest_first
-    resources:
-        **needs("sample"),
-    params:
-        call=call(sample_chain),
-        request=request,
-
-
-# Copy one of the user's chains into our layout.
-use rule _job as import_chain with:
-    input:
-        after=with_room("configurations", clock),
-    output:
-        RECEIPT,
+        update("results/{family}/{key}/receipts/chain_{chain}.json"),
     log:
         "results/logs/{family}/{key}/import_{chain}.log",
     wildcard_constraints:
-        key=IMPORTED,
+        key=IMPORTED_KEYS,
+    conda:
+        ENVIRONMENT
     resources:
         **needs("import"),
     params:
-        call=call(import_chain),
+        call="sdcv.jobs.chains.importing:import_chain",
         request=request,
+    script:
+        "../scripts/job.py"
 
 
-localrules:
-    keep_chain,
-
-
-# A chain asked for by its path. Snakemake leaves an output marked update() in place.
 rule keep_chain:
+    """Let a chain be asked for by its path.
+
+    It stands under `log`, which can be asked for like an output, and which Snakemake keeps after a
+    failure. Never give this rule an action: Snakemake clears a log before it runs one.
+    """
     input:
-        RECEIPT,
-    output:
-        update("results/{family}/{key}/configurations/chain_{chain}.nc"),
+        "results/{family}/{key}/receipts/chain_{chain}.json",
+    log:
+        "results/{family}/{key}/configurations/chain_{chain}.nc",
+    localrule: True
 
 
-# The observables and the basis.
-use rule _job as measure_chain with:
+rule measure_chain:
+    """The observables and the basis."""
     input:
-        chain=with_room("basis", RECEIPT),
-        theory_code=code("observables", "action"),
+        chain=receipt_for_basis,
+        now=if_stale("measure_chain"),
     output:
         "results/{family}/{key}/measurements/chain_{chain}.nc",
         "results/{family}/{key}/basis/chain_{chain}.nc",
     log:
         "results/logs/{family}/{key}/measure_{chain}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **needs("measure"),
     params:
-        call=call(measure_chain),
+        call="sdcv.jobs.stages.measure:measure_chain",
+        code=code_for_theory(MEASURING),
+    script:
+        "../scripts/job.py"
 
 
-# An observable's ladder of variates, or the observable alone.
-use rule _job as generator_chain with:
+rule generator_chain:
+    """An observable's ladder of variates; in a folder raw_<name>, the observable alone."""
     input:
-        chain=with_room("{folder}", RECEIPT),
-        theory_code=code("variates"),
+        chain=receipt_for_ladder,
+        now=if_stale("generator_chain"),
     output:
         "results/{family}/{key}/{folder}/chain_{chain}.nc",
     log:
         "results/logs/{family}/{key}/{folder}_{chain}.log",
     wildcard_constraints:
         folder=r"\w*variates|raw_\w+",
+    conda:
+        ENVIRONMENT
     resources:
         **needs("{folder}"),
     params:
-        call=call(ladder_chain),
+        call="sdcv.jobs.stages.measure:ladder_chain",
+        code=code_for_theory(MEASURING),
+    script:
+        "../scripts/job.py"

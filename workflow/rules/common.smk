@@ -1,63 +1,40 @@
-import gc
+# The config, the plan that follows from it, and the functions that the rules use.
+#
+# A rule that does work names a function of the package in its param `call`, and the folders whose
+# code can change its result in its param `code`. See sdcv.jobs.job and sdcv.jobs.staleness.
+
 import math
 import os
-import sys
-from contextlib import contextmanager
+import re
 from pathlib import Path
 
-from sdcv.errors import InputError, SdcvError
-from sdcv.study.config import load_config, read_yaml
-from sdcv.study.interpreter import make_interpreter_callable
-from sdcv.study.plan import Plan
-from sdcv.study.resources import memory_mb, minutes
-from sdcv.study.server import HANDOVER
-from sdcv.study.sources import call, sources, theory_sources
+from sdcv.errors import InputError
+from sdcv.jobs import running, snakemake_internals, staleness
+from sdcv.jobs.config import load_config, read_yaml
+from sdcv.jobs.disk import Budget
+from sdcv.jobs.plan import Plan
+from sdcv.jobs.requests import Request
+from sdcv.jobs.resources import memory_mb, minutes
+from sdcv.jobs.running import plainly
+from sdcv.jobs.stages.measure import observable_in
+from sdcv.jobs.staleness import ANALYSING, FITTING, MEASURING, PLOTTING, code_digest
+from sdcv.pipeline.estimate import LADDERS, require_method
 from sdcv.theories.registry import FAMILIES, theory_of
-
-gc.freeze()  # the collector need not scan the libraries again, nor at exit
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
+NOW = str(staleness.NOW)
+DISK = Budget()
 
-# One thread a job makes the numbers independent of the core count. Each file has one writer,
-# so HDF5's locks, which fail on network filesystems, are not needed. The last two make glibc
-# reuse the memory of large temporary arrays; fresh pages cost a third of the time at 128×128.
-JOB_VARIABLES = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")} | {
-    "HDF5_USE_FILE_LOCKING": "FALSE",
-    "MPLBACKEND": "agg",
-    "MALLOC_MMAP_MAX_": "0",
-    "MALLOC_TRIM_THRESHOLD_": "4000000000",
-}
-# Ctrl-C is ignored until the job's script takes it, so that it never shows a traceback.
-EXPORTS = " ".join(map("=".join, JOB_VARIABLES.items()))
-shell.prefix("set -euo pipefail; trap '' INT; export {EXPORTS}; {HANDOVER}")  # Snakemake fills it
-os.environ.update(HDF5_USE_FILE_LOCKING="FALSE")
-make_interpreter_callable()
-
-
-@contextmanager
-def plainly():
-    """End the run with an error's own message, and no traceback."""
-    try:
-        yield
-    except SdcvError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-
-
+running.prepare(workflow)
 with plainly():
     local = Path("config.yaml")
     settings = load_config(HOME, read_yaml(local) if local.exists() else {}, config)
     plan = Plan(settings)
 
+# The keys of the paper's two main ensembles. A section that is null in the config has no key.
 REGIMES = {name: key for name, key in (("weak", plan.weak), ("strong", plan.strong)) if key}
-
-# On a cluster, the jobs of a group take turns. So it asks for one CPU, whatever the login node has.
-workflow.register_resource("turn", 1)
-
-
-resource_scopes:
-    turn="local",
+IMPORTED_KEYS = "|".join(map(re.escape, plan.imported)) or "(?!)"
 
 
 wildcard_constraints:
@@ -67,14 +44,56 @@ wildcard_constraints:
     regime="weak|strong",
 
 
+# What the wildcards ask for
+
+
+def refuse(message):
+    with plainly():
+        raise InputError(message)
+
+
 def ensemble(wildcards):
+    """By the wildcard `key`, or `regime`."""
+    if regime := wildcards.get("regime"):
+        return plan[REGIMES.get(regime) or refuse(f"the config has no section {regime}")]
     with plainly():
         return plan[theory_of(wildcards.key, wildcards.get("family")).key]
 
 
+def key_of(wildcards):
+    return ensemble(wildcards).theory.key
+
+
+def request(wildcards):
+    with plainly():
+        return Request(ensemble(wildcards), int(wildcards.chain))
+
+
+def setting(section, name):
+    """A value of the config, from a section that may be null."""
+    return lambda _: (settings[section] or refuse(f"the config has no section {section}"))[name]
+
+
+def point_setting(points, name):
+    """A value of the config's entry for the wildcard `key`."""
+    return lambda w: (points.get(w.key) or refuse(f"the config has no such entry for {w.key}"))[
+        name
+    ]
+
+
+def ladder_method(wildcards):
+    """An observable's name in place of a method stands for its generator estimates."""
+    name = wildcards.method
+    return {"method": name} if name in LADDERS else {"method": "generator", "observable": name}
+
+
+# Paths
+
+
 def files_of(keys, *names):
-    """Files below the folder of each ensemble."""
-    return [f"results/{plan[key].theory.family}/{key}/{name}.nc" for key in keys for name in names]
+    """NetCDF files below the folder of each ensemble."""
+    folders = [f"results/{plan[key].theory.family}/{key}" for key in keys if key]
+    return [f"{folder}/{name}.nc" for folder in folders for name in names]
 
 
 def estimates_of(keys, *methods):
@@ -82,23 +101,118 @@ def estimates_of(keys, *methods):
 
 
 def chains_of(key, folder):
-    paths = files_of([key], *(f"{folder}/chain_{n:03d}" for n in plan[key].lengths))
-    return [path.removesuffix("nc") + "json" for path in paths] if folder == "receipts" else paths
+    """A stage's file for each chain of an ensemble."""
+    numbers = plan[key].lengths if key else ()
+    return files_of([key], *(f"{folder}/chain_{number:03d}" for number in numbers))
 
 
-def checked(key, **folders):
-    """An ensemble's measurements and these other folders, once it has passed its check."""
-    named = {name: chains_of(key, folder) for name, folder in folders.items()}
-    return {
-        "measurements": chains_of(key, "measurements"),
-        **named,
-        "after": files_of([key], "check"),
-    }
+def receipts_of(key):
+    return [str(Request(plan[key], number).receipt) for number in plan[key].lengths]
 
 
-def code(*names):
-    """The sources behind these files of the theory's folder."""
-    return lambda wildcards: theory_sources(ensemble(wildcards).theory, *names)
+def one(paths):
+    """The only path, or no input if the config has dropped its section."""
+    return paths[0] if paths else []
+
+
+def analyses(prefix, names):
+    return [f"results/analysis/{prefix}_{name}.nc" for name in dict.fromkeys(names) if name]
+
+
+def analysis_if(kept, name):
+    return f"results/analysis/{name}.nc" if kept else []
+
+
+def figure_files(**kept):
+    """The files of those figures that the config has data for."""
+    names = [name for name, data in kept.items() if data]
+    return expand("results/figures/{name}.{ending}", name=names, ending=["png", "pdf"])
+
+
+def table_files(**kept):
+    """The same for tables."""
+    names = [name for name, data in kept.items() if data]
+    return expand("results/tables/{name}.{ending}", name=names, ending=["csv", "tex"])
+
+
+# Inputs that are checked as the run is planned, so that bad requests are refused before any work
+
+
+def each_chain(folder):
+    return lambda wildcards: chains_of(key_of(wildcards), folder)
+
+
+def check_file(wildcards):
+    return files_of([key_of(wildcards)], "check")
+
+
+def basis_for(method):
+    def paths(wildcards):
+        theory = ensemble(wildcards).theory
+        with plainly():
+            require_method(method, theory.methods)
+            if method in ("dense", "lasso"):
+                plan.require_basis_fit(theory.key)
+        return chains_of(theory.key, "basis")
+
+    return paths
+
+
+def ladder_files(wildcards):
+    theory = ensemble(wildcards).theory
+    with plainly():
+        require_method(wildcards.method, [*theory.methods, *list(theory.observables)[1:]])
+    observable = theory.observables.get(wildcards.method)
+    return chains_of(theory.key, observable.folder if observable else "variates")
+
+
+def reserve_disk(wildcards, folder):
+    if snakemake_internals.is_main_process(workflow):
+        with plainly():
+            DISK.count(request(wildcards), folder)
+
+
+def receipt_for_basis(wildcards):
+    reserve_disk(wildcards, "basis")
+    return str(request(wildcards).receipt)
+
+
+def receipt_for_ladder(wildcards):
+    with plainly():
+        observable_in(ensemble(wildcards).theory, wildcards.folder)
+    reserve_disk(wildcards, wildcards.folder)
+    return str(request(wildcards).receipt)
+
+
+# What makes a job run again. An input that is marked ancient never does.
+
+
+def if_stale(rule_name):
+    """NOW, which is newer than any result, if the rule's outputs are stale."""
+
+    def trigger(wildcards):
+        job = snakemake_internals.planned_job(getattr(rules, rule_name), wildcards, without="now")
+        if job.takes_inputs and not job.inputs:
+            refuse(f"{job.outputs[0]} needs a section that is null in the config")
+        staleness.date_before_now(job.outputs)
+        return NOW if staleness.is_stale(job) else ancient(NOW)
+
+    return trigger
+
+
+def if_unanswered(wildcards):
+    """NOW, unless the stored chain is the one that the config asks for."""
+    reserve_disk(wildcards, "configurations")
+    staleness.date_before_now([request(wildcards).receipt])
+    return ancient(NOW) if request(wildcards).is_answered() else NOW
+
+
+def code_for_theory(folders):
+    """The digest of these folders, and of the ensemble's own theory."""
+    return lambda wildcards: code_digest(folders, ensemble(wildcards).theory)
+
+
+# What a job asks of a cluster
 
 
 def largest_first(wildcards):
@@ -106,71 +220,44 @@ def largest_first(wildcards):
     return math.prod(ensemble(wildcards).theory.shape)
 
 
-def doubling(**amounts):
-    """Resources that double with each retry."""
-
-    def doubled(amount):
-        of = amount if callable(amount) else lambda wildcards: amount
-        return lambda wildcards, attempt: of(wildcards) << (attempt - 1)
-
-    turn = {"turn": lambda wildcards: int(workflow.non_local_exec)}
-    return {name: doubled(amount) for name, amount in amounts.items()} | turn
+def doubling(mem_mb, runtime):
+    """Fixed resources, which double with each retry."""
+    return {
+        "mem_mb": lambda wildcards, attempt: mem_mb << (attempt - 1),
+        "runtime": lambda wildcards, attempt: runtime << (attempt - 1),
+    }
 
 
-def needs(stage, keys=()):
-    """For one chain, one ensemble, or the largest of `keys`. A stage may hold wildcards."""
+def needs(stage, keys=None):
+    """Resources for one chain, one ensemble, or the largest of `keys`. They double as well."""
 
-    def largest(request):
-        return lambda wildcards: max(
-            request(
-                stage.format(**wildcards),
-                e.theory,
-                e.draws if "chain" in wildcards.keys() else e.total,
-            )
-            for e in [plan[key] for key in keys] or [ensemble(wildcards)]
-        )
+    def amount(estimate):
+        def for_job(wildcards, attempt):
+            ensembles = [plan[key] for key in keys if key] if keys else [ensemble(wildcards)]
+            name, per_chain = stage.format(**wildcards), "chain" in wildcards.keys()
+            amounts = [
+                estimate(name, e.theory, e.draws if per_chain else e.total) for e in ensembles
+            ]
+            return max(amounts) << (attempt - 1)
 
-    return doubling(mem_mb=largest(memory_mb), runtime=largest(minutes))
+        return for_job
 
-
-def analyses(*names):
-    return [f"results/analysis/{name}.nc" for name in names]
+    return {"mem_mb": amount(memory_mb), "runtime": amount(minutes)}
 
 
-def analysis(name):
-    return analyses(name)[0]
+SHORT_JOB = doubling(mem_mb=1000, runtime=2)
+LONG_JOB = doubling(mem_mb=3300, runtime=90)
 
+# The analyses that several figures and tables show
+PAPER_METHODS = {"weak": "perturbative", "strong": "scan"}
+PAPER_MASSES = analyses("masses", [f"{regime}_{PAPER_METHODS[regime]}" for regime in REGIMES])
+COMPARISONS = analyses("methods", REGIMES)
+COVERAGES = analyses("coverage", plan.exact)
+CALIBRATIONS = analyses("calibration", plan.calibration)
+ALARM_KEYS = [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms] if settings["alarms"] else []
 
-def follow_sources():
-    """Make each rule depend on the modules that its function imports; a chain on none."""
-    for each in workflow.rules:
-        if "call" in each.params.keys() and "request" not in each.params.keys():
-            each.input_modifier = workflow.modifier.path_modifier
-            each.set_input(code=sources(each.params.call.split(":")[0]))
-
-
-def work(name, function, data, outputs, log, params={}, uses=None, group="summary"):
-    """As `_job`, for the jobs that a table lists, whose names are known only here."""
-
-    rule:
-        name:
-            name
-        input:
-            *([unpack(data)] if callable(data) else []),
-            **({} if callable(data) else data),
-        output:
-            *outputs,
-        log:
-            f"results/logs/{log}.log",
-        group:
-            group
-        conda:
-            ENVIRONMENT
-        threads: 1
-        resources:
-            **(uses or doubling(mem_mb=700, runtime=2)),
-        params:
-            **params,
-            call=call(function),
-        script:
-            "../scripts/job.py"
+# The report's first page shows these, if a run has made them.
+FRONT_PAGE = {"table": "results/tables/headline.csv", "figure": "results/figures/gain_tau.png"}
+config["front_page"] = {
+    name: os.path.abspath(path) for name, path in FRONT_PAGE.items() if os.path.exists(path)
+}

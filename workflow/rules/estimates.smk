@@ -1,153 +1,166 @@
-from sdcv.study.figures.ensemble import ensemble as ensemble_plot
-from sdcv.pipeline.check import check
-from sdcv.pipeline.estimate import estimate
-from sdcv.study.stages.coefficients import coefficients, scan
+# The jobs of one ensemble: its check, and the estimates of each method.
 
 
-# The basis's own zero mean. No estimate is made from an ensemble that fails.
-use rule _job as check_ensemble with:
+rule check_ensemble:
+    """The zero-mean check. No estimate is made from an ensemble that fails it."""
     input:
-        measurements=lambda wildcards: chains_of(ensemble(wildcards).theory.key, "measurements"),
-        basis=lambda wildcards: chains_of(ensemble(wildcards).theory.key, "basis"),
-        theory_code=code("identities"),
+        measurements=each_chain("measurements"),
+        basis=each_chain("basis"),
+        now=if_stale("check_ensemble"),
     output:
         "results/{family}/{key}/check.nc",
     log:
         "results/logs/{family}/{key}/check.log",
-    group:
-        "fits"
+    conda:
+        ENVIRONMENT
     resources:
         **needs("check"),
     params:
-        call=call(check),
+        call="sdcv.jobs.stages.fits:check_ensemble",
+        code=code_for_theory(FITTING),
+    script:
+        "../scripts/job.py"
 
 
-# A coefficient for every basis variate, with a ridge.
-use rule _job as fit_dense with:
+rule fit_dense:
+    """A coefficient for every basis variate, with a ridge."""
     input:
-        fit_inputs("dense"),
+        measurements=each_chain("measurements"),
+        variates=basis_for("dense"),
+        after=check_file,
+        now=if_stale("fit_dense"),
     output:
         "results/{family}/{key}/estimates/dense.nc",
     log:
         "results/logs/{family}/{key}/dense.log",
-    group:
-        "fits"
+    conda:
+        ENVIRONMENT
     resources:
         **needs("dense"),
     params:
-        call=call(estimate),
+        call="sdcv.jobs.stages.fits:fit",
+        code=code_for_theory(FITTING),
         method="dense",
         ridge=settings["dense"]["ridge"],
         train_fraction=settings["train_fraction"],
+    script:
+        "../scripts/job.py"
 
 
-# The sparse fit.
-use rule _job as fit_lasso with:
+rule fit_lasso:
+    """The sparse fit."""
     input:
-        fit_inputs("lasso"),
+        measurements=each_chain("measurements"),
+        variates=basis_for("lasso"),
+        after=check_file,
+        now=if_stale("fit_lasso"),
     output:
         "results/{family}/{key}/estimates/lasso.nc",
     log:
         "results/logs/{family}/{key}/lasso.log",
+    conda:
+        ENVIRONMENT
     resources:
         **needs("lasso"),
     params:
-        call=call(estimate),
+        call="sdcv.jobs.stages.fits:fit",
+        code=code_for_theory(FITTING),
         method="lasso",
         train_fraction=settings["train_fraction"],
+    script:
+        "../scripts/job.py"
 
 
-# Leading-order coefficients, with no Monte Carlo input.
-use rule _job as perturbative_coefficients with:
+rule perturbative_coefficients:
+    """Leading-order coefficients, with no Monte Carlo input."""
+    input:
+        now=if_stale("perturbative_coefficients"),
     output:
         "results/{family}/{key}/coefficients.nc",
     log:
         "results/logs/{family}/{key}/coefficients.log",
     wildcard_constraints:
         family="ensembles",
-    group:
-        "fits"
+    conda:
+        ENVIRONMENT
     resources:
         **needs("project"),
     params:
-        call=call(coefficients),
+        call="sdcv.jobs.stages.fits:coefficients",
+        code=code_for_theory(MEASURING),
+    script:
+        "../scripts/job.py"
 
 
-# The perturbative estimator.
-use rule _job as apply_coefficients with:
+rule apply_coefficients:
+    """The perturbative estimator."""
     input:
-        fit_inputs("perturbative"),
+        measurements=each_chain("measurements"),
+        variates=basis_for("perturbative"),
         coefficients="results/{family}/{key}/coefficients.nc",
+        after=check_file,
+        now=if_stale("apply_coefficients"),
     output:
         "results/{family}/{key}/estimates/perturbative.nc",
     log:
         "results/logs/{family}/{key}/perturbative.log",
-    group:
-        "fits"
+    conda:
+        ENVIRONMENT
     resources:
         **needs("project"),
     params:
-        call=call(estimate),
+        call="sdcv.jobs.stages.fits:fit",
+        code=code_for_theory(FITTING),
         method="perturbative",
+    script:
+        "../scripts/job.py"
 
 
-# The two-parameter scan, and the estimator that it selects.
-use rule _job as fit_scan with:
+rule fit_scan:
+    """The two-parameter scan, and the estimator that it selects."""
     input:
-        fit_inputs("scan"),
+        measurements=each_chain("measurements"),
+        variates=basis_for("scan"),
+        after=check_file,
+        now=if_stale("fit_scan"),
     output:
         "results/{family}/{key}/estimates/scan.nc",
         "results/{family}/{key}/scan.nc",
     log:
         "results/logs/{family}/{key}/scan.log",
-    group:
-        "fits"
+    conda:
+        ENVIRONMENT
     resources:
         **needs("project"),
     params:
-        call=call(scan),
+        call="sdcv.jobs.stages.fits:scan",
+        code=code_for_theory(FITTING),
         masses=settings["scan"]["masses"],
         train_fraction=settings["train_fraction"],
+    script:
+        "../scripts/job.py"
 
 
-# A ladder, cross-fitted. Any unknown method comes here too, to be told the known ones.
-use rule _job as fit_generator with:
+rule fit_generator:
+    """A ladder, cross-fitted. An unknown method comes here too, to be told the known ones."""
     input:
-        fit_inputs("{method}"),
+        measurements=each_chain("measurements"),
+        variates=ladder_files,
+        after=check_file,
+        now=if_stale("fit_generator"),
     output:
         "results/{family}/{key}/estimates/{method}.nc",
     log:
         "results/logs/{family}/{key}/{method}.log",
     wildcard_constraints:
         method=r"(?!(?:dense|lasso|perturbative|scan)\.nc)[^/]+",
-    group:
-        "fits"
+    conda:
+        ENVIRONMENT
     resources:
         **needs("ladder"),
     params:
-        call=call(estimate),
-        options=ladder_options,
-
-
-# One ensemble's correlator and effective mass.
-use rule _job as plot_ensemble with:
-    input:
-        estimates=lambda wildcards: estimates_of([ensemble(wildcards).theory.key], "generator")[0],
-    output:
-        report(
-            "results/figures/{key}.png",
-            caption="../report/ensemble.rst",
-            category="Your ensembles",
-            labels={"result": "{key}"},
-        ),
-        "results/figures/{key}.pdf",
-    log:
-        "results/logs/figures/{key}.log",
-    wildcard_constraints:
-        key=r"L\d[^/]*",
-    group:
-        "summary"
-    resources:
-        **needs("analysis"),
-    params:
-        call=call(ensemble_plot),
+        call="sdcv.jobs.stages.fits:fit",
+        code=code_for_theory(FITTING),
+        options=ladder_method,
+    script:
+        "../scripts/job.py"

@@ -1,65 +1,176 @@
-import os
+# The named targets. Whatever needs a section that is null in the config is left out.
 
-from sdcv.study.snapshot import refresh
+BOTH = list(REGIMES.values())
+HAS_PAPER = BOTH or plan.fit or plan.coupling
 
-BOTH, FIT = list(REGIMES.values()), [plan.fit] if plan.fit else []
-DEFAULT = [
-    *results_of("Paper", "Generator", "Bosonic"),
-    *(["results/numbers.tex"] if QUOTED else []),
-    *(path for key in plan.extra for path in figure_files(key)),
-    *estimates_of(plan.extra, "generator"),
+CLAIMS = ["results/claims.csv", "results/tables/claims.tex"] if HAS_PAPER else []
+MASSES = figure_files(masses=BOTH) + table_files(masses=BOTH)
+PAPER = [
+    *figure_files(coupling=plan.coupling, perturbative=plan.weak, fit=plan.fit, strong=plan.strong),
+    *MASSES,
+    *CLAIMS,
 ]
-ON_REQUEST = [*results_of("On request")]
-
-
-localrules:
-    reference,
-
-
-# name: (what it makes, its files)
-TARGETS = {
-    "paper": ("The figures, masses and claims of arXiv:2404.10707.", results_of("Paper")),
-    "ensembles": ("Every ensemble's chains.", [chains_of(k, "receipts") for k in plan.keys]),
-    "measurements": ("Their observables.", [chains_of(k, "measurements") for k in plan.keys]),
-    "checks": ("Their zero-mean checks.", files_of(plan.keys, "check")),
-    "dense": ("The dense fits.", estimates_of(plan.coupling + FIT + BOTH, "dense")),
-    "perturbative": ("The perturbative estimates.", estimates_of(BOTH + plan.line, "perturbative")),
-    "scan": ("The two-parameter scans.", estimates_of(FIT + BOTH, "scan")),
-    "generator": ("The ladders.", estimates_of(BOTH + plan.line + plan.extra, "generator")),
-    "lasso": ("The sparse fits.", estimates_of(BOTH, "lasso")),
-    "masses": ("The fermion and pion masses.", results_of("masses")),
-    "claims": ("The paper's claims beside our values.", results_of("claims")),
-    "figures": ("The default figures.", [p for p in DEFAULT if p.endswith((".pdf", ".png"))]),
-    "tables": ("The default tables.", [p for p in DEFAULT if p.endswith((".csv", ".tex"))]),
-    "virial": ("The anharmonic oscillator.", results_of("virial")),
-    "scalar": ("The scalar field.", results_of("scalar")),
-    "coverage": (
-        "How often error bars cover the exact means.",
-        results_of("coverage", "zero_modes"),
+GENERATOR = [
+    *figure_files(
+        gain_tau=BOTH, gain_coupling=plan.line, effective_mass=BOTH, learning=plan.learning
     ),
-    "alarms": ("How the zero-mean check errs.", results_of("false_alarms", "mistakes")),
-    "spectrum": ("Masses beside exact ones.", results_of("spectrum", "calibration")),
-    "schwinger": (
-        "The gauge theory.",
-        results_of("schwinger", "schwinger_outside", "schwinger_mistakes"),
-    ),
-    "scaling": ("Gains against the volume.", results_of("scaling")),
-    "benchmark": ("Timings.", results_of("benchmark", "growth")),
-}
+    *table_files(headline=BOTH, methods=BOTH, condensate=BOTH),
+]
+VIRIAL = figure_files(virial=plan.oscillator) + table_files(virial=plan.oscillator)
+SCALAR = figure_files(scalar=plan.scalar) + table_files(scalar=plan.scalar)
+NUMBERS = ["results/numbers.tex"] if HAS_PAPER else []
+OWN = figure_files(**dict.fromkeys(plan.extra, True)) + estimates_of(plan.extra, "generator")
+DEFAULT = PAPER + GENERATOR + VIRIAL + SCALAR + NUMBERS + OWN
 
-for name, (about, paths) in TARGETS.items():
+COVERAGE = figure_files(coverage=plan.exact) + table_files(
+    coverage=plan.exact, zero_modes=plan.zero_modes
+)
+ALARMS = table_files(false_alarms=any(ALARM_KEYS), mistakes=BOTH)
+SPECTRUM = [
+    *figure_files(spectrum=plan.spectrum, calibration=plan.calibration),
+    *table_files(spectrum=plan.spectrum, calibration=plan.calibration),
+]
+SCHWINGER = [
+    *figure_files(schwinger=plan.schwinger),
+    *table_files(schwinger=plan.schwinger, schwinger_mistakes=plan.schwinger),
+    *table_files(schwinger_outside=plan.outside),
+]
+SCALING = figure_files(scaling=plan.scaling) + table_files(scaling=plan.scaling)
+BENCHMARK = [
+    *figure_files(benchmark=settings["benchmark"]),
+    *table_files(benchmark=settings["benchmark"], growth=settings["benchmark"]),
+]
+ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + SCALING + BENCHMARK
 
-    rule:
-        name:
-            name
-        input:
-            paths,
 
-    workflow.get_rule(name).docstring = about
+rule paper:
+    """The figures, masses and claims of arXiv:2404.10707."""
+    input:
+        PAPER,
 
 
-# Refresh the committed snapshot: the default results, and any others that have been made.
-use rule _job as reference with:
+rule ensembles:
+    """Every ensemble's chains."""
+    input:
+        [receipts_of(key) for key in plan.keys],
+
+
+rule measurements:
+    """Their observables."""
+    input:
+        [chains_of(key, "measurements") for key in plan.keys],
+
+
+rule checks:
+    """Their zero-mean checks."""
+    input:
+        files_of(plan.keys, "check"),
+
+
+rule dense:
+    """The dense fits."""
+    input:
+        estimates_of([*plan.coupling, plan.fit, *BOTH], "dense"),
+
+
+rule perturbative:
+    """The perturbative estimates."""
+    input:
+        estimates_of([*BOTH, *plan.line], "perturbative"),
+
+
+rule scan:
+    """The two-parameter scans."""
+    input:
+        estimates_of([plan.fit, *BOTH], "scan"),
+
+
+rule generator:
+    """The ladders."""
+    input:
+        estimates_of([*BOTH, *plan.line, *plan.extra], "generator"),
+
+
+rule lasso:
+    """The sparse fits."""
+    input:
+        estimates_of(BOTH, "lasso"),
+
+
+rule masses:
+    """The fermion and pion masses."""
+    input:
+        MASSES,
+
+
+rule claims:
+    """The paper's claims beside our values."""
+    input:
+        CLAIMS,
+
+
+rule figures:
+    """The default figures."""
+    input:
+        [path for path in DEFAULT if path.endswith((".pdf", ".png"))],
+
+
+rule tables:
+    """The default tables."""
+    input:
+        [path for path in DEFAULT if path.endswith((".csv", ".tex"))],
+
+
+rule virial:
+    """The anharmonic oscillator."""
+    input:
+        VIRIAL,
+
+
+rule scalar:
+    """The scalar field."""
+    input:
+        SCALAR,
+
+
+rule coverage:
+    """How often error bars cover the exact means."""
+    input:
+        COVERAGE,
+
+
+rule alarms:
+    """How the zero-mean check errs."""
+    input:
+        ALARMS,
+
+
+rule spectrum:
+    """Masses beside exact ones."""
+    input:
+        SPECTRUM,
+
+
+rule schwinger:
+    """The gauge theory."""
+    input:
+        SCHWINGER,
+
+
+rule scaling:
+    """Gains against the volume."""
+    input:
+        SCALING,
+
+
+rule benchmark:
+    """Timings."""
+    input:
+        BENCHMARK,
+
+
+rule reference:
+    """Refresh the committed snapshot: the default results, and any others that have been made."""
     input:
         after=[
             path
@@ -68,5 +179,10 @@ use rule _job as reference with:
         ],
     log:
         "results/logs/reference.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
     params:
-        call=call(refresh),
+        call="sdcv.jobs.stages.snapshot:refresh",
+    script:
+        "../scripts/job.py"

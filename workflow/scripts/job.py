@@ -1,15 +1,21 @@
-"""Call the function that the rule names."""
+"""Call the function that the rule names in its param `call`. See sdcv.jobs.job."""
 
+import gc
 import signal
 import sys
 from pathlib import Path
 
-signal.signal(signal.SIGINT, signal.SIG_DFL)
+signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C shows no traceback
+
+# Most jobs are short, and the collector would spend much of their time on the libraries' objects.
+gc.set_threshold(200_000)
 
 # Under --sdm conda, sdcv is not installed. It lies beside the workflow, or around it in a wheel.
 home = Path(snakemake.scriptdir).parents[1]
 sys.path.append(str(home / "src" if (home / "src").is_dir() else home.parents[1]))
 
-from sdcv.study.job import run_job  # noqa: E402
+from sdcv.jobs.job import run_job  # noqa: E402
 
-sys.exit(run_job(snakemake))
+status = run_job(snakemake)
+gc.freeze()  # and likewise at the exit
+sys.exit(status)

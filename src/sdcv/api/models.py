@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from sdcv.api.inputs import as_array, as_chains, ensemble_attrs, screened, whole
-from sdcv.api.results import fingerprint, finished
+from sdcv.api.results import finished
 from sdcv.deferred import xr
 from sdcv.errors import InputError, ZeroMeanError
 from sdcv.lattice.angles import as_angles, finite
@@ -20,6 +20,7 @@ from sdcv.pipeline.datasets import warnings_of
 from sdcv.pipeline.diagnosis import Trial, likely_cause
 from sdcv.pipeline.in_memory import chosen_observable, estimate_all, measure_all, require_feasible
 from sdcv.pipeline.sample import new_chain
+from sdcv.pipeline.screen import fingerprint
 from sdcv.statistics.limits import MAX_DRAWS, require_room
 from sdcv.theories.protocol import Theory
 from sdcv.theories.suspects import Suspect

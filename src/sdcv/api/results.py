@@ -2,24 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
 import warnings
-from collections.abc import Sequence
-
-import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import warned, warnings_of
 from sdcv.pipeline.summary import no_gain_warnings, summarize
-
-
-def fingerprint(chains: Sequence[Array]) -> str:
-    """A name for these draws. pyerrors takes observables of one name to share their draws."""
-    digest = hashlib.sha256()
-    for chain in chains:
-        digest.update(np.ascontiguousarray(chain).data)
-    return digest.hexdigest()[:12]
 
 
 def finished(estimates: xr.Dataset, *cautions: str, depth: int = 3) -> xr.Dataset:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sdcv.api.inputs import as_chains, ensemble_attrs, screened
-from sdcv.api.results import fingerprint, finished
+from sdcv.api.results import finished
 from sdcv.api.supplied import Constrained, Supplied, improved, is_constrained, trace_of
 from sdcv.deferred import xr
 from sdcv.errors import InputError
@@ -19,6 +19,7 @@ from sdcv.lattice.angles import as_real, finite
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.basis import full_basis, invariant_basis
 from sdcv.pipeline.estimate import require_method
+from sdcv.pipeline.screen import fingerprint
 from sdcv.sampling.progress import slices
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory
 from sdcv.statistics.splits import DEFAULT_FRACTION

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from sdcv.api.files import ending_of, write_estimates
 from sdcv.api.inputs import ensemble_attrs, whole
-from sdcv.api.results import fingerprint
 from sdcv.cli.diagnosis import Input
 from sdcv.cli.main import AlreadyShown
 from sdcv.cli.outputs import require_plottable, require_writable
@@ -25,7 +24,7 @@ from sdcv.pipeline.in_memory import (
     working_bytes,
 )
 from sdcv.pipeline.measurements import Measurements
-from sdcv.pipeline.screen import require_apart, signature_of
+from sdcv.pipeline.screen import fingerprint, require_apart, signature_of
 from sdcv.pipeline.workers import Workers
 from sdcv.statistics.limits import machine_bytes
 from sdcv.storage.images import write_figure

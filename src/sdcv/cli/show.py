@@ -9,7 +9,14 @@ from sdcv.errors import InputError, SdcvError
 from sdcv.pipeline.datasets import warnings_of
 from sdcv.storage.images import write_figure
 from sdcv.study.figures.ensemble import ensemble
-from sdcv.study.showing import best_estimates, completed, line_of, table_of, warnings_beside
+from sdcv.study.showing import (
+    best_estimates,
+    completed,
+    line_of,
+    stale_mark,
+    table_of,
+    warnings_beside,
+)
 from sdcv.theories.registry import FAMILIES
 
 
@@ -31,7 +38,9 @@ def _list(results: Path) -> None:
         )
     for folder in folders:
         try:
-            lines = [line_of(load_estimates(path)) for path in best_estimates(folder)]
+            lines = [
+                stale_mark(path) + line_of(load_estimates(path)) for path in best_estimates(folder)
+            ]
         except SdcvError as error:
             lines = [f"{folder.name}: {error}"]
         print(*lines or [f"{folder.name}: no estimates yet"], sep="\n", flush=True)
@@ -53,6 +62,7 @@ def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
         result = completed(load_estimates(path))
         print(
             "\n" * bool(number)
+            + stale_mark(path)
             + (
                 f"{result.attrs.get('key', path.name)}, "
                 f"{int(result['raw'].isel(tau=0).count())} draws"

@@ -2,21 +2,37 @@
 
 import os
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from sdcv.jobs.home import workflow_home
 from sdcv.storage.atomic import write_text
-from sdcv.study.home import workflow_home
+
+
+def _use_writable_caches() -> None:
+    """Snakemake and Matplotlib keep files in the home folder, which a cluster may not let them."""
+    for variable, usual in (("XDG_CACHE_HOME", ".cache"), ("XDG_CONFIG_HOME", ".config")):
+        folder = Path(os.environ.get(variable) or os.path.expanduser(f"~/{usual}"))
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            if variable == "XDG_CACHE_HOME":
+                os.environ[variable] = os.path.abspath(".snakemake/cache")
+            else:  # the user's Snakemake profiles stay where they are
+                os.environ.setdefault("MPLCONFIGDIR", os.path.abspath(".snakemake/matplotlib"))
 
 
 def run(arguments: Sequence[str]) -> None:
     """Run Snakemake on the packaged workflow. What fails before any job starts is bad input."""
     from snakemake.cli import main
 
-    from sdcv.study import running
-    from sdcv.study.overlays import check_overlays
+    from sdcv.jobs import running
+    from sdcv.jobs.overlays import check_overlays
 
     check_overlays(arguments)
+    _use_writable_caches()
     sys.argv = ["snakemake", "--snakefile", str(workflow_home() / "Snakefile"), *arguments]
     try:
         main(sys.argv[1:])

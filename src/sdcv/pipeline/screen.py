@@ -42,6 +42,14 @@ def signature_of(draws: Array, invariants: Callable[[Array], Array] = np.asarray
     return np.concatenate(rows)
 
 
+def fingerprint(chains: Sequence[Array]) -> str:
+    """A name for these draws. pyerrors takes observables of one name to share their draws."""
+    digest = hashlib.sha256()
+    for chain in chains:
+        digest.update(np.ascontiguousarray(chain).data)
+    return digest.hexdigest()[:12]
+
+
 def _moves(signature: Array) -> Array:
     return signature[np.diff(signature, axis=0, prepend=np.nan).any(axis=1)]
 

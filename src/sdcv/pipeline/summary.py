@@ -18,7 +18,7 @@ from sdcv.statistics.errors import (
 
 WORTHWHILE = 1.05
 """The least error gain that is called one."""
-_OF_THE_FILE = ("format_version", "versions", "settings")
+_OF_THE_FILE = ("format_version", "versions", "settings", "made_from")
 
 
 def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:

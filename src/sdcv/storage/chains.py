@@ -102,9 +102,13 @@ def set_aside(chain: StoredChain) -> str:
 
 
 @contextmanager
-def holding(ensemble: Path, number: int) -> Iterator[None]:
-    """Wait for any job that outlived a killed run, where the filesystem has locks."""
-    path = ensemble / "receipts" / f".chain_{number:03d}.lock"
+def holding(ensemble: Path, number: int | None = None) -> Iterator[None]:
+    """Wait for any other job on this chain, such as one that outlived a killed run.
+
+    Without a number, wait for any job that moves the ensemble's chains about. On a filesystem that
+    has no locks, this does nothing.
+    """
+    path = ensemble / "receipts" / (".lock" if number is None else f".chain_{number:03d}.lock")
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a") as lock:
         with suppress(OSError):

@@ -1,1 +1,1 @@
-"""What the Snakemake workflow needs: settings, resources and the job wrapper."""
+"""The study: the paper's claims, calibrations, benchmarks and tables."""

@@ -15,7 +15,6 @@ from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.study.benchmarks import dense
 from sdcv.study.benchmarks.timing import in_units, seconds
-from sdcv.study.stages.coefficients import coefficients
 from sdcv.theories.schwinger.theory import SchwingerTheory
 from sdcv.theories.thirring.action import action_gradient, correlator, sea_propagator
 from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
@@ -76,7 +75,10 @@ def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, 
             "seven-coefficient recipe": (cost(lambda: seven(field[None])), 3 * force),
             "generator ladders": (cost(lambda: recipe(field[None])), 7 * force),
             "pion ladder": (cost(lambda: pion(field[None])), 4 * (force + 1)),
-            "perturbative coefficients": (cost(lambda: coefficients(model)), 1.0),
+            "perturbative coefficients": (
+                cost(lambda: perturbative_coefficients(model.nt, model.nx, model.g2, model.mass)),
+                1.0,
+            ),
         }
     return [
         {

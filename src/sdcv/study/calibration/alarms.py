@@ -27,6 +27,7 @@ from sdcv.theories.registry import theory_of
 from sdcv.theories.thirring.kernel import trajectories
 from sdcv.theories.thirring.theory import ThirringTheory
 
+POOL = 40_000
 RESAMPLED = {
     "independent, short": (40, 1.0),
     "independent, 100 draws": (100, 1.0),
@@ -107,11 +108,11 @@ def _count(
     }
 
 
-def false_alarms(theory: Theory, seed: int, trials: int, pool: int = 40_000) -> xr.Dataset:
+def false_alarms(theory: Theory, seed: int, trials: int, pool: int | None = None) -> xr.Dataset:
     """Run the tests that users' files get on honest ensembles, picked from ``pool`` draws."""
     key = theory.key
     rng = np.random.default_rng(chain_entropy(seed, key, 1))
-    fields = new_chain(theory, seed).draw(min(pool, LONG_DRAWS * trials))
+    fields = new_chain(theory, seed).draw(min(pool or POOL, LONG_DRAWS * trials))
     whole = _measured(theory, fields)
     rows = {
         kind: _count(theory, _resampled(whole, *shape, trials, rng), trials, f"{key}, {kind}")

@@ -10,6 +10,9 @@ from sdcv.statistics.dense import dense_bytes
 from sdcv.theories.protocol import Theory
 
 BASE_MB, BASE_SECONDS = 450, 60
+"""For Python with its libraries."""
+SNAKEMAKE_MB = 2 * 150
+"""A Slurm job also holds two Snakemake processes: one starts the job step, and one runs in it."""
 MEMORY_MARGIN, TIME_MARGIN = 1.25, 4
 WARM_UP_DRAWS = 150
 
@@ -36,7 +39,7 @@ def _needs(stage: str, theory: Theory, draws: int) -> tuple[float, float]:
 
 def memory_mb(stage: str, theory: Theory, draws: int) -> int:
     """Megabytes to ask for."""
-    return math.ceil(BASE_MB + MEMORY_MARGIN * _needs(stage, theory, draws)[0] / 1e6)
+    return math.ceil(SNAKEMAKE_MB + BASE_MB + MEMORY_MARGIN * _needs(stage, theory, draws)[0] / 1e6)
 
 
 def minutes(stage: str, theory: Theory, draws: int) -> int:

@@ -2,13 +2,13 @@
 
 import shutil
 from pathlib import Path
-from typing import Any
 
+from sdcv.jobs.stages import Files
 from sdcv.storage.atomic import writing
 
 
-def refresh(job: Any) -> None:
+def refresh(files: Files) -> None:
     """Copy the results that the job follows into ``results/reference``."""
-    for source in map(Path, job.input["after"]):
+    for source in map(Path, files.unread):
         with writing(Path("results/reference") / source.name) as partial:
             shutil.copyfile(source, partial)

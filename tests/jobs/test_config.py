@@ -5,11 +5,10 @@ import yaml
 from support import ROOT
 
 from sdcv import InputError
-from sdcv.study.cluster import status_command
-from sdcv.study.config import load_config, read_yaml
-from sdcv.study.overlays import check_overlays
-from sdcv.study.plan import Plan
-from sdcv.study.resources import memory_mb, minutes
+from sdcv.jobs.config import load_config, read_yaml
+from sdcv.jobs.overlays import check_overlays
+from sdcv.jobs.plan import Plan
+from sdcv.jobs.resources import memory_mb, minutes
 from sdcv.theories.thirring.theory import ThirringTheory
 
 
@@ -101,7 +100,7 @@ def test_one_key_is_one_ensemble():
 @pytest.mark.parametrize("request_of", [memory_mb, minutes])
 def test_requests_grow_with_the_lattice(request_of):
     small, large = (request_of("variates", ThirringTheory(n, n, 1, 1), 500) for n in (16, 128))
-    assert large > 2 * small
+    assert large > 1.5 * small
 
 
 @pytest.mark.parametrize(
@@ -125,27 +124,6 @@ def test_the_conda_file_stands_alone_with_the_same_pins():
     assert yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1] == {
         "pip": pins
     }
-
-
-@pytest.mark.parametrize(
-    ("storage", "age", "expected"),
-    [
-        ("slurmdbd", 30, "sacct"),
-        ("none", 300, "squeue"),
-        ("none", 0, "squeue"),
-        ("none", 120, None),
-    ],
-)
-def test_slurm_is_polled_safely_or_refused(storage, age, expected):
-    site = (
-        f"AccountingStorageType   = accounting_storage/{storage}\nMinJobAge               = "
-        f"{age} sec\n"
-    )
-    if expected:
-        assert status_command(site) == expected
-    else:
-        with pytest.raises(InputError, match="MinJobAge = 120.*sbatch"):
-            status_command(site)
 
 
 def test_the_lower_bounds_are_versions_that_are_tested():

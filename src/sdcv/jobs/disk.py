@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from sdcv.errors import InputError
-from sdcv.study.requests import Request
+from sdcv.jobs.requests import Request
 
 
 class Budget:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from sdcv.errors import InputError
+from sdcv.jobs.stages import Files
 from sdcv.lattice.arrays import Block, Columns
 from sdcv.pipeline.measure import measure, variates
 from sdcv.pipeline.measurements import NUMBER, Measurements
@@ -33,13 +33,15 @@ def _gathered(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _record(
-    theory: Theory, chain: Measurements, blocks: Iterable[Block], outputs: Mapping[str, Columns]
+    theory: Theory, chain: Measurements, blocks: Iterable[Block], files: Files, *columns: Columns
 ) -> None:
-    attrs = theory.attrs | {name: chain.attrs[name] for name in INHERITED if name in chain.attrs}
+    """Write each output, with its own columns."""
+    inherited = {name: chain.attrs[name] for name in INHERITED if name in chain.attrs}
+    attrs = {**theory.attrs, **inherited, **files.attrs}
     with ExitStack() as stack:
         writers = [
-            stack.enter_context(write_chain(path, columns, chain.draws, attrs))
-            for path, columns in outputs.items()
+            stack.enter_context(write_chain(path, own, chain.draws, attrs))
+            for path, own in zip(files.outputs, columns, strict=True)
         ]
         for block in blocks:
             for writer in writers:
@@ -54,16 +56,14 @@ def _labelled(theory: Theory, chain: Measurements, blocks: Iterable[Block]) -> I
         yield block | {name: chain.column(name)[part] for name in NUMBER if name in chain}
 
 
-def measure_chain(theory: Theory, chain: Measurements, job: Any) -> None:
-    """Write the observables and the basis. Users' draws, which have no seed, get the probes."""
-    fields = chain.column(theory.field)
+def measure_chain(theory: Theory, chain: Measurements, files: Files) -> None:
+    """Write the observables and the basis. Draws that sdcv cannot vouch for get the probes."""
+    probes = chain.attrs["seed"] == "none" or "warning" in chain.attrs
     workers = Workers(label=f"{theory.key}, measuring")
-    blocks = _labelled(
-        theory, chain, measure(theory, fields, chain.attrs["seed"] == "none", workers)
-    )
+    blocks = measure(theory, chain.column(theory.field), probes, workers)
     columns = theory.columns | KNOWN_BY
     basis = {"basis": columns.pop("basis")}
-    _record(theory, chain, blocks, {job.output[0]: columns, job.output[1]: basis})
+    _record(theory, chain, _labelled(theory, chain, blocks), files, columns, basis)
 
 
 def observable_in(theory: Theory, folder: str) -> str:
@@ -74,15 +74,9 @@ def observable_in(theory: Theory, folder: str) -> str:
     raise InputError(f"{theory.key} has no folder {folder}")
 
 
-def ladder_chain(theory: Theory, chain: Measurements, job: Any) -> None:
-    """Write the ladder of the observable whose folder the job names; in ``raw_``, none of it."""
-    fields = chain.column(theory.field)
-    name = observable_in(theory, folder := job.wildcards["folder"])
-    blocks = variates(
-        theory,
-        fields,
-        name,
-        0 if folder.startswith("raw_") else None,
-        Workers(label=f"{theory.key}, {name} variates"),
-    )
-    _record(theory, chain, _gathered(blocks), {job.output[0]: theory.columns})
+def ladder_chain(theory: Theory, chain: Measurements, folder: str, files: Files) -> None:
+    """Write the ladder of the observable that has this folder; in ``raw_``, none of it."""
+    name, count = observable_in(theory, folder), 0 if folder.startswith("raw_") else None
+    workers = Workers(label=f"{theory.key}, {name} variates")
+    blocks = variates(theory, chain.column(theory.field), name, count, workers)
+    _record(theory, chain, _gathered(blocks), files, theory.columns)

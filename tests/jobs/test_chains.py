@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -9,14 +10,18 @@ import pytest
 from support import DATA, ROOT
 
 import sdcv
+from sdcv.jobs import source_files
+from sdcv.jobs.chains import sampling
+from sdcv.jobs.chains.importing import import_chain
+from sdcv.jobs.config import load_config
+from sdcv.jobs.plan import Plan
+from sdcv.jobs.requests import Ensemble, Request
+from sdcv.jobs.stages.fits import fit
+from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
+from sdcv.pipeline.screen import signature_of
 from sdcv.sampling.chain import Chain
 from sdcv.storage.receipts import open_taken
-from sdcv.study.config import load_config
-from sdcv.study.plan import Plan
-from sdcv.study.requests import Ensemble, Request
-from sdcv.study.stages import sampling
-from sdcv.study.stages.importing import import_chain
 from sdcv.theories.registry import theory_of
 
 KEY = "L4x4_gsq0.5_m0.2"
@@ -137,6 +142,95 @@ def test_imported_chains_displace_sampled_ones_and_outlive_their_source():
     assert np.array_equal(taken(provide(planned())[0]), imported)
     assert np.array_equal(taken(asked(20)[0]), sampled)
     assert np.array_equal(taken(provide(planned(ensembles=[entry]))[0]), imported)
+
+
+def own_files(*names):
+    return planned(ensembles=[{"size": "4x4", "g2": 0.5, "mass": 0.2, "files": list(names)}])
+
+
+def saved(name, seed):
+    os.makedirs(os.path.dirname(name) or ".", exist_ok=True)
+    np.save(name, fields := np.random.default_rng(seed).normal(size=(30, 2, 4, 4)))
+    return fields
+
+
+@pytest.mark.parametrize("settled", [0, 3])
+def test_a_file_that_is_replaced_at_once_by_one_of_the_same_size_and_date(settled, monkeypatch):
+    monkeypatch.setattr(source_files, "SETTLED_SECONDS", settled)
+    saved("run.npy", 0)
+    request, before = provide(own_files("run.npy"))[0], os.stat("run.npy")
+    os.utime("run.npy", (0, 0))
+    assert request.is_answered()
+    fields = saved("run.npy", 1)
+    os.utime("run.npy", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert not request.is_answered()
+    assert np.array_equal(taken(provide(own_files("run.npy"))[0]), fields)
+
+
+@pytest.mark.parametrize("names", [("a.npy", "b.npy"), ("one/run.npy", "two/run.npy")])
+def test_copies_follow_the_list_when_their_sources_have_gone(names):
+    a, b = names
+    fields = {name: saved(name, seed) for seed, name in enumerate(names)}
+    provide(own_files(a, b))
+    os.remove(a), os.remove(b)
+    for listed in ([b], [b, a], [a, b]):
+        ensemble = own_files(*listed)
+        provide(ensemble)
+        for number, name in enumerate(listed):
+            assert np.array_equal(taken(Request(ensemble, number)), fields[name])
+
+
+def test_pyerrors_keeps_different_users_files_apart():
+    theory, names = theory_of(KEY), []
+    for chain in (0, 0, 1):
+        fields = new_chain(theory, 1, chain).draw(40)
+        block = theory.measure(fields) | {"signature": signature_of(fields)}
+        chains = [Measurements(block, 40, {"seed": "none"})]
+        estimates = fit(theory, chains, chains, method="perturbative").dataset()
+        names.append(sdcv.to_pyerrors(estimates)[0].e_names)
+    assert names[0] == names[1] != names[2]
+
+
+@pytest.mark.parametrize("zeroed", [slice(5, 8), slice(17, 20)])
+def test_draws_that_are_zeroed_in_a_finished_chain_are_refused(zeroed):
+    request, _ = asked(20)
+    before = request.path.stat()
+    with netCDF4.Dataset(request.path, "a") as file:
+        file["A"][zeroed] = 0
+    os.utime(request.path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert not request.is_answered()
+    with pytest.raises(sdcv.StorageError, match="differs from its receipt: draws? .* unwritten"):
+        asked(30)
+    request.receipt.unlink()
+    with pytest.raises(sdcv.StorageError, match="is damaged: draws? .* unwritten"):
+        asked(20)
+
+
+def test_any_other_change_is_warned_of_until_the_receipt_is_deleted():
+    negated(asked(20)[0])
+    request, said = asked(20)
+    assert "differs from its receipt" in said[0]
+    with open_taken(asked(30)[0].receipt) as chain:
+        assert "differs from its receipt" in chain.attrs["warning"]
+    request.receipt.unlink()
+    with open_taken(asked(30)[0].receipt) as chain:
+        assert "warning" not in chain.attrs
+
+
+@pytest.mark.parametrize("ending", ["raw", "npz"])
+def test_a_damaged_checkpoint_does_not_reach_the_chain(ending, monkeypatch):
+    monkeypatch.setattr(sampling, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    with monkeypatch.context() as patch, pytest.raises(TypeError):
+        patch.setattr(sampling, "write_chain", None)
+        asked(20)
+    (path,) = Path().glob(f"results/*/*/checkpoints/*.{ending}")
+    with path.open("r+b") as file:
+        file.seek(1200)
+        file.write(bytes(8))
+    request, said = asked(20)
+    assert "checkpoint" in said[0] and "damaged" in said[0]
+    assert np.array_equal(taken(request), new_chain(theory_of(KEY), 1).draw(20))
 
 
 def test_a_chain_that_cannot_be_read_is_not_replaced():

@@ -1,16 +1,16 @@
 """What the config asks of each ensemble and of each chain."""
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sdcv.errors import InputError
+from sdcv.jobs.source_files import is_unchanged
 from sdcv.storage.chains import IMPORTED, chain_path, stored_chains
 from sdcv.storage.readers.sources import Source
-from sdcv.storage.receipts import answers
+from sdcv.storage.receipts import Receipt
 from sdcv.theories.protocol import Theory
 
 
@@ -88,25 +88,24 @@ class Request:
         return self.ensemble.sources[self.number] if self.ensemble.sources else None
 
     def terms(self) -> dict[str, Any]:
-        """What a receipt must say. Files that have gone are no reason to import again."""
+        """What a receipt must say."""
         origin = self.ensemble.origin
         terms: dict[str, Any] = {
             "origin": origin,
             "draws": None if origin == IMPORTED else self.draws,
         }
-        if source := self.source:
-            terms |= {"source": source.label, "reading": dict(self.ensemble.reading)}
-            if source.exists():
-                found = [os.stat(path) for path in source.files()]
-                terms["stamp"] = [
-                    sum(s.st_size for s in found),
-                    sum(int(s.st_mtime) for s in found),
-                ]
+        if self.source:
+            terms |= {"source": self.source.label, "reading": dict(self.ensemble.reading)}
         return terms
 
     def is_answered(self) -> bool:
         """Whether its job would have nothing to do."""
-        return answers(self.receipt, self.terms())
+        receipt = Receipt.at(self.receipt)
+        if not (receipt and self.terms().items() <= receipt.terms.items()):
+            return False
+        if self.source and not is_unchanged(self.source, receipt.terms):
+            return False
+        return receipt.describes_its_chain()
 
     def missing_bytes(self, folder: str) -> int:
         """About how much more disk its file in a stage's folder needs."""

@@ -8,8 +8,8 @@ from pathlib import Path
 import yaml
 
 from sdcv.errors import InputError
+from sdcv.jobs.config import read_yaml, require_modest
 from sdcv.storage.decoding import encoding_of
-from sdcv.study.config import read_yaml, require_modest
 
 
 def check_overlays(arguments: Sequence[str]) -> None:

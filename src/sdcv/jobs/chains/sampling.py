@@ -8,16 +8,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdcv.errors import StorageError
+from sdcv.jobs.chains.inspection import inspect_chain
+from sdcv.jobs.requests import Request
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.sample import continued_chain, new_chain
 from sdcv.sampling.chain import Chain
 from sdcv.sampling.progress import Tell, slices
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside
-from sdcv.storage.checkpoints import Checkpoint
+from sdcv.storage.checkpoints import Checkpoint, DamagedCheckpointError
 from sdcv.storage.netcdf import open_file, write_chain
 from sdcv.storage.receipts import write_receipt
-from sdcv.study.requests import Request
 
 CHECKPOINT_SECONDS = 10.0
 BLOCK_NUMBERS = 2**20
@@ -34,8 +35,8 @@ def clear_surplus(request: Request, tell: Tell) -> None:
                     tell(set_aside(chain))
 
 
-def _claim(request: Request, tell: Tell) -> StoredChain | None:
-    """The stored chain of the request's origin, put in its place."""
+def _claim(request: Request, tell: Tell) -> tuple[StoredChain | None, bool]:
+    """The stored chain of the request's origin, put in its place, and whether it was there."""
     origin, key = request.ensemble.origin, request.ensemble.theory.key
     if request.path.exists():
         stored = StoredChain.at(request.path)
@@ -44,13 +45,13 @@ def _claim(request: Request, tell: Tell) -> StoredChain | None:
                 f"{stored.path} is a chain of {stored.attrs.get('key')}. Move it away"
             )
         if stored.origin == origin:
-            return stored
+            return stored, True
         tell(set_aside(stored))
     if (waiting := request.folder / "aside" / origin / request.path.name).exists():
         move(waiting, request.path)
         tell(f"{request.path} was brought back from {waiting.parent}")
-        return StoredChain.at(request.path)
-    return None
+        return StoredChain.at(request.path), False
+    return None, False
 
 
 def _chain_after(request: Request, stored: StoredChain | None, seed: int) -> Chain:
@@ -93,9 +94,12 @@ def _extend(request: Request, stored: StoredChain | None, tell: Tell) -> None:
     chain = _chain_after(request, stored, seed)
     stem = request.folder / "checkpoints" / f"{request.path.stem}.{origin}"
     checkpoint = Checkpoint(stem, theory.shape, stored.draws if stored else 0)
-    if (saved := checkpoint.load()) and saved[0]["sampler"] == chain.kernel.name:
-        chain.restore(*saved)
-        tell(f"{request.path} resumes from its checkpoint at draw {checkpoint.draws}")
+    try:
+        if saved := checkpoint.load(chain.kernel.name):
+            chain.restore(*saved)
+            tell(f"{request.path} resumes from its checkpoint at draw {checkpoint.draws}")
+    except DamagedCheckpointError:
+        tell(f"Warning: the checkpoint of {request.path} is damaged; its draws are sampled again")
     _run(chain, checkpoint, request.draws, f"{theory.key}, sampling")
 
     attrs = theory.attrs | {"seed": seed, "chain_number": request.number}
@@ -123,8 +127,9 @@ def _extend(request: Request, stored: StoredChain | None, tell: Tell) -> None:
 def sample_chain(request: Request, tell: Tell) -> None:
     """See that the chain has the draws that are asked for, and write its receipt."""
     with holding(request.folder, request.number):
-        stored = _claim(request, tell)
+        stored, was_in_place = _claim(request, tell)
+        warning = inspect_chain(stored, request, was_in_place, tell) if stored else ""
         clear_surplus(request, tell)
         if request.ensemble.origin != IMPORTED and (not stored or stored.draws < request.draws):
             _extend(request, stored, tell)
-        write_receipt(request.receipt, request.terms())
+        write_receipt(request.receipt, request.terms(), warning)

@@ -1,0 +1,124 @@
+"""A user's files as one chain of an ensemble. The copy outlives them."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from sdcv.errors import InputError
+from sdcv.jobs.chains.inspection import inspect_chain
+from sdcv.jobs.chains.sampling import clear_surplus
+from sdcv.jobs.requests import Request
+from sdcv.jobs.source_files import content_of, dates_of, place_of
+from sdcv.pipeline.measurements import NUMBER
+from sdcv.sampling.progress import Tell
+from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside, stored_chains
+from sdcv.storage.netcdf import open_file, write_chain
+from sdcv.storage.readers.chains import Draws, read_source
+from sdcv.storage.readers.form import Reading
+from sdcv.storage.readers.sources import Source
+from sdcv.storage.receipts import write_receipt
+
+
+def _copies(request: Request, content: str | None) -> list[StoredChain]:
+    """The stored chains that were read from the request's source in the same way, the best first.
+
+    ``content`` is the source's checksum. Where the source has gone, its name must do.
+    """
+    source, reading = request.source, Reading(**request.ensemble.reading)
+    assert source
+    folders = [request.path.parent, *sorted(request.folder.glob(f"aside/{IMPORTED}*"))]
+    chains = [
+        chain
+        for folder in folders
+        for chain in stored_chains(folder)
+        if chain.origin == IMPORTED
+        and Reading(**json.loads(chain.attrs.get("settings", "{}"))) == reading
+    ]
+    chains.sort(key=lambda chain: chain.path != request.path)
+    if content:
+        return [chain for chain in chains if chain.attrs.get("source_sha256") == content]
+    named = [chain for chain in chains if chain.attrs.get("source") == source.label]
+    return [c for c in named if c.attrs.get("source_place") == place_of(source)] or named
+
+
+def _is_wanted_where_it_is(chain: StoredChain, request: Request) -> bool:
+    """Whether it is another chain of the ensemble, and that chain's own copy."""
+    others = set(request.ensemble.lengths) - {request.number}
+    if chain.path.parent != request.path.parent or chain.number not in others:
+        return False
+    other = replace(request, number=chain.number)
+    assert other.source
+    copies = _copies(other, content_of(other.source) if other.source.exists() else None)
+    return bool(copies) and copies[0].path == chain.path
+
+
+def _bring_copy(request: Request, content: str | None, tell: Tell) -> StoredChain | None:
+    """Put a stored copy of the source in the request's place, and return it as it was found."""
+    copies = (c for c in _copies(request, content) if not _is_wanted_where_it_is(c, request))
+    if (copy := next(copies, None)) and copy.path != request.path:
+        if request.path.exists():
+            tell(set_aside(StoredChain.at(request.path)))
+        move(copy.path, request.path)
+        tell(f"{request.path} was brought back from {copy.path}")
+    return copy
+
+
+def _is_start_of(chain: StoredChain, draws: Draws, name: str) -> bool:
+    if chain.origin != IMPORTED or chain.draws > len(draws.fields):
+        return False
+    with open_file(chain.path) as file:
+        return all(np.array_equal(file[name][n], draws.fields[n]) for n in range(chain.draws))
+
+
+def _read(request: Request, source: Source, tell: Tell) -> Draws:
+    theory, reading = request.ensemble.theory, request.ensemble.reading
+    chains = read_source(source, theory, Reading(**reading))
+    if len(chains) > 1:
+        raise InputError(f"{source.name} holds {len(chains)} chains; name its chain axis in layout")
+    (draws,) = chains
+    for line in draws.notes:
+        tell(line)
+    if theory.shape[-1] == theory.shape[-2] and "time_first" not in reading and draws.foreign:
+        tell(f"Note: {source.name}: component 0 is taken for space; if it is time, set time_first")
+    return draws
+
+
+def _store(request: Request, source: Source, draws: Draws, content: str | None, tell: Tell) -> None:
+    """Write the draws. Whatever is in their place moves aside, unless they contain it."""
+    theory = request.ensemble.theory
+    with holding(request.folder):
+        if request.path.exists():
+            stored = StoredChain.at(request.path)
+            if not _is_start_of(stored, draws, theory.field):
+                tell(set_aside(stored))
+            elif stored.draws == len(draws.fields) and "source_sha256" not in stored.attrs:
+                return  # the same draws, from a release that kept no checksum
+    attrs = theory.attrs | {"seed": "none", "chain_number": request.number, "source": source.label}
+    attrs |= {"settings": dict(request.ensemble.reading)}
+    attrs |= {"source_sha256": content, "source_place": place_of(source)}
+    if warnings := draws.warnings:
+        attrs["warning"] = "\n".join(warnings)
+    numbers = {} if draws.numbers is None else {"configuration": draws.numbers}
+    with write_chain(request.path, theory.columns | NUMBER, len(draws.fields), attrs) as writer:
+        writer.append({theory.field: draws.fields} | numbers)
+
+
+def import_chain(request: Request, tell: Tell) -> None:
+    """See that the chain is a copy of its source, and write its receipt."""
+    source, warning = request.source, ""
+    assert source
+    with holding(request.folder, request.number):
+        dates, content = (dates_of(source), content_of(source)) if source.exists() else (None, None)
+        with holding(request.folder):
+            copy = _bring_copy(request, content, tell)
+        if copy:
+            stored = StoredChain.at(request.path)
+            warning = inspect_chain(stored, request, copy.path == request.path, tell)
+            content = stored.attrs.get("source_sha256")
+        else:
+            _store(request, source, _read(request, source, tell), content, tell)
+        with holding(request.folder):
+            clear_surplus(request, tell)
+        known = {"source_place": place_of(source), "source_dates": dates, "source_sha256": content}
+        write_receipt(request.receipt, request.terms() | known, warning)

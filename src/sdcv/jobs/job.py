@@ -1,0 +1,149 @@
+"""What every job shares: open the inputs, call one function, write what it returns, keep a log.
+
+A rule's param ``call`` names the function. Its arguments come by name from:
+
+- the rule's inputs, opened: a chain's file as Measurements, and any other as a Dataset;
+- the rule's params, and the entries of a param ``options``;
+- the rule's wildcards; ``theory``, for the wildcard ``key`` or else for the first input;
+- ``tell``, which shows a line to the user; ``files``, the job's paths.
+
+It returns one result for all outputs, or a tuple with one for each, or None if it wrote them.
+"""
+
+from __future__ import annotations
+
+import inspect
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from sdcv.errors import SdcvError, StorageError
+from sdcv.jobs.stages import Files
+from sdcv.pipeline.datasets import Contents, warnings_of
+from sdcv.sampling.progress import Tell
+from sdcv.storage import netcdf, origins
+from sdcv.storage.images import FORMATS, write_figure
+from sdcv.storage.receipts import is_receipt, open_taken
+from sdcv.storage.tables import write_csv, write_latex, write_macros
+from sdcv.theories.registry import theory_of
+
+TRIGGER, UNREAD = "now", "after"
+"""The input that makes a stale job run, and the one that only has to exist."""
+NOTABLE_SECONDS = 5
+"""A job that takes longer says when it is done, which shows a run's progress."""
+LAST_WORDS = ("used ", "Error: ", "Traceback ")
+"""One of these starts a line in the log of every job that ends by itself."""
+
+
+def _open(path: str, stack: ExitStack) -> Any:
+    if is_receipt(Path(path)):
+        return stack.enter_context(open_taken(path))
+    try:
+        if Path(path).name.startswith("chain_"):
+            return stack.enter_context(netcdf.open_measurements(path))
+        return stack.enter_context(netcdf.open_dataset(path))
+    except netcdf.DamagedFileError:  # another rule made it, and can make it again
+        raise StorageError(f"{path} is truncated or damaged. Delete it and run again") from None
+
+
+def _provenance(opened: Sequence[Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    seeds = sorted({str(one.attrs["seed"]) for one in opened} - {"none"})
+    seed = settings.get("seed", int(seeds[0]) if len(seeds) == 1 and seeds[0].isdigit() else None)
+    keys = list(dict.fromkeys(one.attrs["key"] for one in opened if "key" in one.attrs))
+    attrs = {"seed": ",".join(seeds) or "none" if seed is None else seed, "settings": settings}
+    return attrs | ({"ensembles": keys} if len(keys) > 1 else {})
+
+
+def _write(
+    result: Any, path: Path, attrs: Mapping[str, Any], origin: origins.Origin, tell: Tell
+) -> None:
+    if path.suffix == ".nc":
+        for line in warnings_of(result):
+            tell(f"Warning: {path}: {line}")
+        write = netcdf.write_contents if isinstance(result, Contents) else netcdf.write_dataset
+        write(result, path, **attrs, **{origins.ATTRIBUTE: origin.text()})
+        return
+    if path.suffix in FORMATS:
+        write_figure(result, path)
+    elif isinstance(result, dict):
+        write_macros(result, path)
+    else:
+        (write_csv if path.suffix == ".csv" else write_latex)(result, path)
+    origins.record_beside(path, origin)
+
+
+def _apply(job: Any, tell: Tell) -> None:
+    inputs = {name: paths for name, paths in job.input.items() if name != TRIGGER and paths}
+    listed = {name: [p] if isinstance(p, str) else list(p) for name, p in inputs.items()}
+    settings = dict(job.params.items())
+    origin = origins.Origin.of_job(settings, (path for paths in listed.values() for path in paths))
+    module, name = settings.pop("call").split(":")
+    settings.pop("code", None)
+    settings |= settings.pop("options", {})
+    function = getattr(import_module(module), name)
+    wanted = inspect.signature(function).parameters
+    files = Files(job.output, {origins.ATTRIBUTE: origin.text()}, listed.pop(UNREAD, []))
+    with ExitStack() as stack:
+        opened = {name: [_open(path, stack) for path in paths] for name, paths in listed.items()}
+        every = [one for some in opened.values() for one in some]
+        given = {n: some[0] if isinstance(inputs[n], str) else some for n, some in opened.items()}
+        offered = {**dict(job.wildcards.items()), "tell": tell, "files": files}
+        given = {name: value for name, value in offered.items() if name in wanted} | given
+        if "theory" in wanted:
+            given["theory"] = theory_of(job.wildcards.get("key") or every[0].attrs["key"])
+        if (result := function(**given, **settings)) is not None:
+            parts = result if isinstance(result, tuple) else [result] * len(job.output)
+            for path, part in zip(job.output, parts, strict=True):
+                _write(part, Path(path), _provenance(every, settings), origin, tell)
+
+
+def _peak_mb() -> float:
+    """This process's peak memory. On Linux, ru_maxrss would start from the parent's."""
+    with suppress(OSError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def run_job(job: Any) -> int:
+    """Do the work of a script's ``snakemake`` object, and return the exit code.
+
+    The log begins with the job's rule and outputs, and ends with its use of memory and time.
+    """
+    log, start, made = Path(job.log[0]), time.monotonic(), " ".join(job.output)
+
+    def record(text: str, mode: str = "a") -> None:
+        with suppress(OSError), log.open(mode, encoding="utf-8") as file:  # the disk may be full
+            print(text, file=file)
+
+    def tell(text: str) -> None:
+        print(text, file=sys.stderr)
+        record(text)
+
+    record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {job.rule} {made}", "w")
+    try:
+        _apply(job, tell)
+    except SdcvError as error:
+        key = job.wildcards.get("key", "")
+        tell(f"Error: {error}" if key in str(error) else f"Error: {key}: {error}")
+        return 1
+    except MemoryError:
+        tell(
+            f"Error: {job.rule} ran out of memory on {made}; take a smaller lattice or fewer cores"
+        )
+        return 1
+    except Exception:
+        record(traceback.format_exc())
+        raise
+    if (seconds := time.monotonic() - start) > NOTABLE_SECONDS and job.output:
+        print(f"Made {job.output[0]} in {seconds:.0f} s", file=sys.stderr)
+    record(
+        f"used {_peak_mb():.0f} MB of {job.resources.get('mem_mb')}, "
+        f"{seconds / 60:.3f} minutes of {job.resources.get('runtime')}"
+    )
+    return 0

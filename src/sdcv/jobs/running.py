@@ -1,0 +1,162 @@
+"""A run of the workflow as its user sees it: what happens at its start and at its end."""
+
+import csv
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sdcv.errors import InputError, SdcvError
+from sdcv.jobs import cluster, staleness
+from sdcv.jobs import snakemake_internals as internals
+from sdcv.jobs.job import LAST_WORDS
+from sdcv.jobs.plan import Plan
+from sdcv.jobs.requests import folder_of
+from sdcv.storage.manifest import write_manifest
+from sdcv.storage.netcdf import open_dataset
+from sdcv.storage.origins import RESULTS
+from sdcv.study.showing import best_estimates, line_of, stale_mark, warnings_beside
+
+LOGS = RESULTS / "logs"
+MOST_WARNINGS = 2
+JOB_VARIABLES = {
+    # Each file has one writer, so HDF5's locks, which fail on network filesystems, are not needed.
+    "HDF5_USE_FILE_LOCKING": "FALSE",
+    "MPLBACKEND": "agg",
+    # These make glibc reuse the memory of large temporary arrays. Fresh pages cost a third of the
+    # time at 128×128.
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": "4000000000",
+}
+
+
+@dataclass(frozen=True)
+class Start:
+    """When the jobs began, by the filesystem's clock, and the date that each log then had."""
+
+    time: float
+    logs: dict[Path, int]
+
+
+STARTED: list[Start] = []
+"""Empty until the jobs begin."""
+
+
+@contextmanager
+def plainly() -> Iterator[None]:
+    """End the run with an error's own message, and no traceback."""
+    try:
+        yield
+    except SdcvError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def prepare(workflow: Any) -> None:
+    """Before any job is planned."""
+    os.environ.update(JOB_VARIABLES)
+    internals.make_interpreter_callable()
+    if internals.is_main_process(workflow) or not staleness.NOW.exists():
+        staleness.mark_now()
+
+
+def _logs() -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for path in LOGS.rglob("*.log")}
+
+
+def begin(workflow: Any) -> None:
+    """When the jobs are about to start."""
+    if slurm := internals.slurm_settings(workflow):
+        with plainly():
+            asked = internals.asked_status_command(sys.argv[1:])
+            slurm.status_command = asked or cluster.site_status_command() or slurm.status_command
+        cluster.wrap_sacct()
+        os.environ["PYTHONSAFEPATH"] = (
+            "1"  # or `python -m snakemake` would import a user's random.py
+        )
+    else:
+        internals.show_only_warnings(workflow)
+    STARTED.append(Start(staleness.NOW.stat().st_mtime, _logs()))
+
+
+def _ensemble_lines(folders: Sequence[Path], most: int) -> list[str]:
+    """About ``most`` lines on the first ensembles, and a few of their warnings."""
+    found = [(folder, paths) for folder in folders if (paths := best_estimates(folder))]
+    lines: list[str] = []
+    shown = 0
+    for _, paths in found:
+        if len(lines) < most:
+            shown += 1
+            for path in paths:
+                with open_dataset(path) as estimates:
+                    lines.append(stale_mark(path) + line_of(estimates.load()))
+    if others := len(folders) - shown:
+        count = f"and {others} more" if shown else f"Ensembles with no estimates yet: {others}"
+        lines.append(f"{count}; `sdcv show` lists them all")
+    warnings = [
+        f"Warning: {line}" if folder.name in line else f"Warning: {folder.name}: {line}"
+        for folder, paths in found
+        for path in paths
+        if not stale_mark(path)
+        for line in warnings_beside(path)
+    ]
+    lines += warnings[:MOST_WARNINGS]
+    if more := len(warnings[MOST_WARNINGS:]):
+        lines.append(f"and {more} more warnings, which `sdcv show FOLDER` prints")
+    return lines
+
+
+def _claims_line() -> str:
+    with open(RESULTS / "claims.csv", encoding="utf-8") as file:
+        verdicts = Counter(row["verdict"] for row in csv.DictReader(file))
+    total, agreed = verdicts.total(), verdicts.pop("agrees", 0)
+    rest = "".join(f", {n} {word.replace('differs', 'differ')}" for word, n in verdicts.items())
+    return f"Claims of arXiv:2404.10707: {agreed} of {total} agree{rest}; see results/claims.csv"
+
+
+def _summary(plan: Plan, logs: Sequence[Path]) -> list[str]:
+    """Of the jobs that wrote these logs."""
+    places = {log.parent.relative_to(LOGS) for log in logs}
+    touched = {place.name for place in places if len(place.parts) == 2}
+    first = [*plan.extra, plan.weak, plan.strong, *plan.schwinger, *plan.scalar[-1:]]
+    keys = [key for key in dict.fromkeys([*first, *sorted(touched)]) if key in touched]
+    folders = [folder_of(plan[key].theory) for key in keys]
+    lines = _ensemble_lines(folders, min(12, max(4, len(plan.extra) + 2)))
+    if LOGS / "tables/claims.log" in logs:
+        lines.append(_claims_line())
+    if made := [f"{RESULTS / name}/" for name in ("figures", "tables") if Path(name) in places]:
+        lines.append(f"See {' and '.join(made)}")
+    return lines
+
+
+def _killed_jobs(logs: Sequence[Path]) -> list[str]:
+    """A job that is killed cannot say so itself: its log just stops."""
+    lines = []
+    for log in logs:
+        first, *rest = log.read_text(encoding="utf-8", errors="replace").splitlines() or [""]
+        if first and not any(line.startswith(LAST_WORDS) for line in rest):
+            _, _, rule, *outputs = first.split()
+            lines.append(
+                f"Error: the job {rule} for {' '.join(outputs[:1]) or 'its target'} was killed "
+                "before it ended, most likely for using too much memory or, on a cluster, time. "
+                f"Try fewer --cores, or on a cluster --set-resources {rule}:mem_mb=N. "
+                f"Its log is {log}"
+            )
+    return lines
+
+
+def end(workflow: Any, plan: Plan, home: Path, succeeded: bool) -> None:
+    """Write the manifest, and tell how it went. ``home`` is the workflow's folder."""
+    if not STARTED:
+        return
+    logs = [path for path, date in _logs().items() if STARTED[0].logs.get(path) != date]
+    with plainly():
+        if not succeeded:
+            print(*_killed_jobs(logs), sep="\n", file=sys.stderr)
+        write_manifest(RESULTS, home, plan.config, STARTED[0].time)
+        if succeeded and not internals.is_quiet(workflow, "all"):
+            print("", *_summary(plan, logs), sep="\n", file=sys.stderr)

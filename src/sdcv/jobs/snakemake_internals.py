@@ -1,0 +1,85 @@
+"""All that sdcv uses of Snakemake beyond its manual.
+
+tests/jobs/test_snakemake_internals.py fails if any of it changes. One more thing is relied on, in
+the rule ``keep_chain``: a rule that has no action leaves its log alone.
+"""
+
+import logging
+import os
+import shlex
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class PlannedJob:
+    """A rule with its wildcards filled in."""
+
+    inputs: list[str]
+    takes_inputs: bool
+    """Whether the rule names any, even if there are no files behind the names."""
+    outputs: list[str]
+    params: dict[str, Any]
+
+
+def planned_job(rule: Any, wildcards: Any, without: str) -> PlannedJob:
+    """From ``rules.<name>``, of which the manual describes only ``output``.
+
+    The input called ``without`` is left out. Functions among the params take only the wildcards.
+    """
+
+    def paths(entry: Any) -> list[str]:
+        if callable(entry):
+            entry = entry(wildcards)
+        elif isinstance(entry, str):
+            entry = "".join(entry).format(**dict(wildcards.items()))
+        return [entry] if isinstance(entry, str) else [p for inner in entry for p in paths(inner)]
+
+    entries = [entry for name, entry in rule.input.items() if name != without]
+    params = {n: value(wildcards) if callable(value) else value for n, value in rule.params.items()}
+    return PlannedJob(paths(entries), bool(entries), paths(rule.output), params)
+
+
+def is_main_process(workflow: Any) -> bool:
+    """False inside a cluster's job, where Snakemake reads the Snakefile again."""
+    return bool(workflow.is_main_process)
+
+
+def is_quiet(workflow: Any, about: str) -> bool:
+    """Whether ``--quiet`` names this."""
+    return about.upper() in {kind.name for kind in workflow.output_settings.quiet or ()}
+
+
+def show_only_warnings(workflow: Any) -> None:
+    """From now on, on the terminal. No ``--quiet`` hides the scheduler's lines and keeps errors."""
+    from snakemake.logging import logger
+
+    shown = workflow.output_settings
+    if is_quiet(workflow, "rules") and not (shown.verbose or shown.printshellcmds):
+        for handler in logger.handlers:
+            if type(handler) is not logging.FileHandler:
+                handler.setLevel(logging.WARNING)
+
+
+def slurm_settings(workflow: Any) -> Any | None:
+    """The Slurm plugin's settings, whose ``status_command`` can be set; None without the plugin."""
+    settings = workflow.executor_settings
+    return settings if hasattr(settings, "status_command") else None
+
+
+def asked_status_command(arguments: list[str]) -> str | None:
+    """The user's ``--slurm-status-command``, from the command line or from a profile."""
+    from snakemake.cli import parse_args
+
+    options: Mapping[str, Any] = vars(parse_args(arguments)[1])
+    asked = options.get("slurm_status_command")
+    return asked if isinstance(asked, str) else None
+
+
+def make_interpreter_callable() -> None:
+    """Snakemake puts Python's path into commands unquoted, so one with a space goes on PATH."""
+    if shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])

@@ -1,0 +1,60 @@
+"""The check and the fits of an ensemble, and the paper's leading-order coefficients."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sdcv.errors import ZeroMeanError
+from sdcv.pipeline.check import WrongActionError, check
+from sdcv.pipeline.datasets import Contents, tau_axis
+from sdcv.pipeline.estimate import estimate_in_detail
+from sdcv.pipeline.measurements import Chains
+from sdcv.pipeline.screen import fingerprint
+from sdcv.theories.protocol import Theory
+from sdcv.theories.thirring.perturbative import perturbative_coefficients
+from sdcv.theories.thirring.theory import ThirringTheory
+
+
+def _are_imported(measurements: Chains) -> bool:
+    return measurements[0].attrs["seed"] == "none"
+
+
+def check_ensemble(theory: Theory, measurements: Chains, basis: Chains) -> Contents:
+    """The scores of the identities."""
+    try:
+        return check(theory, measurements, basis)
+    except WrongActionError as error:
+        search = ". To look for the cause, give the same files to sdcv improve"
+        raise ZeroMeanError(f"{error}{search * _are_imported(measurements)}") from None
+
+
+def _named(estimates: Contents, measurements: Chains) -> Contents:
+    """Users' draws have no seed, so pyerrors is to tell their ensembles apart by the draws."""
+    if not _are_imported(measurements):
+        return estimates
+    return estimates.assign_attrs(fingerprint=fingerprint([c["signature"] for c in measurements]))
+
+
+def fit(theory: Theory, measurements: Chains, variates: Chains, **settings: Any) -> Contents:
+    """The estimates of the method in ``settings``."""
+    return _named(estimate_in_detail(theory, measurements, variates, **settings)[0], measurements)
+
+
+def scan(
+    theory: Theory,
+    measurements: Chains,
+    variates: Chains,
+    masses: Sequence[float],
+    train_fraction: float,
+) -> tuple[Contents, Contents]:
+    """The estimates at the selected m̃, and the whole scan."""
+    estimates, whole = estimate_in_detail(
+        theory, measurements, variates, "scan", masses=masses, train_fraction=train_fraction
+    )
+    return _named(estimates, measurements), whole
+
+
+def coefficients(theory: ThirringTheory) -> Contents:
+    """They need no Monte Carlo input."""
+    values = perturbative_coefficients(theory.nt, theory.nx, theory.g2, theory.mass)
+    table = ("tau mu nu t x", values, "coefficients c[τ, mu, nu, r]")
+    return Contents({**tau_axis(theory.nt), "coefficients": table}, theory.attrs)
