@@ -11,8 +11,8 @@ from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block
 from sdcv.pipeline.diagnosis import Trial, likely_cause
 from sdcv.pipeline.workers import Workers
-from sdcv.storage.readers.form import Reading
-from sdcv.storage.readers.layout import Layout
+from sdcv.readers.form import Reading
+from sdcv.readers.layout import Layout
 from sdcv.theories.protocol import Theory
 from sdcv.theories.suspects import Suspect
 

@@ -26,11 +26,11 @@ from sdcv.pipeline.in_memory import (
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.screen import fingerprint, require_apart, signature_of
 from sdcv.pipeline.workers import Workers
+from sdcv.readers.chains import Draws, read_source, recorded_key
+from sdcv.readers.form import Reading
+from sdcv.readers.sources import expanded, sources_of
 from sdcv.statistics.limits import machine_bytes
 from sdcv.storage.images import write_figure
-from sdcv.storage.readers.chains import Draws, read_source, recorded_key
-from sdcv.storage.readers.form import Reading
-from sdcv.storage.readers.sources import expanded, sources_of
 from sdcv.study.figures.ensemble import ensemble
 from sdcv.study.showing import completed, table_of
 from sdcv.theories.protocol import Theory

@@ -10,12 +10,12 @@ from typing import Any
 from sdcv.errors import InputError
 from sdcv.jobs.config import Config
 from sdcv.jobs.requests import Ensemble, folder_of
+from sdcv.readers.form import Reading
+from sdcv.readers.sources import Source, chains_in, sources_of
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws
 from sdcv.statistics.splits import fitting_counts
 from sdcv.storage.chains import IMPORTED, stored_chains
-from sdcv.storage.readers.form import Reading
-from sdcv.storage.readers.sources import Source, chains_in, sources_of
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import THEORIES, described, theory_of

@@ -8,8 +8,8 @@ from typing import Any
 
 from sdcv.errors import InputError
 from sdcv.jobs.source_files import is_unchanged
+from sdcv.readers.sources import Source
 from sdcv.storage.chains import IMPORTED, chain_path, stored_chains
-from sdcv.storage.readers.sources import Source
 from sdcv.storage.receipts import Receipt
 from sdcv.theories.protocol import Theory
 

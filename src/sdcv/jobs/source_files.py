@@ -5,8 +5,8 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+from sdcv.readers.sources import Source
 from sdcv.storage.chains import digest_of
-from sdcv.storage.readers.sources import Source
 
 SETTLED_SECONDS = 3
 """Some filesystems date a file to two seconds, so a younger one could change and keep its dates."""

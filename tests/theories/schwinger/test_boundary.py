@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import slow
 from numpy.testing import assert_allclose
-from readers import read
+from reading import read
 from support import draws_of, random_field, theory_of
 
 import sdcv

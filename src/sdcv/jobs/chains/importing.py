@@ -11,12 +11,12 @@ from sdcv.jobs.chains.sampling import clear_surplus
 from sdcv.jobs.requests import Request
 from sdcv.jobs.source_files import content_of, dates_of, place_of
 from sdcv.pipeline.measurements import NUMBER
+from sdcv.readers.chains import Draws, read_source
+from sdcv.readers.form import Reading
+from sdcv.readers.sources import Source
 from sdcv.sampling.progress import Tell
 from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside, stored_chains
 from sdcv.storage.netcdf import open_file, write_chain
-from sdcv.storage.readers.chains import Draws, read_source
-from sdcv.storage.readers.form import Reading
-from sdcv.storage.readers.sources import Source
 from sdcv.storage.receipts import write_receipt
 
 

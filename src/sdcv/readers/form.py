@@ -7,7 +7,7 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.storage.readers.layout import AXES, Layout, Shape
+from sdcv.readers.layout import AXES, Layout, Shape
 
 COLUMNS = ("draw", *AXES, "angle", "re", "im", "_")
 BLOCK_NUMBERS = 2**15

@@ -7,10 +7,10 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block
-from sdcv.storage.readers.arrays import Stored, array_pieces, unit_pairs
-from sdcv.storage.readers.form import Form, Piece
-from sdcv.storage.readers.layout import AXES
-from sdcv.storage.readers.naming import counts
+from sdcv.readers.arrays import Stored, array_pieces, unit_pairs
+from sdcv.readers.form import Form, Piece
+from sdcv.readers.layout import AXES
+from sdcv.readers.naming import counts
 
 
 def _regrouped(blocks: Iterable[Array], size: int) -> Iterator[Array]:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from sdcv.errors import InputError, SdcvError
-from sdcv.storage.readers import containers
-from sdcv.storage.readers.binary import binary_pieces
-from sdcv.storage.readers.form import Form, Piece
-from sdcv.storage.readers.sniffing import kind_of, unpacked
-from sdcv.storage.readers.text import text_pieces
+from sdcv.readers import containers
+from sdcv.readers.binary import binary_pieces
+from sdcv.readers.form import Form, Piece
+from sdcv.readers.sniffing import kind_of, unpacked
+from sdcv.readers.text import text_pieces
 
 LONGEST_HEADER, LARGEST_RETRIED_BYTES = 8, 2**22
 """A text file that cannot be read is tried again without its first lines, while that is quick."""

@@ -15,10 +15,10 @@ import numpy as np
 from sdcv.deferred import h5py, netCDF4
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.readers.arrays import Stored, array_pieces, catalog_pieces, in_memory
+from sdcv.readers.form import Form, Piece
+from sdcv.readers.sniffing import pickle_advice, require_unpackable
 from sdcv.storage.netcdf import require_readable
-from sdcv.storage.readers.arrays import Stored, array_pieces, catalog_pieces, in_memory
-from sdcv.storage.readers.form import Form, Piece
-from sdcv.storage.readers.sniffing import pickle_advice, require_unpackable
 
 
 def _npy_array(file: IO[bytes], end: int) -> tuple[Stored, int]:

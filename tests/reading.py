@@ -1,7 +1,7 @@
 from sdcv import Thirring
-from sdcv.storage.readers.chains import read_source
-from sdcv.storage.readers.form import Reading
-from sdcv.storage.readers.sources import sources_of
+from sdcv.readers.chains import read_source
+from sdcv.readers.form import Reading
+from sdcv.readers.sources import sources_of
 
 MODEL = Thirring(4, 6, 0.5, 0.2)._theory
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.storage.readers.form import Form, Piece
-from sdcv.storage.readers.streams import flat_pieces, link_pieces
+from sdcv.readers.form import Form, Piece
+from sdcv.readers.streams import flat_pieces, link_pieces
 
 CHUNK = 2**18
 Marker = tuple[int, Literal["little", "big"]]

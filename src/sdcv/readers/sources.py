@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import InputError
-from sdcv.storage.readers.containers import own_attributes
-from sdcv.storage.readers.files import file_pieces, naming
-from sdcv.storage.readers.form import Form, Reading
-from sdcv.storage.readers.layout import Shape
-from sdcv.storage.readers.naming import families, in_order, listed
+from sdcv.readers.containers import own_attributes
+from sdcv.readers.files import file_pieces, naming
+from sdcv.readers.form import Form, Reading
+from sdcv.readers.layout import Shape
+from sdcv.readers.naming import families, in_order, listed
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.readers.arrays import unit_pairs
+from sdcv.readers.cells import COMMENT, cells_of, number_of
+from sdcv.readers.form import BLOCK_NUMBERS, Form, Piece
+from sdcv.readers.naming import COUNTER, counts, families, in_order, listed
+from sdcv.readers.streams import flat_pieces, link_pieces
 from sdcv.storage.decoding import encoding_of
-from sdcv.storage.readers.arrays import unit_pairs
-from sdcv.storage.readers.cells import COMMENT, cells_of, number_of
-from sdcv.storage.readers.form import BLOCK_NUMBERS, Form, Piece
-from sdcv.storage.readers.naming import COUNTER, counts, families, in_order, listed
-from sdcv.storage.readers.streams import flat_pieces, link_pieces
 
 Line = tuple[int, str]
 SAMPLE_ROWS = 12

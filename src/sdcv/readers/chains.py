@@ -9,11 +9,11 @@ from sdcv.errors import InputError
 from sdcv.lattice.angles import as_angles
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.screen import screen
+from sdcv.readers.containers import own_attributes
+from sdcv.readers.files import file_pieces, naming
+from sdcv.readers.form import Form, Piece, Reading
+from sdcv.readers.sources import Source, members_of
 from sdcv.statistics.limits import MIN_CHAIN_DRAWS, require_room
-from sdcv.storage.readers.containers import own_attributes
-from sdcv.storage.readers.files import file_pieces, naming
-from sdcv.storage.readers.form import Form, Piece, Reading
-from sdcv.storage.readers.sources import Source, members_of
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import theory_of
 

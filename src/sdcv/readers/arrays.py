@@ -10,10 +10,10 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.readers.form import BLOCK_NUMBERS, Form, Piece
+from sdcv.readers.layout import AXES, Layout, Shape
+from sdcv.readers.naming import COUNTER, counts, families, in_order, listed
 from sdcv.statistics.limits import require_room
-from sdcv.storage.readers.form import BLOCK_NUMBERS, Form, Piece
-from sdcv.storage.readers.layout import AXES, Layout, Shape
-from sdcv.storage.readers.naming import COUNTER, counts, families, in_order, listed
 
 PAIRS = ({"r", "i"}, {"re", "im"}, {"real", "imag"}, {"real", "imaginary"}, {"x", "y"})
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from readers import read
+from reading import read
 
 import sdcv
 

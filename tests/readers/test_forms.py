@@ -13,12 +13,12 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from readers import read
+from reading import read
 from scipy.io import FortranFile, savemat
 
 from sdcv import InputError, Thirring
-from sdcv.storage.readers import sniffing
-from sdcv.storage.readers.layout import Layout
+from sdcv.readers import sniffing
+from sdcv.readers.layout import Layout
 
 MODEL = Thirring(4, 6, 0.5, 0.2)._theory
 FIELDS = np.random.default_rng(0).uniform(-3, 3, (12, 2, 4, 6))

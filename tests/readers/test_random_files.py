@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from readers import read
+from reading import read
 from scipy.io import FortranFile, savemat
 
 from sdcv import InputError
