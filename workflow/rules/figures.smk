@@ -21,7 +21,7 @@ rule plot_coupling:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:coupling",
+        call="sdcv.figures.paper:coupling",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -47,7 +47,7 @@ rule plot_perturbative:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:correlator",
+        call="sdcv.figures.paper:correlator",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -73,7 +73,7 @@ rule plot_fit:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:fit",
+        call="sdcv.figures.paper:fit",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -99,7 +99,7 @@ rule plot_strong:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:correlator",
+        call="sdcv.figures.paper:correlator",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -125,7 +125,7 @@ rule plot_masses:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.masses:with_pion",
+        call="sdcv.figures.masses:with_pion",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -151,7 +151,7 @@ rule plot_gain_tau:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_tau",
+        call="sdcv.figures.gains:against_tau",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -177,7 +177,7 @@ rule plot_gain_coupling:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_coupling",
+        call="sdcv.figures.gains:against_coupling",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -203,7 +203,7 @@ rule plot_effective_mass:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.masses:fermion",
+        call="sdcv.figures.masses:fermion",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -229,7 +229,7 @@ rule plot_learning:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_draws",
+        call="sdcv.figures.gains:against_draws",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -255,7 +255,7 @@ rule plot_virial:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.virial:virial",
+        call="sdcv.figures.virial:virial",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -281,7 +281,7 @@ rule plot_scalar:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_quartic",
+        call="sdcv.figures.gains:against_quartic",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -307,7 +307,7 @@ rule plot_coverage:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.coverage:coverage",
+        call="sdcv.figures.coverage:coverage",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -333,7 +333,7 @@ rule plot_spectrum:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.masses:spectrum",
+        call="sdcv.figures.masses:spectrum",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -359,7 +359,7 @@ rule plot_calibration:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.coverage:pulls",
+        call="sdcv.figures.coverage:pulls",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -385,7 +385,7 @@ rule plot_schwinger:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:with_companions",
+        call="sdcv.figures.gains:with_companions",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -411,7 +411,7 @@ rule plot_scaling:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_volume",
+        call="sdcv.figures.gains:against_volume",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -437,7 +437,7 @@ rule plot_benchmark:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.growth:growth",
+        call="sdcv.figures.growth:growth",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -465,7 +465,7 @@ rule plot_ensemble:
     resources:
         **needs("analysis"),
     params:
-        call="sdcv.study.figures.ensemble:ensemble",
+        call="sdcv.figures.ensemble:ensemble",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"

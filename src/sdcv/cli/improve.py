@@ -14,6 +14,8 @@ from sdcv.cli.diagnosis import Input
 from sdcv.cli.main import AlreadyShown
 from sdcv.cli.outputs import require_plottable, require_writable
 from sdcv.deferred import xr
+from sdcv.figures.ensemble import ensemble
+from sdcv.figures.text import completed, table_of
 from sdcv.pipeline.check import WrongActionError, check
 from sdcv.pipeline.datasets import warned, warnings_of
 from sdcv.pipeline.in_memory import (
@@ -31,8 +33,6 @@ from sdcv.readers.form import Reading
 from sdcv.readers.sources import expanded, sources_of
 from sdcv.statistics.limits import machine_bytes
 from sdcv.storage.images import write_figure
-from sdcv.study.figures.ensemble import ensemble
-from sdcv.study.showing import completed, table_of
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import THEORIES, described, theory_of
 

@@ -6,17 +6,11 @@ from pathlib import Path
 
 from sdcv.cli.outputs import load_estimates, require_plottable
 from sdcv.errors import InputError, SdcvError
+from sdcv.figures.ensemble import ensemble
+from sdcv.figures.text import completed, line_of, table_of
 from sdcv.pipeline.datasets import warnings_of
 from sdcv.storage.images import write_figure
-from sdcv.study.figures.ensemble import ensemble
-from sdcv.study.showing import (
-    best_estimates,
-    completed,
-    line_of,
-    stale_mark,
-    table_of,
-    warnings_beside,
-)
+from sdcv.storage.results import best_estimates, stale_mark, warnings_beside
 from sdcv.theories.registry import FAMILIES
 
 

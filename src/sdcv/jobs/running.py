@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import InputError, SdcvError
+from sdcv.figures.text import line_of
 from sdcv.jobs import cluster, staleness
 from sdcv.jobs import snakemake_internals as internals
 from sdcv.jobs.job import LAST_WORDS
@@ -19,7 +20,7 @@ from sdcv.jobs.requests import folder_of
 from sdcv.storage.manifest import write_manifest
 from sdcv.storage.netcdf import open_dataset
 from sdcv.storage.origins import RESULTS
-from sdcv.study.showing import best_estimates, line_of, stale_mark, warnings_beside
+from sdcv.storage.results import best_estimates, stale_mark, warnings_beside
 
 LOGS = RESULTS / "logs"
 MOST_WARNINGS = 2

@@ -33,7 +33,7 @@ ANALYSING = (
     "study/benchmarks",
     "study/calibration",
 )
-PLOTTING = (*ANALYSING, "study/figures")
+PLOTTING = (*ANALYSING, "figures")
 
 
 @cache

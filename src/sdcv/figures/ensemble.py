@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from sdcv.deferred import Figure, xr
+from sdcv.figures.masses import draw_mass, draw_residual
+from sdcv.figures.paper import draw_correlator
+from sdcv.figures.style import PAGE, panels
 from sdcv.pipeline.mass import mass_analysis, shape_of
 from sdcv.pipeline.summary import summarize
-from sdcv.study.figures.masses import draw_mass, draw_residual
-from sdcv.study.figures.paper import draw_correlator
-from sdcv.study.figures.style import PAGE, panels
 
 
 def ensemble(estimates: xr.Dataset) -> Figure:

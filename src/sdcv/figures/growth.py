@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sdcv.deferred import Figure, xr
-from sdcv.study.figures.style import LOOKS, panels, plain_log
+from sdcv.figures.style import LOOKS, panels, plain_log
 
 
 def growth(analysis: xr.Dataset) -> Figure:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
+from sdcv.figures.style import LOOKS, band, panels, plain_log, points, tau_axis, title_of
 from sdcv.statistics.formatting import with_error
-from sdcv.study.figures.style import LOOKS, band, panels, plain_log, points, tau_axis, title_of
 
 
 def coupling(analysis: xr.Dataset) -> Figure:

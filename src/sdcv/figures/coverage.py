@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Figure
+from sdcv.figures.style import LOOKS, band, legend_above, panels, title_of
 from sdcv.pipeline.datasets import Datasets
-from sdcv.study.figures.style import LOOKS, band, legend_above, panels, title_of
 
 
 def coverage(analyses: Datasets) -> Figure:

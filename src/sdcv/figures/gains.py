@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.pipeline.datasets import Datasets
-from sdcv.pipeline.summary import companions_of, summarize
-from sdcv.study.figures.style import (
+from sdcv.figures.style import (
     band,
     gain_axis,
     legend_above,
@@ -17,6 +15,8 @@ from sdcv.study.figures.style import (
     tau_axis,
     title_of,
 )
+from sdcv.pipeline.datasets import Datasets
+from sdcv.pipeline.summary import companions_of, summarize
 
 
 def _curves(axes: Axes, analysis: xr.Dataset, along: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sdcv.deferred import Figure, xr
-from sdcv.study.figures.style import legend_above, panels, plain_log, points
+from sdcv.figures.style import legend_above, panels, plain_log, points
 
 
 def virial(analysis: xr.Dataset) -> Figure:

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.pipeline.datasets import Datasets
-from sdcv.statistics.formatting import with_error
-from sdcv.study.figures.style import (
+from sdcv.figures.style import (
     band,
     legend_above,
     panels,
@@ -15,6 +13,8 @@ from sdcv.study.figures.style import (
     tau_axis,
     title_of,
 )
+from sdcv.pipeline.datasets import Datasets
+from sdcv.statistics.formatting import with_error
 
 
 def _described(fit: xr.Dataset) -> str:

@@ -1,1 +1,0 @@
-"""Figures: each function turns Datasets into one Matplotlib figure."""
