@@ -4,7 +4,7 @@ from scipy.special import iv
 from support import SIGMAS, autoregressive, pull, scalar_draws
 
 import sdcv
-from sdcv.lattice.geometry import flux, flux_transposed
+from sdcv.lattice.two_dimensional.geometry import flux, flux_transposed
 from sdcv.theories.scalar.action import Scalar, correlator
 from sdcv.theories.scalar.oscillator import Oscillator
 

@@ -5,7 +5,7 @@ from support import autoregressive, with_rejections
 
 from sdcv import InputError
 from sdcv.statistics.dense import require_memory, ridge_fit
-from sdcv.statistics.few import best_single_fit, ladder_fit
+from sdcv.statistics.ladder_fit import best_single_fit, ladder_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import folds, holdout
 from sdcv.statistics.subtraction import subtract

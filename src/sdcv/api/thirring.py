@@ -10,7 +10,6 @@ from sdcv.api.inputs import whole
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.basis import angle_basis, full_basis
-from sdcv.lattice.propagator import Propagator
 from sdcv.theories.keys import MASS_RANGE, checked_positive
 from sdcv.theories.thirring import action as thirring
 from sdcv.theories.thirring.exact import exact_masses, exact_means
@@ -18,6 +17,7 @@ from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
 from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import perturbative_coefficients
 from sdcv.theories.thirring.pion import pion_correlator
+from sdcv.theories.thirring.propagator import Propagator
 from sdcv.theories.thirring.theory import ThirringTheory
 
 

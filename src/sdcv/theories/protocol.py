@@ -12,7 +12,7 @@ from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.sampling.chain import Kernel
 from sdcv.sampling.hmc import HybridMonteCarlo
-from sdcv.statistics.few import cross_fit
+from sdcv.statistics.ladder_fit import cross_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.suspects import Suspect
 

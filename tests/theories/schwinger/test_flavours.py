@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from support import SIGMAS, draws_of, pull
 
 import sdcv
-from sdcv.lattice import blocks
+from sdcv.lattice.two_dimensional import blocks
 from sdcv.theories.registry import theory_of
 from sdcv.theories.schwinger.action import Dirac, plaquette
 from sdcv.theories.schwinger.exact import quenched_draws, quenched_plaquette, reweighted_means

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from support import REFERENCE, SIGMAS, draws_of, pull, random_field, reference_field, theory_of
 
 import sdcv
-from sdcv.lattice import blocks
-from sdcv.lattice.geometry import flux, potential
+from sdcv.lattice.two_dimensional import blocks
+from sdcv.lattice.two_dimensional.geometry import flux, potential
 from sdcv.theories.schwinger import generator, variates
 from sdcv.theories.schwinger.action import Dirac, charge, instanton
 from sdcv.theories.schwinger.exact import quenched_plaquette

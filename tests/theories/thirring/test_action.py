@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 from support import REFERENCE, model_of, random_field
 
 from sdcv import Thirring
-from sdcv.lattice import propagator
-from sdcv.lattice.geometry import link_sites, links_of
-from sdcv.lattice.propagator import Propagator
+from sdcv.lattice.two_dimensional.geometry import link_sites, links_of
+from sdcv.theories.thirring import propagator
+from sdcv.theories.thirring.propagator import Propagator
 
 EXACT = ["action", "action_gradient", "condensate", "correlator", "meson_correlator", "basis"]
 

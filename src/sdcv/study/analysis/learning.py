@@ -13,7 +13,7 @@ from sdcv.pipeline.datasets import build, identity
 from sdcv.pipeline.measurements import Chains, blocks_of, joined, lengths_of, padded
 from sdcv.statistics.dense import ridge_fit
 from sdcv.statistics.errors import gain_of, median_of, with_errors
-from sdcv.statistics.few import best_single_fit, guarded_fit
+from sdcv.statistics.ladder_fit import best_single_fit, guarded_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import Split, holdout
 from sdcv.statistics.subtraction import Fit, subtract

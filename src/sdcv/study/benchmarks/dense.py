@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import link_sites, links_of
-from sdcv.lattice.propagator import staggered_pattern
+from sdcv.lattice.two_dimensional.geometry import link_sites, links_of
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.propagator import staggered_pattern
 
 
 def dirac(model: Parameters, field: Array) -> Array:

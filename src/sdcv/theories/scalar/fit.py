@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.statistics.few import SHRINKAGE, ladder_fit
+from sdcv.statistics.ladder_fit import SHRINKAGE, ladder_fit
 from sdcv.statistics.splits import DEFAULT_FOLDS, folds
 from sdcv.statistics.subtraction import Fitted, subtract
 

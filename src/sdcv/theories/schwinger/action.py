@@ -12,8 +12,14 @@ from functools import cache, cached_property
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.blocks import BlockFactors, Pattern, checked
-from sdcv.lattice.geometry import by_separation, flux, flux_transposed, free_links, link_sites
+from sdcv.lattice.two_dimensional.blocks import BlockFactors, Pattern, checked
+from sdcv.lattice.two_dimensional.geometry import (
+    by_separation,
+    flux,
+    flux_transposed,
+    free_links,
+    link_sites,
+)
 from sdcv.theories.schwinger.parameters import Parameters
 
 HELD_NUMBERS = 2**18

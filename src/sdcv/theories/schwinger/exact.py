@@ -6,7 +6,7 @@ import numpy as np
 
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Array, Block, joined_blocks
-from sdcv.lattice.geometry import potential
+from sdcv.lattice.two_dimensional.geometry import potential
 from sdcv.theories.schwinger.action import Dirac, instanton, plaquette
 from sdcv.theories.schwinger.parameters import Parameters
 

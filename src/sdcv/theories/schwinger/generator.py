@@ -14,7 +14,7 @@ import numpy as np
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Array, Block
 from sdcv.lattice.compiled import compiled
-from sdcv.lattice.geometry import filtered, flux, laplacian, potential
+from sdcv.lattice.two_dimensional.geometry import filtered, flux, laplacian, potential
 from sdcv.theories.schwinger.action import Dirac, action, charge, instanton
 from sdcv.theories.schwinger.parameters import Parameters
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import filtered, flux, laplacian, potential
+from sdcv.lattice.two_dimensional.geometry import filtered, flux, laplacian, potential
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.theories.schwinger.action import (
     action,

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
-from sdcv.lattice.geometry import flux, laplacian
+from sdcv.lattice.two_dimensional.geometry import flux, laplacian
 from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, gauge_gradient, plaquette
 from sdcv.theories.schwinger.generator import (
     fermion_variates,

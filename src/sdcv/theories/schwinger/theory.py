@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
-from sdcv.lattice.geometry import flux
+from sdcv.lattice.two_dimensional.geometry import flux
 from sdcv.sampling.chain import Kernel
-from sdcv.statistics.few import cross_fit, guarded_fit
+from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Ladder, Observable, Theory, Variates

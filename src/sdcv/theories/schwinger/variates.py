@@ -6,7 +6,7 @@ The choices were made once, on other seeds and sizes than the study's.
 import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
-from sdcv.lattice.geometry import laplacian
+from sdcv.lattice.two_dimensional.geometry import laplacian
 from sdcv.theories.schwinger.action import Dirac, action_gradient
 from sdcv.theories.schwinger.generator import (
     fermion_variates,

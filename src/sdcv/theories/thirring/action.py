@@ -3,9 +3,9 @@
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import links_of
-from sdcv.lattice.propagator import Propagator
+from sdcv.lattice.two_dimensional.geometry import links_of
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.propagator import Propagator
 
 
 def sea_propagator(model: Parameters, fields: Array) -> Propagator:

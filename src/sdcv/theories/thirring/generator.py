@@ -15,10 +15,10 @@ import math
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import at_link_ends, free_links, onto_sites
-from sdcv.lattice.propagator import Propagator
+from sdcv.lattice.two_dimensional.geometry import at_link_ends, free_links, onto_sites
 from sdcv.theories.thirring.action import average_over_sources
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.propagator import Propagator
 
 
 class Valence:

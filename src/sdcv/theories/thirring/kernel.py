@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import flux
+from sdcv.lattice.two_dimensional.geometry import flux
 from sdcv.sampling.chain import Kernel
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.theories.thirring.link_sweep import LinkSweep

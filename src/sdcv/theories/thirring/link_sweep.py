@@ -11,7 +11,7 @@ import numpy as np
 from sdcv.errors import SamplerError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.compiled import compiled
-from sdcv.lattice.geometry import folded_position, free_links, link_sites, parity
+from sdcv.lattice.two_dimensional.geometry import folded_position, free_links, link_sites, parity
 from sdcv.theories.thirring.parameters import Parameters
 
 HITS = 6

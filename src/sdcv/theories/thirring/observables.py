@@ -6,10 +6,10 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import angle_basis
-from sdcv.lattice.propagator import Propagator
 from sdcv.theories.thirring import action
 from sdcv.theories.thirring.generator import HeatBath, Valence
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.propagator import Propagator
 
 COLUMNS: Columns = {
     "A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time"),

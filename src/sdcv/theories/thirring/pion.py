@@ -13,9 +13,9 @@ from functools import cache
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import at_link_ends, by_separation, onto_sites, parity
-from sdcv.lattice.propagator import Propagator
+from sdcv.lattice.two_dimensional.geometry import at_link_ends, by_separation, onto_sites, parity
 from sdcv.theories.thirring.generator import HeatBath, Valence
+from sdcv.theories.thirring.propagator import Propagator
 
 HELD_NUMBERS = 2**17
 

@@ -13,7 +13,7 @@ import numpy as np
 from sdcv.errors import SamplerError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.compiled import compiled
-from sdcv.lattice.geometry import free_links, link_sites, links_of, parity
+from sdcv.lattice.two_dimensional.geometry import free_links, link_sites, links_of, parity
 from sdcv.sampling.hmc import Action
 from sdcv.theories.thirring.parameters import Parameters
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.lattice.arrays import Array, Variable
-from sdcv.statistics.few import best_single_fit, separate_fit
+from sdcv.statistics.ladder_fit import best_single_fit, separate_fit
 from sdcv.statistics.splits import DEFAULT_FOLDS, DEFAULT_FRACTION, folds, holdout
 from sdcv.statistics.subtraction import Fitted, subtract
 from sdcv.theories.thirring.parameters import Parameters

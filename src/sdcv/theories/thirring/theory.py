@@ -11,9 +11,8 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
-from sdcv.lattice.propagator import is_dissected
 from sdcv.sampling.chain import Kernel
-from sdcv.statistics.few import cross_fit, guarded_fit
+from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
 from sdcv.statistics.mass import THERMAL
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.keys import parse_size, spelt
@@ -21,6 +20,7 @@ from sdcv.theories.protocol import Observable, Theory, Variates
 from sdcv.theories.suspects import Suspect, halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import action, identities, kernel, observables, scan, variates
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.propagator import is_dissected
 
 
 class ThirringTheory(Parameters, Theory):

@@ -8,9 +8,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.blocks import BlockFactors, Pattern
-from sdcv.lattice.fronts import FrontFactors
-from sdcv.lattice.geometry import link_sites, parity
+from sdcv.lattice.two_dimensional.blocks import BlockFactors, Pattern
+from sdcv.lattice.two_dimensional.fronts import FrontFactors
+from sdcv.lattice.two_dimensional.geometry import link_sites, parity
 
 SMALLEST_DISSECTED = 40
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.geometry import folded_position
+from sdcv.lattice.two_dimensional.geometry import folded_position
 
 LARGEST_WHOLE_BLOCK = 64
 TOLERANCE = 1e-9

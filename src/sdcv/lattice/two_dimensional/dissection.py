@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.blocks import Pattern
+from sdcv.lattice.two_dimensional.blocks import Pattern
 
 LEAF_SITES = 16
 Box = tuple[int, int, int]

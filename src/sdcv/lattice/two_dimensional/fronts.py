@@ -14,8 +14,8 @@ from itertools import product
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.lattice.blocks import Pattern, invert
-from sdcv.lattice.dissection import Batch, Box, dissection
+from sdcv.lattice.two_dimensional.blocks import Pattern, invert
+from sdcv.lattice.two_dimensional.dissection import Batch, Box, dissection
 
 
 class FrontFactors:

@@ -1,0 +1,1 @@
+"""Link fields on an nt × nx lattice, and solvers for the operators that hop along them."""
