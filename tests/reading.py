@@ -1,4 +1,5 @@
 from sdcv import Thirring
+from sdcv.pipeline.screen import screen_chain
 from sdcv.readers.chains import read_source
 from sdcv.readers.form import Reading
 from sdcv.readers.sources import sources_of
@@ -9,7 +10,7 @@ MODEL = Thirring(4, 6, 0.5, 0.2)._theory
 def read(*paths, model=MODEL, **options):
     reading = Reading(**options)
     return [
-        chain
-        for source in sources_of(paths, model.shape, reading)
+        screen_chain(chain, model.space, reading.boundary)
+        for source in sources_of(paths, model.space, reading)
         for chain in read_source(source, model, reading)
     ]

@@ -1,5 +1,6 @@
 """The manual's Python runs, and its links and lists are current."""
 
+import inspect
 import re
 
 import pytest
@@ -51,7 +52,10 @@ def test_anchors(page):
 def test_api_page_names_everything_public():
     page = (ROOT / "docs" / "api.md").read_text()
     methods = [
-        name for name in (*vars(sdcv.Thirring), *vars(sdcv.Schwinger)) if not name.startswith("_")
+        name
+        for model in (sdcv.Thirring, sdcv.Schwinger)
+        for name, _ in inspect.getmembers(model, inspect.isfunction)
+        if not name.startswith("_")
     ]
     assert [name for name in (*sdcv.__all__, *methods) if f"`{name}" not in page] == []
     assert all(hasattr(sdcv, name) for name in sdcv.__all__)

@@ -17,9 +17,9 @@ from sdcv.jobs.config import load_config
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import Ensemble, Request
 from sdcv.jobs.stages.fits import fit
+from sdcv.pipeline.accidents import signature_of
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
-from sdcv.pipeline.screen import signature_of
 from sdcv.sampling.chain import Chain
 from sdcv.storage.receipts import open_taken
 from sdcv.theories.registry import theory_of
@@ -54,14 +54,14 @@ def planned(**config):
 
 def negated(request):
     with netCDF4.Dataset(request.path, "a") as file:
-        variable = file[request.ensemble.theory.field]
+        variable = file[request.ensemble.theory.space.name]
         variable[...] = values = -variable[...]
     return values
 
 
 def taken(request):
     with open_taken(request.receipt) as chain:
-        return chain[request.ensemble.theory.field]
+        return chain[request.ensemble.theory.space.name]
 
 
 @EVERY_SAMPLER
@@ -184,7 +184,7 @@ def test_pyerrors_keeps_different_users_files_apart():
     theory, names = theory_of(KEY), []
     for chain in (0, 0, 1):
         fields = new_chain(theory, 1, chain).draw(40)
-        block = theory.measure(fields) | {"signature": signature_of(fields)}
+        block = theory.identities.measure(fields).block() | {"signature": signature_of(fields)}
         chains = [Measurements(block, 40, {"seed": "none"})]
         estimates = fit(theory, chains, chains, method="perturbative").dataset()
         names.append(sdcv.to_pyerrors(estimates)[0].e_names)

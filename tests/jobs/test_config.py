@@ -9,6 +9,7 @@ from sdcv.jobs.config import load_config, read_yaml
 from sdcv.jobs.overlays import check_overlays
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.resources import memory_mb, minutes
+from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.theory import ThirringTheory
 
 
@@ -99,7 +100,9 @@ def test_one_key_is_one_ensemble():
 
 @pytest.mark.parametrize("request_of", [memory_mb, minutes])
 def test_requests_grow_with_the_lattice(request_of):
-    small, large = (request_of("variates", ThirringTheory(n, n, 1, 1), 500) for n in (16, 128))
+    small, large = (
+        request_of("variates", ThirringTheory(Parameters(n, n, 1, 1)), 500) for n in (16, 128)
+    )
     assert large > 1.5 * small
 
 
@@ -108,12 +111,14 @@ def test_requests_grow_with_the_lattice(request_of):
     [("variates", 128, 625), ("variates", 256, 2774), ("measure", 256, 1208)],
 )
 def test_requests_cover_what_real_jobs_used(stage, extent, used_mb):
-    asked = memory_mb(stage, ThirringTheory(extent, extent, 0.1, 0.25), 50)
+    asked = memory_mb(stage, ThirringTheory(Parameters(extent, extent, 0.1, 0.25)), 50)
     assert 1.2 * used_mb < asked < 3 * used_mb
 
 
 def test_the_time_for_a_chain_follows_its_kernel():
-    hybrid, sweep = ThirringTheory(128, 128, 0.1, 0.25), ThirringTheory(128, 128, 0.8, 0.05)
+    hybrid, sweep = (
+        ThirringTheory(Parameters(128, 128, *point)) for point in ((0.1, 0.25), (0.8, 0.05))
+    )
     assert 10 * minutes("sample", hybrid, 50) < minutes("sample", sweep, 50)
 
 

@@ -17,13 +17,13 @@ def check(model, *chains):
 
 
 @pytest.mark.parametrize("acceptance", [1, 0.3, 0.05])
-def test_honest_ensembles_pass(acceptance):
+def test_honest_ensembles_pass_with_scores_of_about_unit_scatter(acceptance):
     (pool,) = measure_all(theory_of(MODEL), [draws_of(MODEL, 2000)], probes=True)
-    rng = np.random.default_rng(0)
+    rng, scores = np.random.default_rng(0), []
     for _ in range(60):
         chains = [pool.take(with_rejections(rng.permutation(2000)[:300], acceptance, rng))]
-        result = check_identities(theory_of(MODEL), chains, chains)
-        assert abs(result["score"]).max() < result.attrs["limit"]
+        scores.append(check_identities(theory_of(MODEL), chains, chains)["score"])
+    assert 0.5 < np.std(scores) < 1.1  # errors that were far too large would pass anything
 
 
 def test_a_wrong_coupling_fails_and_the_right_one_is_suggested():

@@ -4,11 +4,16 @@ from scipy.stats import binom
 from support import REFERENCE, SIGMAS, draws_of, model_of, theory_of
 
 from sdcv import Thirring, fit_mass, summarize
-from sdcv.pipeline.estimate import estimate_in_detail
-from sdcv.pipeline.in_memory import estimate_all, measure_all
+from sdcv.pipeline.estimate import LADDERS, estimate, estimate_in_detail
+from sdcv.pipeline.in_memory import ladders_of, measure_all
 from sdcv.study.calibration.coverage import NOMINAL, coverage
 
 CASES = pytest.mark.parametrize("case", REFERENCE["exact_means"], ids=["weak", "strong"])
+
+
+def estimate_all(theory, chains, measured, method):
+    variates = ladders_of(theory, chains, method=method) if method in LADDERS else measured
+    return estimate(theory, measured, variates, method).dataset()
 
 
 @CASES
@@ -16,7 +21,7 @@ def test_every_method_finds_the_exact_means_within_its_own_errors(case):
     model = model_of(case)
     chains = [draws_of(model, 4000)]
     measured = measure_all(theory_of(model), chains, probes=False)
-    for method in theory_of(model).methods:
+    for method in theory_of(model).observables["fermion"].methods:
         result = summarize(estimate_all(theory_of(model), chains, measured, method))
         assert (abs(result["mean"] - case["correlator"]) < SIGMAS * result["mean_error"]).all(), (
             method

@@ -214,9 +214,9 @@ def test_a_chain_dimension_gives_several_chains(tmp_path):
     assert np.array_equal([chain.fields for chain in read(path)], [FIELDS, -FIELDS])
 
 
-@pytest.mark.parametrize("layout", Layout().variants(), ids=str)
+@pytest.mark.parametrize("layout", Layout.parse(MODEL.space, None).variants(), ids=str)
 def test_layouts_round_trip(layout):
-    assert np.array_equal(layout.arrange(layout.stored(FIELDS), MODEL.shape), FIELDS)
+    assert np.array_equal(layout.arrange(layout.stored(FIELDS)), FIELDS)
 
 
 @pytest.mark.parametrize("given", ["folder", "files"])
@@ -227,8 +227,10 @@ def test_a_file_a_draw_is_ordered_by_its_number(given, tmp_path):
         (tmp_path / f"L4x6_b2.{number}.log").write_text("accepted\n")
     (tmp_path / "README").write_text("4 by 6\n")
     (chain,) = read(tmp_path) if given == "folder" else read(*sorted(tmp_path.iterdir()))
-    assert np.array_equal(chain.fields, FIELDS) and chain.numbers.tolist() == numbers
-    assert "skipped" in chain.notes[0] and not chain.warnings
+    assert (
+        np.array_equal(chain.fields, FIELDS) and chain.beside["configuration"].tolist() == numbers
+    )
+    assert "skipped" in chain.notes[0] and not chain.cautions
 
 
 def test_a_last_file_that_is_cut_is_dropped_and_an_inner_one_refused(tmp_path):
@@ -236,7 +238,7 @@ def test_a_last_file_that_is_cut_is_dropped_and_an_inner_one_refused(tmp_path):
         np.save(tmp_path / f"{number}.npy", field)
     (tmp_path / "11.npy").write_bytes((tmp_path / "11.npy").read_bytes()[:200])
     (chain,) = read(tmp_path)
-    assert np.array_equal(chain.fields, FIELDS[:11]) and "cut short" in chain.warnings[0]
+    assert np.array_equal(chain.fields, FIELDS[:11]) and "cut short" in chain.cautions[0].text
     (tmp_path / "4.npy").write_bytes(b"")
     with pytest.raises(InputError, match="4.npy: it is empty"):
         read(tmp_path)

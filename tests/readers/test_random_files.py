@@ -86,7 +86,7 @@ def is_start(chain):
 def test_it_is_read_back(form):
     with tempfile.TemporaryDirectory() as folder:
         (chain,) = read(path := Path(folder, "run"), **write(path, **form))
-    assert len(chain.fields) == len(FIELDS) and is_start(chain) and not chain.warnings
+    assert len(chain.fields) == len(FIELDS) and is_start(chain) and not chain.cautions
 
 
 @settings(max_examples=120)
@@ -100,7 +100,7 @@ def test_a_cut_is_refused_or_loses_only_its_draw_with_a_warning(form, missing):
         between_draws = content.endswith(b"\n") or (
             form["kind"] in ("raw", "records") and missing % 8 == 0
         )
-        assert len(chain.fields) == len(FIELDS) or chain.warnings or between_draws
+        assert len(chain.fields) == len(FIELDS) or chain.cautions or between_draws
 
 
 @settings(max_examples=120)

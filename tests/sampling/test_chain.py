@@ -37,7 +37,7 @@ def test_exact_means(case, sampler):
         fields = draws_of(model, 4000)
     (measured,) = measure_all(theory_of(model), [fields], probes=False)
     assert abs(pull(measured["condensate"], case["condensate"])) < SIGMAS
-    for series, exact in zip(measured["correlator"].values.T, case["correlator"], strict=True):
+    for series, exact in zip(measured["correlator"].T, case["correlator"], strict=True):
         assert abs(pull(series, exact)) < SIGMAS
 
 
@@ -45,7 +45,7 @@ def test_exact_means(case, sampler):
 def test_values_of_the_public_code(point):
     model = Thirring(8, 8, *point)
     (m,) = measure_all(theory_of(model), [draws_of(model, 2000)], probes=False)
-    ours = [m["mean_cos"], m["condensate"], *m["correlator"].values.T[:4], m["meson"][:, 1]]
+    ours = [m["mean_cos"], m["condensate"], *m["correlator"].T[:4], m["meson"][:, 1]]
     for series, value, error in zip(ours, *PUBLIC[point], strict=True):
         assert abs(pull(series, value, error)) < SIGMAS
 
@@ -66,7 +66,7 @@ def test_corners_need_no_tuning(parameters):
     (measured,) = measure_all(theory_of(model), [fields := chain.draw(600)], probes=False)
     assert chain.acceptance > 0.6
     assert integrated_time([theory_of(model).monitor(fields)]).max() < 1.2
-    assert integrated_time([measured["condensate"].values[:, None]]) < 1.2
+    assert integrated_time([measured["condensate"][:, None]]) < 1.2
     assert abs(pull(measured["trace"], 0)) < SIGMAS
 
 

@@ -5,10 +5,13 @@ from support import SIGMAS, autoregressive
 import sdcv
 from sdcv.pipeline.estimate import on_draws
 from sdcv.pipeline.mass import ESTIMATORS, mass_of
-from sdcv.statistics.effective import effective_masses
+from sdcv.pipeline.metadata import Metadata
+from sdcv.statistics.mass.effective import effective_masses
+from sdcv.statistics.mass.shapes import MassShape
 from sdcv.theories.thirring.action import sea_propagator
+from sdcv.theories.thirring.observables import mass_shape
+from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.pion import pion_correlator
-from sdcv.theories.thirring.theory import ThirringTheory
 
 
 def state(energy, nt, partner=1):
@@ -54,7 +57,7 @@ def test_a_fermion_from_the_exact_correlator():
     draws = exact + 2e-3 * np.random.default_rng(0).normal(size=(400, 40))
     fit = sdcv.fit_mass(draws, shape="fermion")
     assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < 0.01
-    value, error = effective_masses(draws[None], 40, fermion=True)[9]
+    value, error = effective_masses(draws[None], 40, MassShape("fermion"))[9]
     assert abs(value - mass) < SIGMAS * error < 0.01
 
 
@@ -91,11 +94,13 @@ def test_bad_input(shape, size):
 
 @pytest.mark.parametrize("nx, trusted", [(10, True), (26, False), (42, False)])
 def test_a_pion_with_a_pair_of_fermions_close_above_it_is_not_trusted(nx, trusted):
-    theory = ThirringTheory(26, nx, 1e-5, 0.275)
-    free = pion_correlator(sea_propagator(theory, np.zeros((1, *theory.shape))))
+    model = Parameters(26, nx, 1e-5, 0.275)
+    free = pion_correlator(sea_propagator(model, np.zeros((1, *model.shape))))
     draws = free * (1 + 1e-3 * np.random.default_rng(0).normal(size=(400, 26)))
-    attrs = theory.result_attrs | {"mass_shape": "boson"}
-    fit = mass_of(on_draws(dict.fromkeys(ESTIMATORS, ("draw tau", draws, "pion")), [400], **attrs))
+    attrs = Metadata(nt=26, mass_shape=mass_shape(model, "boson")).attrs()
+    fit = mass_of(
+        on_draws(dict.fromkeys(ESTIMATORS, ("draw tau", draws, "pion")), [400], **attrs).dataset()
+    )
     pull = (fit.value - 2 * np.arcsinh(0.275)) / fit.error
     assert abs(pull) < SIGMAS if trusted else pull > 0
     assert fit.trusted is trusted and ("too close" in fit.warning) is not trusted

@@ -5,7 +5,8 @@ from scipy.stats import binom
 from support import autoregressive
 
 from sdcv.statistics.autocorrelation import integrated_time
-from sdcv.statistics.zero_mean import mean_scores, unsettled_draws
+from sdcv.statistics.thermalisation import unsettled_draws
+from sdcv.statistics.zero_mean import mean_scores
 
 
 @pytest.mark.parametrize("rho", [0.0, 0.8])

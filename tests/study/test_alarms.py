@@ -4,6 +4,7 @@ from sdcv import Thirring
 from sdcv.pipeline import check as identities
 from sdcv.pipeline import comparison
 from sdcv.pipeline.measurements import Measurements
+from sdcv.study.calibration import alarms
 from sdcv.study.calibration.alarms import false_alarms, mistakes
 from sdcv.theories.registry import theory_of
 
@@ -30,8 +31,14 @@ def test_refusals_of_a_fit_that_is_judged_too_strictly_are_counted(monkeypatch):
     assert (result["refused"] == result["fitted"]).all() and result["fitted"].min() > 0
 
 
-def test_only_the_wrong_descriptions_fail():
+def test_only_the_wrong_descriptions_fail(monkeypatch):
+    monkeypatch.setattr(alarms, "MISTAKE_DRAWS", 4000)  # 2 % of g² takes so many to show on 8×8
     model = Thirring(8, 8, 0.8, 0.05)
-    ensemble = [Measurements({"A": draws_of(model, 2000)}, 2000, model._theory.attrs)]
+    ensemble = [Measurements({"A": draws_of(model, 4000)}, 4000, {"key": model._theory.key})]
     verdicts = mistakes(ensemble).groupby("mistake")["verdict"].first()
-    assert (verdicts["none"], verdicts["components swapped"]) == ("passes", "fails")
+    assert verdicts.to_dict() == {
+        "none": "passes",
+        "components swapped": "fails",
+        "g2 2 % too small": "fails",
+        "mass doubled": "fails",
+    }

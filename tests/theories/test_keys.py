@@ -5,15 +5,15 @@ from hypothesis import strategies as st
 from sdcv import InputError
 from sdcv.theories.keys import MASS_RANGE, chain_entropy
 from sdcv.theories.registry import theory_of
-from sdcv.theories.thirring.parameters import G2_RANGE
+from sdcv.theories.thirring.parameters import G2_RANGE, Parameters
 from sdcv.theories.thirring.theory import ThirringTheory
 
 EXTENTS = st.integers(2, 256).map(lambda half: 2 * half)
 
 
-@given(st.builds(ThirringTheory, EXTENTS, EXTENTS, st.floats(*G2_RANGE), st.floats(*MASS_RANGE)))
+@given(st.builds(Parameters, EXTENTS, EXTENTS, st.floats(*G2_RANGE), st.floats(*MASS_RANGE)))
 def test_round_trip(model):
-    assert theory_of(model.key) == model
+    assert theory_of(ThirringTheory(model).key).model == model
 
 
 @pytest.mark.parametrize(

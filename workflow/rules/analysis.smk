@@ -116,7 +116,7 @@ rule analyse_masses:
 rule analyse_methods:
     """Every method on one ensemble."""
     input:
-        estimates=lambda w: estimates_of([key_of(w)], *ensemble(w).theory.methods),
+        estimates=lambda w: estimates_of([key_of(w)], *methods_of(ensemble(w).theory)),
         now=if_stale("analyse_methods"),
     output:
         "results/analysis/methods_{regime}.nc",

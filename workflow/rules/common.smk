@@ -3,7 +3,6 @@
 # A rule that does work names a function of the package in its param `call`, and the folders whose
 # code can change its result in its param `code`. See sdcv.jobs.job and sdcv.jobs.staleness.
 
-import math
 import os
 import re
 from pathlib import Path
@@ -13,13 +12,14 @@ from sdcv.jobs import running, snakemake_internals, staleness
 from sdcv.jobs.config import load_config, read_yaml
 from sdcv.jobs.disk import Budget
 from sdcv.jobs.plan import Plan
-from sdcv.jobs.requests import Request
+from sdcv.jobs.requests import Request, folder_of
 from sdcv.jobs.resources import memory_mb, minutes
 from sdcv.jobs.running import plainly
 from sdcv.jobs.stages.measure import observable_in
 from sdcv.jobs.staleness import ANALYSING, FITTING, MEASURING, PLOTTING, code_digest
 from sdcv.pipeline.estimate import LADDERS, require_method
-from sdcv.theories.registry import FAMILIES, theory_of
+from sdcv.theories.registry import families, theory_of
+from sdcv.theories.protocol import default_observable
 
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
@@ -38,7 +38,7 @@ IMPORTED_KEYS = "|".join(map(re.escape, plan.imported)) or "(?!)"
 
 
 wildcard_constraints:
-    family="|".join(FAMILIES),
+    family="|".join(families()),
     key="[^/]+",
     chain=r"\d{3}",
     regime="weak|strong",
@@ -62,6 +62,10 @@ def ensemble(wildcards):
 
 def key_of(wildcards):
     return ensemble(wildcards).theory.key
+
+
+def methods_of(theory):
+    return default_observable(theory).methods
 
 
 def request(wildcards):
@@ -92,7 +96,7 @@ def ladder_method(wildcards):
 
 def files_of(keys, *names):
     """NetCDF files below the folder of each ensemble."""
-    folders = [f"results/{plan[key].theory.family}/{key}" for key in keys if key]
+    folders = [folder_of(plan[key].theory) for key in keys if key]
     return [f"{folder}/{name}.nc" for folder in folders for name in names]
 
 
@@ -150,7 +154,7 @@ def basis_for(method):
     def paths(wildcards):
         theory = ensemble(wildcards).theory
         with plainly():
-            require_method(method, theory.methods)
+            require_method(method, methods_of(theory))
             if method in ("dense", "lasso"):
                 plan.require_basis_fit(theory.key)
         return chains_of(theory.key, "basis")
@@ -161,9 +165,9 @@ def basis_for(method):
 def ladder_files(wildcards):
     theory = ensemble(wildcards).theory
     with plainly():
-        require_method(wildcards.method, [*theory.methods, *list(theory.observables)[1:]])
-    observable = theory.observables.get(wildcards.method)
-    return chains_of(theory.key, observable.folder if observable else "variates")
+        require_method(wildcards.method, [*methods_of(theory), *list(theory.observables)[1:]])
+    observable = theory.observables.get(wildcards.method) or default_observable(theory)
+    return chains_of(theory.key, observable.folder)
 
 
 def reserve_disk(wildcards, folder):
@@ -217,7 +221,7 @@ def code_for_theory(folders):
 
 def largest_first(wildcards):
     """Chains go before other jobs, so that a run does not end waiting for one."""
-    return math.prod(ensemble(wildcards).theory.shape)
+    return ensemble(wildcards).theory.space.size
 
 
 def doubling(mem_mb, runtime):

@@ -86,7 +86,7 @@ rule perturbative_coefficients:
     resources:
         **needs("project"),
     params:
-        call="sdcv.jobs.stages.fits:coefficients",
+        call="sdcv.jobs.stages.coefficients:coefficients",
         code=code_for_theory(MEASURING),
     script:
         "../scripts/job.py"

@@ -1,7 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >
   The study's settings, after overlays are merged into the defaults and text is read as numbers.
-  The formats size, extent, g2 and mass are checked by the rules of the model.
+  The formats size, extents, extent, g2 and mass are checked by the rules of the model.
 
 $defs:
   size: &size {type: string, format: size}
@@ -29,13 +29,11 @@ $defs:
       <<: *section
       required: [size]
       properties:
-        <<: *ensemble
-        theory: {type: string, enum: [thirring, schwinger]}
-        mass: {type: number}
-        beta: {type: number}
-        kappa: {type: number}
-        fermions: {type: string}
-        flavours: {type: number}
+        # The names of the theories, and their options, are added from the registry.
+        theory: {type: string}
+        size: {type: string, format: extents}
+        chains: *chains
+        draws: *chain_draws
         files: {<<: *set, items: {type: string}}
         layout: {type: string}
         time_first: {type: boolean}

@@ -18,7 +18,14 @@ ENDINGS = (".nc", ".csv", ".json", ".json.gz")
 
 
 def load(path: PathLike) -> xr.Dataset:
-    """Any NetCDF file that sdcv wrote, in memory."""
+    """Read a NetCDF file that sdcv wrote.
+
+    Args:
+        path: estimates, a chain, or any other ``.nc`` file of a run.
+
+    Returns:
+        All of it, in memory, as an xarray Dataset.
+    """
     with open_dataset(path) as dataset:
         return dataset.load()
 
@@ -32,11 +39,13 @@ def ending_of(path: PathLike) -> str:
 
 
 def save(estimates: xr.Dataset, path: PathLike) -> None:
-    """Write estimates in the format that the name ends with.
+    """Write estimates to a file. It returns nothing, and never replaces configurations.
 
-    ``.nc`` keeps everything. ``.csv`` has the summary, one row for each τ. ``.json`` and
-    ``.json.gz`` hold the improved correlator as a pyerrors ``Corr``. A file that may hold
-    configurations is never replaced.
+    Args:
+        estimates: what an ``improve`` or ``load`` returned.
+        path: its ending sets the format. ``.nc`` keeps everything. ``.csv`` has the summary, one
+            row for each τ. ``.json`` and ``.json.gz`` hold the improved correlator as a pyerrors
+            ``Corr``.
     """
     ending_of(path)
     require_no_configurations(Path(path))

@@ -1,15 +1,20 @@
 """Users' arguments, checked, and their draws as a list of chains."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from sdcv.cautions import Caution, cautions_in
+from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.lattice.angles import finite
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.screen import require_apart, screen, signature_of, without_zeros
+from sdcv.pipeline.screen import Draws
 from sdcv.statistics.limits import require_draws
 
 
@@ -18,18 +23,6 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     return int(value)
-
-
-def ensemble_attrs(ensemble: str | None) -> dict[str, str]:
-    """The attribute that names an ensemble in pyerrors."""
-    if ensemble is None:
-        return {}
-    if (
-        not (isinstance(ensemble, str) and ensemble.strip() and ensemble.isprintable())
-        or "|" in ensemble
-    ):
-        raise InputError(f"an ensemble's name is one line of text without '|', not {ensemble!r}")
-    return {"ensemble": ensemble}
 
 
 def as_array(values: Any, name: str) -> Array:
@@ -68,23 +61,26 @@ def as_chains(values: Any, name: str, convert: Callable[[Array], Array]) -> list
     return converted
 
 
-def screened(
-    named: dict[str, list[Array]],
-    periodic: bool = False,
-    invariants: Callable[[Array], Array] = np.asarray,
-    may_vanish: bool = False,
-) -> tuple[list[list[Array]], list[str]]:
-    """Each argument without the draws that are accidents in the first, and the warnings."""
-    name, chains = next(iter(named.items()))
-    found = each_chain(lambda chain: screen(chain, periodic, 0, may_vanish), chains, name)
-    kept = []
-    for other, arrays in named.items():
-        pairs = zip(arrays, found, strict=True)
-        kept.append([a if len(a) == len(one.kept) else a[one.kept] for a, one in pairs])
-        each_chain(finite, kept[-1], other)
-    require_draws([len(chain) for chain in kept[0]])
-    signatures = [signature_of(chain, invariants) for chain in kept[0]]
-    if may_vanish:
-        signatures = list(map(without_zeros, signatures))
-    require_apart(signatures, [f"chain {number}" for number in range(len(chains))])
-    return kept, [f"{name}, chain {n}: {w}" for n, one in enumerate(found) for w in one.warnings]
+def as_draws(name: str, chains: Sequence[Array], **beside: Sequence[Array]) -> list[Draws]:
+    """The chains of the argument ``name``, each with its part of the other arguments."""
+    return [
+        Draws(
+            f"{name}, chain {number}", chain, {key: given[number] for key, given in beside.items()}
+        )
+        for number, chain in enumerate(chains)
+    ]
+
+
+def warn_of(cautions: Iterable[Caution]) -> None:
+    """As Python warnings, which point at the user's own line."""
+    frame, depth = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("sdcv."):
+        frame, depth = frame.f_back, depth + 1
+    for caution in cautions:
+        warnings.warn(caution.text, stacklevel=depth)
+
+
+def with_warnings(estimates: xr.Dataset) -> xr.Dataset:
+    """The estimates, once what they record has been warned of."""
+    warn_of(cautions_in(estimates.attrs))
+    return estimates

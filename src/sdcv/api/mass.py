@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
-from sdcv.api.inputs import as_chains, screened
+from sdcv.api.inputs import as_chains, as_draws, warn_of
 from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.lattice.angles import as_real
-from sdcv.pipeline.mass import SHAPES, mass_of
-from sdcv.statistics import mass
+from sdcv.lattice.fields import FieldSpace
+from sdcv.lattice.values import as_real
+from sdcv.pipeline.mass import mass_of
+from sdcv.pipeline.screen import screen
+from sdcv.statistics.mass import average
+from sdcv.statistics.mass.result import MassFit
+from sdcv.statistics.mass.shapes import SHAPES, MassShape
 
 
-def fit_mass(data: Any, which: str = "improved", *, shape: str | None = None) -> mass.MassFit:
+def fit_mass(data: Any, which: str = "improved", *, shape: str | None = None) -> MassFit:
     """Fit models of one to four states in many windows, and average over those models.
 
     Args:
@@ -37,7 +40,6 @@ def fit_mass(data: Any, which: str = "improved", *, shape: str | None = None) ->
             f"the correlator must be (draw, nt) with nt of 4 or more, even for a fermion, not "
             f"{chains[0].shape}"
         )
-    (chains,), cautions = screened({"the correlator": chains})
-    for line in cautions:
-        warnings.warn(line, stacklevel=2)
-    return mass.fit_mass(chains, nt, shape == "fermion")
+    screened = screen(as_draws("the correlator", chains), FieldSpace((nt,)))
+    warn_of(caution for chain in screened for caution in chain.cautions)
+    return average.fit_mass([chain.fields for chain in screened], nt, MassShape(shape))

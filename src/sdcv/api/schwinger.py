@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdcv.api import models
+from sdcv.api.models import Model
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
@@ -18,10 +18,11 @@ from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.schwinger.theory import SchwingerTheory
 
 
-class Schwinger(Parameters):
+class Schwinger(Parameters, Model):
     """U(1) gauge theory in two dimensions, S = -β Σ cos θ - N log |det D|.
 
-    A field ``A`` has shape (2, nt, nx), with component 0 for space.
+    A field ``A`` holds the link angles as (2, nt, nx), with component 0 for space and 1 for time.
+    Complex links exp(iA) will do as well.
 
     Args:
         nt, nx: the extents in time and in space, both even.
@@ -36,41 +37,37 @@ class Schwinger(Parameters):
 
     @property
     def _theory(self) -> SchwingerTheory:
-        return SchwingerTheory(**asdict(self))
+        return SchwingerTheory(self)
 
     def _of(self, function: Callable[[Array], Array], field: ArrayLike) -> Any:
         try:
-            return function(models.one_field(self._theory, field))[0]
+            return function(self._stacked(field))[0]
         except np.linalg.LinAlgError:
             raise InputError("this field cannot be solved: its Dirac matrix is singular") from None
 
     def action(self, A: ArrayLike) -> float:
-        """S."""
-        return float(self._of(self._theory.action, A))
+        """The action S of the field ``A`` (2, nt, nx), as a number."""
+        return float(self._of(partial(action.action, self), A))
 
     def action_gradient(self, A: ArrayLike) -> Array:
-        """∂S/∂A with the exact fermion force, of shape (2, nt, nx)."""
-        return self._of(self._theory.gradient, A)
+        """∂S/∂A at the field ``A`` (2, nt, nx), with the exact fermion force, in the same shape."""
+        return self._of(partial(action.action_gradient, self), A)
 
     def plaquette(self, A: ArrayLike) -> float:
-        """The mean of cos θ."""
+        """The mean of cos θ over the plaquettes of the field ``A`` (2, nt, nx), as a number."""
         return float(self._of(action.plaquette, A))
 
     def charge(self, A: ArrayLike) -> float:
-        """The topological charge Q, a whole number."""
+        """The topological charge Q = Σ θ/2π of the field ``A`` (2, nt, nx), a whole number."""
         return float(self._of(action.charge, A))
 
     def condensate(self, A: ArrayLike) -> float:
-        """Re tr D⁻¹ / V."""
+        """The condensate Re tr D⁻¹ / V on the field ``A`` (2, nt, nx), as a number."""
         return float(self._of(lambda fields: action.Dirac(self, fields).condensate(), A))
 
     def pion_correlator(self, A: ArrayLike) -> Array:
-        """The connected (1/V) Σ |G|² between slices, of shape (nt,)."""
+        """The connected pion (1/V) Σ |D⁻¹|² on the field ``A`` (2, nt, nx), as (nt,)."""
         return self._of(lambda fields: action.Dirac(self, fields).pion(), A)
-
-    def sample(self, draws: int, seed: int, chain: int = 0) -> Array:
-        """Nearly independent draws (draw, 2, nt, nx): the workflow's, for this seed and chain."""
-        return models.sample(self._theory, draws, seed, chain)
 
     def improve(
         self,
@@ -80,10 +77,21 @@ class Schwinger(Parameters):
         ensemble: str | None = None,
         boundary: str | tuple[str, str] | None = None,
     ) -> xr.Dataset:
-        """Check draws or a list of chains, and estimate the pion, plaquette and condensate.
+        """Test that draws have this action, and improve the pion, plaquette and condensate on them.
 
-        ``boundary`` is that of the fermions that made the draws: ``"periodic"`` or
-        ``"antiperiodic"`` in time, or a pair for time and space. The default is antiperiodic in
-        time and periodic in space.
+        Args:
+            fields: draws (draw, 2, nt, nx) in the order of sampling, or a list of such chains.
+            method: ``"generator"``; or for the pion alone, ``"dense"`` or ``"lasso"``.
+            ensemble: a name under which pyerrors correlates results on the same draws.
+            boundary: that of the fermions that made the draws: ``"periodic"`` or
+                ``"antiperiodic"`` in time, or a pair for time and space. The default is
+                antiperiodic in time and periodic in space.
+
+        Returns:
+            The estimates: the pion's ``mean``, ``mean_error`` and ``gain`` along ``tau``, their
+            counterparts like ``plaquette_mean``, and ``raw`` and ``improved`` for each draw.
+
+        Raises:
+            ZeroMeanError: if the draws fail a test. The message names a likely cause.
         """
-        return models.improve(self._theory, fields, method, None, ensemble, boundary)
+        return self._improve(fields, method, None, ensemble, boundary)

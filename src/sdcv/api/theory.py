@@ -4,32 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdcv.api.inputs import as_chains, ensemble_attrs, screened
-from sdcv.api.results import finished
-from sdcv.api.supplied import Constrained, Supplied, improved, is_constrained, trace_of
+from sdcv.api.inputs import as_chains, as_draws, with_warnings
+from sdcv.api.supplied import Supplied, is_constrained, traces
 from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.lattice.angles import as_real, finite
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.basis import full_basis, invariant_basis
-from sdcv.pipeline.estimate import require_method
-from sdcv.pipeline.screen import fingerprint
+from sdcv.lattice.fields import FieldSpace
+from sdcv.lattice.values import as_real, finite
+from sdcv.pipeline import improve as pipeline
+from sdcv.pipeline.estimate import BASIS_FITS, require_method
+from sdcv.pipeline.measurements import Measurements
+from sdcv.pipeline.screen import Draws
 from sdcv.sampling.progress import slices
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory
+from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.splits import DEFAULT_FRACTION
-from sdcv.statistics.subtraction import Fitted
-from sdcv.theories.protocol import Estimable, Observable
+from sdcv.theories.observable import Observable
 from sdcv.theories.scalar.action import correlator
 from sdcv.theories.scalar.fit import fit_by_momentum
 from sdcv.theories.scalar.variates import composite_variates
 
-Draws = ArrayLike | Sequence[Array]
+Given = ArrayLike | Sequence[Array]
+"""One chain with its draws on axis 0, or a list of such chains."""
 Local = Callable[[Array], tuple[ArrayLike, ArrayLike]]
 
 _NAMED: dict[str, Local] = {
@@ -38,7 +40,7 @@ _NAMED: dict[str, Local] = {
 }
 
 
-def _observables(observable: Draws, chains: Sequence[Array]) -> list[Array]:
+def _observables(observable: Given, chains: Sequence[Array]) -> list[Array]:
     values = as_chains(observable, "observable", as_real)
     given, needed = ([len(chain) for chain in side] for side in (values, chains))
     if given != needed:
@@ -48,14 +50,16 @@ def _observables(observable: Draws, chains: Sequence[Array]) -> list[Array]:
     return [chain.reshape(len(chain), -1) for chain in values]
 
 
-def _with_gradient(fields: Draws, gradient: Draws, lattice_axis: int) -> dict[str, list[Array]]:
+def _with_gradient(
+    fields: Given, gradient: Given, lattice_axis: int
+) -> tuple[list[Array], list[Array]]:
     chains, forces = as_chains(fields, "fields", as_real), as_chains(gradient, "gradient", as_real)
     shapes = [[chain.shape for chain in side] for side in (chains, forces)]
     if shapes[0] != shapes[1]:
         raise InputError(f"the gradient has shape {shapes[1]}, and the fields {shapes[0]}")
     if chains[0].ndim <= lattice_axis:
         raise InputError(f"fields of shape {chains[0].shape} have no lattice axis")
-    return {"fields": chains, "gradient": forces}
+    return chains, forces
 
 
 def _local_functions(g: str | Local | Sequence[str | Local]) -> list[Local]:
@@ -65,20 +69,21 @@ def _local_functions(g: str | Local | Sequence[str | Local]) -> list[Local]:
     return [_NAMED[choice] if isinstance(choice, str) else choice for choice in choices]  # type: ignore[misc]
 
 
-def _evaluated(g: Local, fields: Array) -> list[Array]:
+def _evaluated(g: Local, fields: Array) -> tuple[Array, Array]:
     pair = g(fields)
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError("g must return the pair (g(φ), ∂g/∂φ)")
     try:
-        return [finite(as_real(np.broadcast_to(part, fields.shape))) for part in pair]
+        value, slope = (finite(as_real(np.broadcast_to(part, fields.shape))) for part in pair)
+        return value, slope
     except ValueError as error:
         raise InputError(f"g must return finite arrays of shape {fields.shape}: {error}") from None
 
 
 def improve(
-    fields: Draws,
-    gradient: Draws,
-    observable: Draws,
+    fields: Given,
+    gradient: Given,
+    observable: Given,
     *,
     g: str | Local | Sequence[str | Local] = "real",
     components: bool = False,
@@ -107,81 +112,81 @@ def improve(
     Returns:
         The estimates, with ``mean``, ``mean_error`` and ``gain`` along ``tau``.
     """
-    require_method(method, ("dense", "lasso"))
-    functions, attrs = _local_functions(g), ensemble_attrs(ensemble)
-    given = _with_gradient(fields, gradient, 1 + components)
-    (chains, forces, observables), cautions = screened(
-        given | {"observable": _observables(observable, given["fields"])}
-    )
+    require_method(method, BASIS_FITS)
+    functions = _local_functions(g)
+    chains, forces = _with_gradient(fields, gradient, 1 + components)
+    draws = as_draws("fields", chains, gradient=forces, observable=_observables(observable, chains))
     shape = chains[0].shape[1:] if components else (1, *chains[0].shape[1:])
     count = len(functions) * math.prod(shape) * (shape[0] if invariant else math.prod(shape))
     require_memory(sum(map(len, chains)), count)
+    build_basis = invariant_basis if invariant else full_basis
 
-    def basis(phi: Array, force: Array) -> Array:
-        build = invariant_basis if invariant else full_basis
-        parts = ([p.reshape(-1, *shape) for p in (*_evaluated(f, phi), force)] for f in functions)
-        return np.hstack([build(*part).reshape(len(phi), -1) for part in parts])
+    def measure(chain: Draws) -> Measurements:
+        force = chain.beside["gradient"]
+        pairs = [_evaluated(function, chain.fields) for function in functions]
+        bases = (
+            build_basis(*(part.reshape(-1, *shape) for part in (*pair, force))) for pair in pairs
+        )
+        basis = np.hstack([one.reshape(len(force), -1) for one in bases])
+        measured = {"correlator": chain.beside["observable"], "basis": basis}
+        return Measurements.of(measured | traces(pairs, force, basis))
 
-    def traces(phi: Array, force: Array) -> Array:
-        pairs = (_evaluated(function, phi) for function in functions)
-        return np.stack([trace_of(value, slope, force) for value, slope in pairs], axis=-1)
-
-    estimates = improved(
-        Constrained() if is_constrained(chains[0]) else Supplied(),
-        observables,
-        list(map(basis, chains, forces)),
-        method,
-        traces=list(map(traces, chains, forces)),
-        ridge=ridge,
-        train_fraction=train_fraction,
+    theory = Supplied(has_gradient=True, is_constrained=is_constrained(chains[0]))
+    settings = {"ridge": ridge, "train_fraction": train_fraction}
+    task = pipeline.Task(
+        theory, FieldSpace(chains[0].shape[1:]), method, measure, settings=settings
     )
-    return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)
+    return with_warnings(pipeline.improve(task, draws, ensemble=ensemble))
 
 
 def improve_with_variates(
-    observable: Draws,
-    variates: Draws,
+    observable: Given,
+    variates: Given,
     *,
     method: str = "generator",
     ridge: float = DEFAULT_RIDGE,
     train_fraction: float = DEFAULT_FRACTION,
     ensemble: str | None = None,
 ) -> xr.Dataset:
-    """Check, fit and subtract variates (draw, k) of your own making, whose means must be zero.
+    """Check, fit and subtract variates of your own making.
 
-    ``"generator"`` cross-fits as many leading variates as the draws support, and uses every
-    draw. ``"dense"`` and ``"lasso"`` are as in ``improve``.
+    Args:
+        observable: (draw,) or (draw, n), or a list of such chains.
+        variates: (draw, k) on those draws, the most useful first. Their means must be zero.
+        method: ``"generator"`` cross-fits as many leading variates as the draws support, and
+            improves every draw. ``"dense"`` and ``"lasso"`` are as in ``improve``.
+        ridge: added to the diagonal of the dense fit's covariance.
+        train_fraction: the share of each chain that fits ``"dense"`` and ``"lasso"``.
+        ensemble: a name under which pyerrors correlates results on the same draws.
+
+    Returns:
+        The estimates, with ``mean``, ``mean_error`` and ``gain`` along ``tau``.
     """
-    require_method(method, Estimable.methods)
-    attrs = ensemble_attrs(ensemble)
+    theory = Supplied(has_gradient=False)
+    require_method(method, theory.observable.methods)
     chains = [chain.reshape(len(chain), -1) for chain in as_chains(variates, "variates", as_real)]
-    given = {"variates": chains, "observable": _observables(observable, chains)}
-    (chains, observables), cautions = screened(given, may_vanish=True)
-    settings: dict[str, Any] = {"ridge": ridge, "train_fraction": train_fraction}
-    estimates = improved(Estimable(), observables, chains, method, **settings)
-    return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)
+    draws = as_draws("variates", chains, observable=_observables(observable, chains))
+
+    def measure(chain: Draws) -> Measurements:
+        given = {"basis": chain.fields, "correlator_variates": chain.fields}
+        return Measurements.of({"correlator": chain.beside["observable"]} | given)
+
+    space = FieldSpace(chains[0].shape[1:], may_vanish=True)
+    settings = {"ridge": ridge, "train_fraction": train_fraction}
+    task = pipeline.Task(theory, space, method, measure, settings=settings)
+    return with_warnings(pipeline.improve(task, draws, ensemble=ensemble))
 
 
-@dataclass(frozen=True)
-class _RealField(Supplied):
-    nt: int
-    constrained: bool
-    observables = {"scalar": Observable(mass_shape="boson")}
-
-    @property
-    def attrs(self) -> dict[str, Any]:
-        return {"nt": self.nt}
-
-    def __post_init__(self) -> None:
-        if self.constrained:
-            object.__setattr__(self, "advice", Constrained.advice)
-
-    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
-        return fit_by_momentum(raw, variates, lengths, self.nt)
+def _composites(fields: Array, gradient: Array, unit: float) -> Block:
+    """All that is measured on some draws of a real field. ``unit`` is about the field's size."""
+    ladder = composite_variates(fields / unit, unit * gradient)
+    basis = ladder[..., :2]
+    measured = {"correlator": correlator(fields), "correlator_variates": ladder, "basis": basis}
+    return measured | traces([(fields, 1.0)], gradient, basis)
 
 
 def improve_correlator(
-    fields: Draws, gradient: Draws, *, ensemble: str | None = None
+    fields: Given, gradient: Given, *, ensemble: str | None = None
 ) -> xr.Dataset:
     """Improve the zero-momentum correlator of a real scalar field, for any action.
 
@@ -193,22 +198,26 @@ def improve_correlator(
     Returns:
         The estimates of C(τ) = (1/V) Σ_t Φ(t) Φ(t+τ) for τ from 0 to nt/2, Φ being a slice's sum.
     """
-    attrs = ensemble_attrs(ensemble)
-    (chains, forces), cautions = screened(_with_gradient(fields, gradient, 1))
+    chains, forces = _with_gradient(fields, gradient, 1)
+    space = FieldSpace(chains[0].shape[1:])
     # A power of two changes no digit, and keeps high powers of φ in range whatever its units.
-    unit = 2.0 ** np.frexp(np.abs(chains[0][-5:]).max())[1]
+    unit = (
+        2.0 ** np.frexp(np.nanmedian(np.abs(chains[0]).reshape(len(chains[0]), -1).max(axis=1)))[1]
+    )
 
-    def evaluate(phi: Array, force: Array) -> tuple[Array, ...]:
-        ladder = composite_variates(phi / unit, unit * force)
-        return correlator(phi), ladder[..., :2], ladder, trace_of(phi, 1.0, force)[..., None]
-
-    def streamed(phi: Array, force: Array) -> list[Array]:
+    def measure(chain: Draws) -> Measurements:
+        parts = slices(len(chain.fields), max(1, 2**15 // space.size))
         blocks = [
-            evaluate(phi[s], force[s]) for s in slices(len(phi), max(1, 2**15 // phi[0].size))
+            _composites(chain.fields[part], chain.beside["gradient"][part], unit) for part in parts
         ]
-        return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
+        return Measurements.of(joined_blocks(blocks))
 
-    raw, basis, ladder, traces = zip(*map(streamed, chains, forces), strict=True)
-    theory = _RealField(chains[0].shape[1], is_constrained(chains[0]))
-    estimates = improved(theory, raw, basis, "generator", ladder, traces)
-    return finished(estimates.assign_attrs(attrs, fingerprint=fingerprint(chains)), *cautions)
+    nt = space.extents[0]
+    observable = Observable(
+        "correlator", fit=partial(fit_by_momentum, nt=nt), mass_shape=MassShape("boson")
+    )
+    theory = Supplied(True, is_constrained(chains[0]), "scalar", observable, {"nt": nt})
+    task = pipeline.Task(theory, space, "generator", measure)
+    return with_warnings(
+        pipeline.improve(task, as_draws("fields", chains, gradient=forces), ensemble=ensemble)
+    )

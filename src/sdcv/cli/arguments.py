@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from sdcv import __version__
-from sdcv.theories.registry import readable
+from sdcv.theories.registry import all_options, statable, theory_of
 
 EXAMPLES = """examples:
   sdcv run paper            reproduce arXiv:2404.10707 in this folder
@@ -37,7 +37,7 @@ FORCE = "replace an output that sdcv did not write"
 
 
 def _improve_options(parser: argparse.ArgumentParser) -> None:
-    theories = readable()
+    theories = statable()
     parser.add_argument(
         "files",
         nargs="+",
@@ -48,10 +48,8 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument_group("the ensemble").add_argument
     option("--theory", choices=list(theories), help=f"default: {next(iter(theories))}")
     option("--size", metavar="NTxNX", help="the lattice, time first")
-    for name, (kind, about) in {
-        n: o for t in reversed(theories.values()) for n, o in t.options.items()
-    }.items():
-        option(f"--{name}", type=kind, help=about)
+    for name, one in all_options().items():
+        option(f"--{name}", type=one.kind, help=one.meaning)
     option("--ensemble", metavar="NAME", help="its name in pyerrors")
     option = parser.add_argument_group("reading").add_argument
     option(
@@ -80,9 +78,10 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     )
     option("--skip", type=int, default=0, metavar="N", help="drop each chain's first N draws")
     option = parser.add_argument_group("the result").add_argument
-    observables, methods = (
-        list(dict.fromkeys(n for t in theories.values() for n in getattr(t, what)))
-        for what in ("observables", "methods")
+    examples = [theory_of(entry.example).observables for entry in theories.values()]
+    observables = list(dict.fromkeys(name for some in examples for name in some))
+    methods = list(
+        dict.fromkeys(m for some in examples for one in some.values() for m in one.methods)
     )
     option("--observable", choices=observables, help="default: the theory's first")
     option("--method", choices=methods, default="generator", help="default: generator")

@@ -4,14 +4,14 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from sdcv.cautions import cautions_in
 from sdcv.cli.outputs import load_estimates, require_plottable
 from sdcv.errors import InputError, SdcvError
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.text import completed, line_of, table_of
-from sdcv.pipeline.datasets import warnings_of
 from sdcv.storage.images import write_figure
 from sdcv.storage.results import best_estimates, stale_mark, warnings_beside
-from sdcv.theories.registry import FAMILIES
+from sdcv.theories.registry import families
 
 
 def _files(path: Path) -> list[Path]:
@@ -25,7 +25,7 @@ def _files(path: Path) -> list[Path]:
 
 
 def _list(results: Path) -> None:
-    folders = [path for family in FAMILIES for path in sorted(results.glob(f"{family}/*/"))]
+    folders = [path for family in families() for path in sorted(results.glob(f"{family}/*/"))]
     if not folders:
         raise InputError(
             f"there are no ensembles in {results}/. Run the study with sdcv run, or name a file"
@@ -43,7 +43,9 @@ def _list(results: Path) -> None:
 def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
     """Print each result in full, or with no path a line for each ensemble."""
     listed = [
-        path for path in paths if path.is_dir() and any((path / name).is_dir() for name in FAMILIES)
+        path
+        for path in paths
+        if path.is_dir() and any((path / name).is_dir() for name in families())
     ]
     files = [_files(path) for path in paths if path not in listed]
     if plot:
@@ -63,7 +65,7 @@ def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
             )
         )
         print(*table_of(result), sep="\n", flush=True)
-        for line in dict.fromkeys([*warnings_beside(path), *warnings_of(result)]):
+        for line in dict.fromkeys(map(str, [*warnings_beside(path), *cautions_in(result.attrs)])):
             print(f"Warning: {line}", file=sys.stderr)
         if plot and not number:
             write_figure(ensemble(result), plot)

@@ -15,15 +15,19 @@ from sdcv.figures.style import (
 )
 from sdcv.pipeline.datasets import Datasets
 from sdcv.statistics.formatting import with_error
+from sdcv.statistics.mass.result import Reason
+
+SHORT_REASONS = {
+    Reason.SHORT_LATTICE: "lattice too short",
+    Reason.CLOSE_STATE: "close excited state",
+}
 
 
 def _described(fit: xr.Dataset) -> str:
     text = with_error(fit["fitted"].item(), fit["fitted_error"].item())
     text += f", $p$ = {p:.2g}" if np.isfinite(p := fit["p_value"].item()) else ""
-    caution = fit["caution"].item()
-    causes = {"too short": "lattice too short", "too close": "close excited state"}
-    cause = next((label for words, label in causes.items() if words in caution), "not trusted")
-    return f"{text}, {cause}" if caution else text
+    reason = fit["reason"].item()
+    return f"{text}, {SHORT_REASONS.get(reason, 'not trusted')}" if reason else text
 
 
 def draw_mass(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:

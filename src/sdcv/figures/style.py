@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, mpl, mpl_figure, ticker, xr
+from sdcv.theories.registry import entry_of, theory_of
 
 COLUMN, PAGE = 3.4, 7.0  # inches
 
@@ -19,7 +20,6 @@ LOOKS = {
     "generator8": ("#666666", "X"),
     "generator": ("#0072B2", "D"),
 }
-SYMBOLS = {"g2": "g^2", "beta": r"\beta", "quartic": r"\lambda", "mass": "m", "mass2": "m^2"}
 LABELS = {"generator8": "generator, first 8"}
 _SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",
@@ -108,8 +108,14 @@ def legend_above(figure: Figure, axes: Axes, columns: int) -> None:
 def title_of(dataset: xr.Dataset) -> str:
     """The lattice and the parameters, as far as the Dataset has them."""
     attrs = dataset.attrs
-    parts = [rf"${attrs['nt']}\times{attrs['nx']}$"] if "nx" in attrs else []
-    parts += [f"${symbol}={attrs[name]:g}$" for name, symbol in SYMBOLS.items() if name in attrs]
-    parts += [attrs["fermions"].replace("w", "W")] if "fermions" in attrs else []
-    parts += [f"$n_f={attrs['flavours']:g}$"] if "flavours" in attrs else []
+    if "key" not in attrs:
+        return ""
+    theory = theory_of(attrs["key"])
+    extents = theory.space.extents
+    parts = ["$" + r"\times".join(map(str, extents)) + "$"] if len(extents) > 1 else []
+    for name, option in entry_of(theory).options.items():
+        if name in attrs and option.kind is str:
+            parts.append(option.spellings.get(attrs[name], attrs[name]))
+        elif name in attrs:
+            parts.append(f"${option.symbol or name}={attrs[name]:g}$")
     return ", ".join(parts)

@@ -6,21 +6,15 @@ import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.pipeline.comparison import largest_score
-from sdcv.pipeline.datasets import warned
-from sdcv.pipeline.mass import ESTIMATORS, mass_of, shape_of, with_mass
-from sdcv.pipeline.summary import companions_of, no_gain_warnings, summarize
+from sdcv.pipeline.mass import ESTIMATORS, mass_of, with_mass
+from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.summary import companions_of, summarize, with_summary
 from sdcv.statistics.formatting import with_error
 
 
 def completed(estimates: xr.Dataset) -> xr.Dataset:
     """With the summary, made anew, and the masses."""
-    summary = summarize(estimates)
-    return with_mass(warned(estimates.assign(summary), *no_gain_warnings(summary)))
-
-
-def particle_of(estimates: xr.Dataset) -> str:
-    """Whose mass it gives."""
-    return str(estimates.attrs.get("observable", shape_of(estimates)))
+    return with_mass(with_summary(estimates))
 
 
 def _shown(data: xr.Dataset, name: str) -> str:
@@ -29,6 +23,7 @@ def _shown(data: xr.Dataset, name: str) -> str:
 
 def table_of(result: xr.Dataset) -> list[str]:
     """All of ``completed`` estimates."""
+    known = Metadata.of(result.attrs)
 
     def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
         raw, mean, gain = (_shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
@@ -44,14 +39,14 @@ def table_of(result: xr.Dataset) -> list[str]:
     lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
     lines += [row(name, result, f"{name}_") for name in companions_of(result)]
     lines.append(
-        f"median gain: {_shown(result, 'median_gain')} ({result.attrs['method']}, "
-        f"{result.attrs['n_parameters']} parameters per tau)"
+        f"median gain: {_shown(result, 'median_gain')} ({known.method}, "
+        f"{known.n_parameters} parameters per tau)"
     )
     lines.append(f"median error gain: {result['median_error_gain'].item():.3g}")
     if (score := largest_score(result)) is not None:
         lines.append(
             f"score, raw - improved over its error: at most {score:.1f}, where the limit is "
-            f"{result.attrs['difference_limit']:.1f}"
+            f"{known.difference_limit:.1f}"
         )
     for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
         if name in result:
@@ -59,7 +54,7 @@ def table_of(result: xr.Dataset) -> list[str]:
             quality = (f", p = {p:.2g}" if np.isfinite(p) else "") + (
                 ", not trusted" if warning else ""
             )
-            lines.append(f"{particle_of(result)} mass, {which}: {_shown(result, name)}{quality}")
+            lines.append(f"{known.particle} mass, {which}: {_shown(result, name)}{quality}")
     if warning := result.attrs.get("fitted_mass_warning") or result.attrs.get("raw_mass_warning"):
         lines.append(f"Warning: {warning}")
     return lines
@@ -67,17 +62,15 @@ def table_of(result: xr.Dataset) -> list[str]:
 
 def line_of(estimates: xr.Dataset) -> str:
     """The gain and the mass in one line."""
-    summary = summarize(estimates)
+    summary, known = summarize(estimates), Metadata.of(estimates.attrs)
     gain = _shown(summary, "median_gain")
-    line = f"{estimates.attrs['key']:<26} {estimates.attrs['method']:<12} gain {gain:<11}"
+    line = f"{known.key:<26} {known.method:<12} gain {gain:<11}"
     line += f" error gain {summary['median_error_gain'].item():<5.3g}"
     if (score := largest_score(estimates)) is not None:
         line += f" score {score:.1f} "
-    if not shape_of(estimates):
+    if not known.mass_shape:
         return line.rstrip()
     fit = mass_of(estimates)
-    line += f" {particle_of(estimates)} mass {with_error(fit.value, fit.error)}"
+    line += f" {known.particle} mass {with_error(fit.value, fit.error)}"
     line += f", p = {fit.p_value:.2g}" if np.isfinite(fit.p_value) else ""
-    return line + (
-        f"; not trusted: {fit.warning.split(':')[0].split('. ')[0]}" if fit.warning else ""
-    )
+    return line + (f"; not trusted: {fit.reason}" if fit.warning else "")

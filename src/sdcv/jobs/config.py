@@ -13,7 +13,14 @@ import yaml
 
 from sdcv.errors import InputError
 from sdcv.storage.decoding import decode
-from sdcv.theories.keys import MASS_RANGE, checked_extent, checked_positive, parse_size
+from sdcv.theories.keys import (
+    MASS_RANGE,
+    checked_extent,
+    checked_positive,
+    parse_extents,
+    parse_size,
+)
+from sdcv.theories.registry import all_options, statable
 from sdcv.theories.thirring.parameters import G2_RANGE
 
 Config = dict[str, Any]
@@ -180,6 +187,7 @@ def _message(error: Any, root: Mapping[str, Any]) -> str:
 def _formats() -> jsonschema.FormatChecker:
     checker = jsonschema.FormatChecker(())
     checker.checks("size", InputError)(lambda value: bool(parse_size(value)))
+    checker.checks("extents", InputError)(lambda value: bool(parse_extents(value)))
     checker.checks("extent", InputError)(lambda value: bool(checked_extent("an extent", value)))
     checker.checks("g2", InputError)(
         lambda value: bool(checked_positive("a coupling", value, G2_RANGE))
@@ -199,9 +207,20 @@ def _require_finite(value: Any, place: Place = ()) -> None:
             _require_finite(item, (*place, name))
 
 
+def _schema(home: Path) -> Config:
+    """The file's, with the theories and their options from the registry."""
+    schema: Config = yaml.load((home / "workflow/schemas/config.schema.yaml").read_bytes(), _SAFE)
+    types = {float: "number", int: "integer", str: "string"}
+    keys = schema["$defs"]["any_theory"]["items"]["properties"]  # shared by all of its aliases
+    keys["theory"]["enum"] = list(statable())
+    for name, option in all_options().items():
+        keys.setdefault(name, {"type": types[option.kind]})
+    return schema
+
+
 def load_config(home: Path, *overlays: Mapping[str, Any]) -> Config:
     """The defaults in ``home`` with each overlay on top, checked. InputError gives one cause."""
-    schema = yaml.load((home / "workflow/schemas/config.schema.yaml").read_bytes(), _SAFE)
+    schema = _schema(home)
     try:
         config = _coerced(
             merged(read_yaml(home / "config.yaml"), reduce(merged, overlays, {})), schema

@@ -23,9 +23,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from sdcv.cautions import cautions_in
 from sdcv.errors import SdcvError, StorageError
 from sdcv.jobs.stages import Files
-from sdcv.pipeline.datasets import Contents, warnings_of
+from sdcv.pipeline.datasets import Contents
 from sdcv.sampling.progress import Tell
 from sdcv.storage import netcdf, origins
 from sdcv.storage.images import FORMATS, write_figure
@@ -64,8 +65,8 @@ def _write(
     result: Any, path: Path, attrs: Mapping[str, Any], origin: origins.Origin, tell: Tell
 ) -> None:
     if path.suffix == ".nc":
-        for line in warnings_of(result):
-            tell(f"Warning: {path}: {line}")
+        for caution in cautions_in(result.attrs):
+            tell(f"Warning: {path}: {caution}")
         write = netcdf.write_contents if isinstance(result, Contents) else netcdf.write_dataset
         write(result, path, **attrs, **{origins.ATTRIBUTE: origin.text()})
         return

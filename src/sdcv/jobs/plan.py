@@ -1,6 +1,5 @@
 """From the settings to the ensembles of the study."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
@@ -10,7 +9,7 @@ from typing import Any
 from sdcv.errors import InputError
 from sdcv.jobs.config import Config
 from sdcv.jobs.requests import Ensemble, folder_of
-from sdcv.readers.form import Reading
+from sdcv.readers.form import Form, Reading
 from sdcv.readers.sources import Source, chains_in, sources_of
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws
@@ -18,7 +17,7 @@ from sdcv.statistics.splits import fitting_counts
 from sdcv.storage.chains import IMPORTED, stored_chains
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Theory
-from sdcv.theories.registry import THEORIES, described, theory_of
+from sdcv.theories.registry import described, entry_of, theory_of
 from sdcv.theories.thirring.exact import WIDEST_CORRELATOR, WIDEST_MASSES
 
 READING_KEYS = tuple(field.name for field in fields(Reading))
@@ -51,9 +50,9 @@ def _sources(paths: list[Path], theory: Theory, reading: Reading) -> list[Source
             for path in paths
             for s in [s for s in sources if path in s.paths] or [Source((path,))]
         ]
-    sources = sources_of(paths, theory.shape, reading)
+    sources = sources_of(paths, theory.space, reading)
     if "chain" in (reading.layout or "").lower():
-        return [one for source in sources for one in chains_in(source, theory.shape, reading)]
+        return [one for source in sources for one in chains_in(source, theory.space, reading)]
     return sources
 
 
@@ -61,8 +60,7 @@ def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
     if "chains" in entry or "draws" in entry:
         raise InputError("the files decide the chains and draws, so leave those keys out")
     reading = {name: entry[name] for name in READING_KEYS if name in entry}
-    if "boundary" in reading:
-        theory.boundary_shift(reading["boundary"])  # refuses a wrong one before any job starts
+    Form(theory.space, Reading(**reading))  # refuses wrong options before any job starts
     paths = [Path(name).expanduser() for name in entry["files"]]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a file is listed twice, which would count its draws twice")
@@ -73,7 +71,7 @@ def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
     sizes = [sum(f.stat().st_size for f in s.files()) if s.exists() else 0 for s in sources]
     stored = {c.number: c.draws for c in stored_chains(own) if c.origin == IMPORTED}
     lengths = {
-        n: stored.get(n, 1 + size // (8 * math.prod(theory.shape))) for n, size in enumerate(sizes)
+        n: stored.get(n, 1 + size // theory.space.bytes_per_draw) for n, size in enumerate(sizes)
     }
     return Ensemble(theory, lengths, IMPORTED, tuple(sources), reading)
 
@@ -136,10 +134,10 @@ class Plan:
             theory = theory or described(entry)
             require_draws(lengths)
             fitting_counts(lengths, self.config["train_fraction"])
-            if entry.get("tau", 0) >= theory.attrs["nt"]:
+            if entry.get("tau", 0) >= (nt := theory.space.extents[0]):
                 raise InputError(
                     f"tau = {entry['tau']} is outside the lattice {entry['size']}, where it runs "
-                    f"from 0 to {theory.attrs['nt'] - 1}"
+                    f"from 0 to {nt - 1}"
                 )
         return Ensemble(theory, dict(enumerate(lengths)), self.origin)
 
@@ -232,9 +230,7 @@ class Plan:
     def __getitem__(self, key: str) -> Ensemble:
         if key not in self._named:
             theory = theory_of(key)
-            section = next(
-                self.config.get(n) for n, kind in THEORIES.items() if type(theory) is kind
-            )
+            section = self.config.get(entry_of(theory).name)
             draws: Any = (section or {}).get("draws", self.config["default_draws"])
             self._named[key] = Ensemble.unnamed(theory, self.origin, draws)
         return self._named[key]
@@ -248,6 +244,8 @@ class Plan:
         """Refuse a dense or lasso fit that will not fit in memory."""
         ensemble, limit = self[key], self.config["dense"]["memory_gb"]
         try:
-            require_memory(ensemble.total, ensemble.theory.basis_size, limit and limit * 2**30)
+            require_memory(
+                ensemble.total, ensemble.theory.identities.basis_size, limit and limit * 2**30
+            )
         except InputError as error:
             raise InputError(f"{key}: {error}. On a cluster, set dense.memory_gb") from None

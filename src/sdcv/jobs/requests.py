@@ -1,6 +1,5 @@
 """What the config asks of each ensemble and of each chain."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,11 +11,15 @@ from sdcv.readers.sources import Source
 from sdcv.storage.chains import IMPORTED, chain_path, stored_chains
 from sdcv.storage.receipts import Receipt
 from sdcv.theories.protocol import Theory
+from sdcv.theories.registry import entry_of
+
+NUMBERS_PER_TAU = 10
+"""About how many a draw has in a file of measurements or variates."""
 
 
 def folder_of(theory: Theory) -> Path:
     """An ensemble's folder."""
-    return Path("results", theory.family, theory.key)
+    return Path("results", entry_of(theory).family, theory.key)
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,10 @@ class Request:
     def missing_bytes(self, folder: str) -> int:
         """About how much more disk its file in a stage's folder needs."""
         theory = self.ensemble.theory
-        numbers = {"configurations": math.prod(theory.shape), "basis": theory.basis_size}
-        needed = 8 * self.draws * numbers.get(folder, 10 * max(theory.shape))
+        per_draw = {
+            "configurations": theory.space.bytes_per_draw,
+            "basis": 8 * theory.identities.basis_size,
+        }
+        needed = self.draws * per_draw.get(folder, 8 * NUMBERS_PER_TAU * max(theory.space.extents))
         path = self.folder / folder / self.path.name
         return max(0, needed - (path.stat().st_size if path.exists() else 0))

@@ -19,11 +19,12 @@ WARM_UP_DRAWS = 150
 
 def _needs(stage: str, theory: Theory, draws: int) -> tuple[float, float]:
     """Bytes and seconds beyond those of starting Python."""
-    count, extent = theory.basis_size, max(theory.shape)
+    count, extent = theory.identities.basis_size, max(theory.space.extents)
     basis, dense = 8 * count * draws, dense_bytes(draws, count)
     blocks, series = 8 * count * extent, extent * draws
+    fields = draws * theory.space.bytes_per_draw
     shared = {
-        "import": (2 * basis, 1e-7 * basis),
+        "import": (4 * fields, 2e-7 * fields),
         "check": (2400 * count + 1e8 + 200 * series, 2e-8 * basis),
         "project": (6 * blocks + 1e8 + 1200 * series, 2e-8 * (30 * blocks + 5 * basis)),
         "ladder": (1500 * series, 2e-5 * series),
@@ -33,7 +34,7 @@ def _needs(stage: str, theory: Theory, draws: int) -> tuple[float, float]:
     }
     if stage in shared:
         return shared[stage]
-    held, seconds = theory.cost(stage)
+    held, seconds = theory.costs.of(stage)
     return held, seconds * (draws + WARM_UP_DRAWS * (stage == "sample"))
 
 

@@ -99,11 +99,11 @@ def _ensemble_lines(folders: Sequence[Path], most: int) -> list[str]:
         count = f"and {others} more" if shown else f"Ensembles with no estimates yet: {others}"
         lines.append(f"{count}; `sdcv show` lists them all")
     warnings = [
-        f"Warning: {line}" if folder.name in line else f"Warning: {folder.name}: {line}"
+        f"Warning: {caution if folder.name in caution.text else caution.about(folder.name)}"
         for folder, paths in found
         for path in paths
         if not stale_mark(path)
-        for line in warnings_beside(path)
+        for caution in warnings_beside(path)
     ]
     lines += warnings[:MOST_WARNINGS]
     if more := len(warnings[MOST_WARNINGS:]):

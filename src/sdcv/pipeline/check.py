@@ -4,64 +4,89 @@ The three tests here share a nominal false-alarm rate of 1.2e-5, and the test of
 adds 1e-5. That leaves a factor of 4 below the promised 1e-4, for tails that are not normal.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind, cautions_in
 from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array, Block, Variable, joined_blocks
-from sdcv.pipeline.datasets import Contents, warned, warnings_of
-from sdcv.pipeline.measurements import Chains, block_of, blocks_of, by_chain, lengths_of
-from sdcv.pipeline.screen import require_apart
+from sdcv.pipeline.accidents import require_apart
+from sdcv.pipeline.datasets import Contents, warned
+from sdcv.pipeline.measurements import Chains, blocks_of, by_chain, lengths_of
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.limits import require_draws
-from sdcv.statistics.zero_mean import Scores, mean_scores, unsettled_draws
-from sdcv.theories.protocol import Estimable
+from sdcv.statistics.thermalisation import unsettled_draws
+from sdcv.statistics.zero_mean import Scores, mean_scores
+from sdcv.theories.identities import Identities
+from sdcv.theories.observable import Basis
+from sdcv.theories.protocol import Estimable, attrs_of
 
-START_ALARM, POINTED_ALARM, BASIS_ALARM = 1e-6, 1e-5, 1e-6
-FEW_INDEPENDENT, FEW_DISTINCT = 50, 10
+START_ALARM, PARAMETER_ALARM, BASIS_ALARM = 1e-6, 1e-5, 1e-6
+FEW_INDEPENDENT = 50
+"""With fewer independent draws, an error is itself uncertain by over 10 %."""
+FEW_DISTINCT = 10
+"""Fewer distinct draws fail the identities by chance."""
+TIMED_VARIATES = 16
+"""How many of the basis are searched for a slow mode, if there are no parameter tests."""
 
 
 class WrongActionError(ZeroMeanError):
     """The chains have settled, but not in the distribution of the stated action."""
 
 
-def _times(values: Array, lengths: list[int]) -> Array:
+@dataclass(frozen=True)
+class IdentityScores:
+    """Of the whole basis, and of the theory's parameter tests if it has any."""
+
+    basis: Scores
+    parameters: Scores | None
+
+    @property
+    def worst(self) -> Scores:
+        """Of the two, the one that is nearest to its limit, or furthest past it."""
+        both = [self.basis] if self.parameters is None else [self.parameters, self.basis]
+        return max(both, key=lambda scores: (not scores.passed, scores.worst / scores.limit))
+
+    @property
+    def passed(self) -> bool:
+        """Whether both are within their limits."""
+        return self.worst.passed
+
+
+def _times(values: Array, lengths: Sequence[int]) -> Array:
     return integrated_time(by_chain(values.reshape(len(values), -1), lengths))
 
 
-def watched_times(theory: Estimable, measured: Block, lengths: list[int]) -> dict[str, float]:
-    """τ_int of each watched column; for one along τ, the median."""
-    return {name: float(np.median(_times(measured[name], lengths))) for name in theory.watched}
+def slow_times(identities: Identities, chains: Sequence[Block]) -> dict[str, float]:
+    """τ_int of each slow quantity; for one along τ, the median."""
+    return {
+        name: float(np.median(integrated_time([c[name].reshape(len(c[name]), -1) for c in chains])))
+        for name in identities.slow_quantities
+    }
 
 
 def score_identities(
-    theory: Estimable, chains: Sequence[Block], basis: Callable[[], Iterator[Array]]
-) -> dict[str, Scores]:
-    """The scores of any ``pointed`` identities, and of the ``whole`` basis, given in blocks."""
-    lengths = [len(chain[theory.watched[0]]) for chain in chains]
-    pointed = theory.pointed(chains)
-    if pointed is None:
+    identities: Identities, chains: Sequence[Block], basis: Basis
+) -> IdentityScores:
+    """From each chain's measured quantities, and from the basis on all their draws."""
+    lengths = [len(chain[identities.slow_quantities[0]]) for chain in chains]
+    tests = identities.parameter_tests(chains) if identities.parameter_tests else None
+    if tests is None:
         flat = (block.reshape(len(block), -1) for block in basis())
-        slow = np.concatenate([block[:, :: max(1, block.shape[1] // 16)].copy() for block in flat])
+        timed = np.concatenate([b[:, :: max(1, b.shape[1] // TIMED_VARIATES)].copy() for b in flat])
     else:
-        slow = pointed.values
-    watched = watched_times(theory, joined_blocks(chains), lengths)
-    time = max(*watched.values(), *_times(slow, lengths))
-    scores = {"whole": mean_scores(basis(), sum(lengths), time, BASIS_ALARM)}
-    if pointed is None:
-        return scores
-    unseen = pointed.unseen.mean(axis=0)
-    return {"pointed": mean_scores([slow], sum(lengths), time, POINTED_ALARM, unseen)} | scores
-
-
-def identity_scores(theory: Estimable, measurements: Chains, basis: Chains) -> dict[str, Scores]:
-    """``score_identities`` of chains whose basis may be in other files."""
-    chains = [chain.block() for chain in measurements]
-    return score_identities(theory, chains, partial(blocks_of, basis, "basis"))
+        timed = tests.values
+    time = max(*slow_times(identities, chains).values(), *_times(timed, lengths))
+    of_basis = mean_scores(basis(), sum(lengths), time, BASIS_ALARM)
+    if tests is None:
+        return IdentityScores(of_basis, None)
+    unseen = tests.unseen.mean(axis=0)
+    return IdentityScores(
+        of_basis, mean_scores([timed], sum(lengths), time, PARAMETER_ALARM, unseen)
+    )
 
 
 def _require_settled(series: list[Array], name: str) -> None:
@@ -75,43 +100,54 @@ def _require_settled(series: list[Array], name: str) -> None:
         )
 
 
-def check(theory: Estimable, measurements: Chains, basis: Chains) -> Contents:
-    """The scores and autocorrelation times; ZeroMeanError if the draws fail."""
-    measured, lengths, attrs = block_of(measurements), lengths_of(measurements), theory.attrs
-    require_draws(lengths)
-    name = attrs.get("key", "the ensemble")
-    if "signature" in measured:
-        names = [
-            f"chain {chain.attrs.get('chain_number', n)}" for n, chain in enumerate(measurements)
-        ]
-        require_apart(by_chain(measured["signature"], lengths), names)
-    if (series := theory.settling(measured)) is not None:
-        _require_settled(by_chain(series, lengths), name)
-    scores = identity_scores(theory, measurements, basis)
-    if failed := [kind for kind in scores.values() if not kind.passed]:
-        if series is not None and (distinct := len(np.unique(series))) < FEW_DISTINCT:
-            raise ZeroMeanError(
-                f"{name} has only {distinct} distinct draws, too few to confirm the "
-                "Schwinger-Dyson identities. Take a longer chain"
-            )
-        raise WrongActionError(
-            f"{name} fails the Schwinger-Dyson identities: the mean of variate "
-            f"{np.abs(failed[0].values).argmax()} is {failed[0].worst:.1f}σ from zero, and the "
-            f"limit is {failed[0].limit:.1f}σ. {theory.advice}"
+def _require_passed(scores: IdentityScores, series: Array | None, name: str, advice: str) -> None:
+    if scores.passed:
+        return
+    if series is not None and (distinct := len(np.unique(series))) < FEW_DISTINCT:
+        raise ZeroMeanError(
+            f"{name} has only {distinct} distinct draws, too few to confirm the "
+            "Schwinger-Dyson identities. Take a longer chain"
         )
-    times = watched_times(theory, measured, lengths)
-    cautions = [line for chain in measurements for line in warnings_of(chain)]
-    cautions += theory.cautions([chain.block() for chain in measurements])
+    failed = scores.worst
+    raise WrongActionError(
+        f"{name} fails the Schwinger-Dyson identities: the mean of variate "
+        f"{np.abs(failed.values).argmax()} is {failed.worst:.1f}σ from zero, and the limit is "
+        f"{failed.limit:.1f}σ. {advice}"
+    )
+
+
+def check(theory: Estimable, measurements: Chains, basis: Chains) -> Contents:
+    """The scores, the autocorrelation times and any warnings; ZeroMeanError if the draws fail."""
+    identities, attrs, lengths = theory.identities, attrs_of(theory), lengths_of(measurements)
+    name, chains = attrs.get("key", "the ensemble"), [chain.block() for chain in measurements]
+    require_draws(lengths)
+    if all("signature" in chain for chain in chains):
+        names = [f"chain {c.attrs.get('chain_number', n)}" for n, c in enumerate(measurements)]
+        require_apart([chain["signature"] for chain in chains], names)
+    series = None
+    if identities.thermalisation_series:
+        series = identities.thermalisation_series(joined_blocks(chains))
+        _require_settled(by_chain(series, lengths), name)
+    scores = score_identities(identities, chains, partial(blocks_of, basis, "basis"))
+    _require_passed(scores, series, name, identities.advice)
+
+    times = slow_times(identities, chains)
+    cautions = [caution for chain in measurements for caution in cautions_in(chain.attrs)]
+    cautions += identities.cautions(chains) if identities.cautions else []
     if (independent := sum(lengths) / (2 * max(times.values()))) < FEW_INDEPENDENT:
         cautions.append(
-            f"{name} has only about {independent:.0f} independent draws, so its errors are "
-            "rough and the check of the identities can miss a wrong action"
+            Caution(
+                Kind.FEW_DRAWS,
+                f"{name} has only about {independent:.0f} independent draws, so its errors are "
+                "rough and the check of the identities can miss a wrong action",
+            )
         )
     variables: dict[str, Variable] = {
-        "score": ("variate", scores["whole"].values, "mean of each basis variate over its error"),
+        "score": ("variate", scores.basis.values, "mean of each basis variate over its error"),
         **{f"tau_int_{n}": ("", time, f"τ_int of {n}") for n, time in times.items()},
     }
-    if pointed := scores.get("pointed"):
-        variables["pointed_score"] = ("identity", pointed.values, "the same for pointed identities")
-        attrs["pointed_limit"] = pointed.limit
-    return warned(Contents(variables, attrs | {"limit": scores["whole"].limit}), *cautions)
+    attrs["limit"] = scores.basis.limit
+    if tests := scores.parameters:
+        variables["pointed_score"] = ("identity", tests.values, "the same for the parameter tests")
+        attrs["pointed_limit"] = tests.limit
+    return warned(Contents(variables, attrs), *cautions)

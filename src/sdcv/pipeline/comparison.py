@@ -12,11 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.check import WrongActionError
 from sdcv.pipeline.datasets import Contents, warned
 from sdcv.pipeline.measurements import by_chain
+from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.agreement import odd_chain
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.tails import few_of, share_of_the_few
@@ -73,18 +75,22 @@ def _worst(pairs: Sequence[Pair], scores: Scores) -> str:
     return places[np.abs(scores.values).argmax()]
 
 
-def _chain_warnings(pair: Pair, lengths: Sequence[int]) -> list[str]:
+def _chain_warnings(pair: Pair, lengths: Sequence[int]) -> list[Caution]:
     for chains in (by_chain(pair.raw, lengths), _estimating(pair.improved, pair, lengths)):
         if (odd := odd_chain(chains)) is not None:
             return [
-                f"the chains disagree with each other, chain {odd} most. They may be "
-                "unthermalised, stuck, or made with different parameters, and the errors may be "
-                "too small"
+                Caution(
+                    Kind.CHAINS_DIFFER,
+                    f"the chains disagree with each other, chain {odd} most. They may be "
+                    "unthermalised, stuck, or made with different parameters, "
+                    "and the errors may be "
+                    "too small",
+                )
             ]
     return []
 
 
-def _tail_warnings(pairs: Sequence[Pair]) -> list[str]:
+def _tail_warnings(pairs: Sequence[Pair]) -> list[Caution]:
     heavy = []
     for pair in pairs:
         for which, values in (("raw", pair.raw), ("improved", pair.improved)):
@@ -94,9 +100,13 @@ def _tail_warnings(pairs: Sequence[Pair]) -> list[str]:
     if not heavy:
         return []
     return [
-        f"a few draws ({few_of(len(pairs[0].raw))} or fewer) carry most of the variance of "
-        f"{' and of '.join(heavy)}. Rarer draws may be missing altogether, so such an error can "
-        "be too small. Take more draws"
+        Caution(
+            Kind.HEAVY_TAIL,
+            f"a few draws ({few_of(len(pairs[0].raw))} or fewer) carry most of the variance of "
+            f"{' and of '.join(heavy)}. Rarer draws may be missing altogether, "
+            "so such an error can "
+            "be too small. Take more draws",
+        )
     ]
 
 
@@ -118,17 +128,19 @@ def compared(
         found = f"raw and improved disagree by {scores.worst:.1f}σ for {_worst(pairs, scores)}"
         if refuse and not scores.passed:
             raise WrongActionError(
-                f"{estimates.attrs.get('key', 'the ensemble')}: {found}, and the limit is "
+                f"{Metadata.of(estimates.attrs).key or 'the ensemble'}: {found}, and the limit is "
                 f"{scores.limit:.1f}σ. So what was subtracted does not have mean zero. {advice}"
             )
-        cautions.insert(0, f"{found}. Unless that is chance, the result is biased. {advice}")
+        text = f"{found}. Unless that is chance, the result is biased. {advice}"
+        cautions.insert(0, Caution(Kind.DISAGREEMENT, text))
     about, count = "mean of raw - improved over its error", main.raw.shape[1]
     variables: dict[str, Variable] = {"difference_score": ("tau", scores.values[:count], about)}
     for pair, score in zip(companions, scores.values[count:], strict=True):
         variables[f"{pair.name}_difference_score"] = ("", score, f"{about}, for the {pair.name}")
-    scored = Contents({**estimates.variables, **variables}, estimates.attrs).assign_attrs(
+    limits = Metadata(
         difference_warning=scores.level(WARNING_SIGMAS), difference_limit=scores.limit
     )
+    scored = Contents({**estimates.variables, **variables}, {**estimates.attrs, **limits.attrs()})
     return warned(scored, *cautions)
 
 

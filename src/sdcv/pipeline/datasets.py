@@ -8,25 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from sdcv.cautions import Caution, as_attrs, cautions_in
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array, Variable
-from sdcv.pipeline.measurements import Measurements
 
 Datasets = Sequence["xr.Dataset"]
-
-INHERITED = (
-    "key",
-    "nt",
-    "nx",
-    "g2",
-    "mass",
-    "beta",
-    "fermions",
-    "flavours",
-    "mass2",
-    "quartic",
-    "spacing",
-)
 
 
 def build(variables: Mapping[str, Variable], **attrs: Any) -> xr.Dataset:
@@ -62,22 +48,11 @@ class Contents:
 Result = TypeVar("Result", Contents, "xr.Dataset")
 
 
-def warnings_of(result: xr.Dataset | Contents | Measurements) -> list[str]:
-    """The lines of the attribute ``warning``."""
-    return str(result.attrs.get("warning", "")).splitlines()
-
-
-def warned(result: Result, *warnings: str) -> Result:
+def warned(result: Result, *cautions: Caution) -> Result:
     """The result with more warnings."""
-    lines = dict.fromkeys([*warnings_of(result), *warnings])
-    return result.assign_attrs(warning="\n".join(lines)) if lines else result
+    return result.assign_attrs(**as_attrs([*cautions_in(result.attrs), *cautions]))
 
 
 def tau_axis(count: int) -> dict[str, Variable]:
     """The coordinate τ."""
     return {"tau": ("tau", np.arange(count), "time separation τ")}
-
-
-def identity(dataset: xr.Dataset | Measurements) -> dict[str, Any]:
-    """The attributes that say which ensemble a Dataset belongs to."""
-    return {name: dataset.attrs[name] for name in INHERITED if name in dataset.attrs}

@@ -14,7 +14,6 @@ import itertools
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,8 @@ from sdcv.deferred import special
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.pipeline.check import score_identities
-from sdcv.pipeline.measure import measure
+from sdcv.pipeline.improve import FailedDraws
+from sdcv.pipeline.measure import measure, variates
 from sdcv.pipeline.workers import ALONE, Workers
 from sdcv.theories.protocol import Theory
 from sdcv.theories.suspects import Suspect
@@ -40,13 +40,12 @@ Spelling = Callable[[Mapping[str, Any]], str]
 
 
 def misfit(theory: Theory, chains: Sequence[Block]) -> tuple[float, bool]:
-    """The χ² of the pointed identities, and whether all identities hold well."""
-    scores = score_identities(theory, chains, lambda: (chain["basis"] for chain in chains))
-    pointed = scores["pointed"]
-    deviations = special.ndtri(special.stdtr(pointed.freedom, -np.abs(pointed.values)))
+    """The χ² of the parameter tests, and whether all identities hold well."""
+    scores = score_identities(theory.identities, chains, lambda: (c["basis"] for c in chains))
+    sharpest = scores.parameters or scores.basis
+    deviations = special.ndtri(special.stdtr(sharpest.freedom, -np.abs(sharpest.values)))
     chi2 = float(np.sum(deviations**2))
-    passed = all(kind.passed for kind in scores.values())
-    return chi2, passed and special.chdtrc(len(deviations), chi2) > RULED_OUT
+    return chi2, scores.passed and special.chdtrc(len(deviations), chi2) > RULED_OUT
 
 
 @dataclass
@@ -125,11 +124,12 @@ class Search:
         self, theory: Theory, some: Array, measured: Sequence[Block], workers: Workers
     ) -> None:
         self.stated_chi2, self._workers = misfit(theory, measured)[0], workers
-        self._glance_seconds = _seconds_a_draw(theory.measure, some)
-        self._test_seconds = _seconds_a_draw(partial(theory.measure, probes=True), some)
-        variates = _seconds_a_draw(theory.ladder(next(iter(theory.observables))), some)
+        name = next(iter(theory.observables))
+        self._glance_seconds = _seconds_a_draw(lambda A: list(measure(theory, A)), some)
+        self._test_seconds = _seconds_a_draw(lambda A: list(measure(theory, A, True)), some)
+        variates_seconds = _seconds_a_draw(lambda A: list(variates(theory, A, name)), some)
         draws = sum(len(chain["basis"]) for chain in measured) - 2 * len(some)
-        self._seconds_left = draws * (self._test_seconds + variates) + FIXED_SECONDS
+        self._seconds_left = draws * (self._test_seconds + variates_seconds) + FIXED_SECONDS
 
     def _can_afford(self, trial: Trial, seconds_a_draw: float) -> bool:
         """Whether there is time for its next draws. If so, that time is spent."""
@@ -172,8 +172,7 @@ def _verdict(found: Sequence[Trial], spell: Spelling) -> str:
 
 def likely_cause(
     theory: Theory,
-    chains: Sequence[Array],
-    measured: Sequence[Block],
+    failure: FailedDraws,
     conventions: Sequence[Trial],
     spell: Spelling,
     can_be_followed: Callable[[Trial], bool] = lambda _: True,
@@ -183,21 +182,21 @@ def likely_cause(
 
     Args:
         theory: the stated one.
-        chains: the draws.
-        measured: each chain's measurements under the stated theory, with the basis.
+        failure: the draws, and their measurements under that theory.
         conventions: the trials to make first, the cheapest first.
         spell: writes a suspect's options as the user would.
         can_be_followed: whether a trial's options really read the user's input as it assumed.
         workers: who measures.
     """
-    search = Search(theory, chains[0][-min(4, theory.block_draws) :], measured, workers)
+    chains, measured = failure.chains, [chain.block(with_basis=True) for chain in failure.measured]
+    search = Search(theory, chains[0][-min(4, theory.costs.block_draws) :], measured, workers)
     if found := list(filter(can_be_followed, search.run(conventions))):
         return _verdict(found[:3], spell)
     undecided = [t for t in conventions if search.is_open(t) and t.stride != 1]
     undecided.sort(key=lambda trial: (-trial.draws, trial.chi2))
     if best := list(itertools.islice(filter(can_be_followed, undecided), 3)):
         return f"A short search could not rule out that they hold with {_listed(best, spell)}."
-    others = theory.other_parameters(joined_blocks(measured))
+    others = theory.diagnosis.parameters(joined_blocks(measured))
     if found := search.run([Trial(suspect, chains) for suspect in others]):
         return (
             f"No other convention fits. {_verdict(found[:3], spell)} Follow this only if it is "

@@ -1,6 +1,4 @@
-"""The last stage: from measurements and variates to the estimates Dataset."""
-
-from __future__ import annotations
+"""The last stage: from measurements and variates to the estimates."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -8,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.comparison import Pair, compared
-from sdcv.pipeline.datasets import Contents, tau_axis
+from sdcv.pipeline.datasets import Contents, tau_axis, warned
 from sdcv.pipeline.measurements import (
     NUMBER,
     Chains,
@@ -21,11 +20,13 @@ from sdcv.pipeline.measurements import (
     lengths_of,
     padded,
 )
+from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import DEFAULT_FRACTION, holdout
 from sdcv.statistics.subtraction import Fitted, subtract
-from sdcv.theories.protocol import Estimable
+from sdcv.theories.observable import Ladder, Observable
+from sdcv.theories.protocol import Estimable, attrs_of
 
 LADDERS = {"generator": None, "generator8": 8}
 """The methods that take a ladder, and how much of it."""
@@ -64,17 +65,76 @@ def _basis_fit(
     fit = ridge_fit(ridge) if method == "dense" else lasso_fit
     splits = holdout(raw, lengths, train_fraction)
     result = subtract(raw, joined(basis, "basis").reshape(len(raw), count), splits, fit)
-    attrs: dict[str, Any] = {"fitting_draws": result.fitting_draws}
     if method == "lasso":
         # Every candidate and the penalty are chosen from data, so all of them count.
-        attrs["n_nonzero"] = float(np.median(np.count_nonzero(result.coefficients[0], axis=1)))
-        return Fitted(result.improved, count + 1, attrs)
-    if count > result.fitting_draws:
-        attrs["warning"] = (
-            f"the dense fit has more coefficients ({count}) than fitting draws "
-            f"({result.fitting_draws}): it is still unbiased, but may gain little or nothing"
-        )
-    return Fitted(result.improved, count, attrs | {"ridge": ridge})
+        kept = float(np.median(np.count_nonzero(result.coefficients[0], axis=1)))
+        return Fitted(result.improved, count + 1, result.fitting_draws, {"n_nonzero": kept})
+    text = (
+        f"the dense fit has more coefficients ({count}) than fitting draws "
+        f"({result.fitting_draws}): it is still unbiased, but may gain little or nothing"
+    )
+    cautions = (Caution(Kind.TOO_MANY_COEFFICIENTS, text),) if count > result.fitting_draws else ()
+    return Fitted(result.improved, count, result.fitting_draws, {"ridge": ridge}, cautions)
+
+
+def _ladder_fit(
+    observable: Observable,
+    name: str,
+    raw: Array,
+    ladder: Ladder,
+    rungs: int | None,
+    lengths: Sequence[int],
+) -> tuple[Pair, Fitted]:
+    """Add the ladder's fixed variate, and fit its first ``rungs`` to what is left."""
+    start, unseen = raw, np.zeros(raw.shape[1])
+    if ladder.fixed is not None:
+        start, unseen = raw + ladder.fixed.values, ladder.fixed.unseen.mean(axis=0)
+    fitted = observable.fit(start, ladder.fitted[..., :rungs], lengths)
+    return Pair(name, raw, fitted.improved, unseen), fitted
+
+
+def _fits(
+    name: str,
+    observable: Observable,
+    measurements: Chains,
+    variates: Chains,
+    method: str,
+    **settings: Any,
+) -> list[tuple[Pair, Fitted]]:
+    """Of the observable, and with the whole ladder then of each companion."""
+    column, lengths = observable.column, lengths_of(measurements)
+    raw = joined(variates if column in variates[0] else measurements, column)
+    if method not in LADDERS:
+        if method in BASIS_FITS:
+            fitted = _basis_fit(method, raw, variates, **settings)
+        else:
+            basis = partial(blocks_of, variates, "basis")
+            fitted = observable.own_fits[method](raw, basis, lengths, **settings)
+        return [(Pair(name, raw, fitted.improved), fitted)]
+    chains, stored = [chain.block() for chain in measurements], block_of(variates)
+    ladder = observable.usable_ladder(column, chains, stored)
+    fits = [_ladder_fit(observable, name, raw, ladder, LADDERS[method], lengths)]
+    for companion in observable.companions if LADDERS[method] is None else ():
+        values = joined(variates if companion in variates[0] else measurements, companion)
+        ladder = observable.usable_ladder(companion, chains, stored)
+        fits.append(_ladder_fit(observable, companion, values[:, None], ladder, None, lengths))
+    return fits
+
+
+def _per_draw(pairs: Sequence[Pair], measurements: Chains) -> dict[str, Variable]:
+    main, *companions = pairs
+    about = "improved estimator; NaN on draws used only for fitting"
+    variables: dict[str, Variable] = {
+        "raw": ("draw tau", main.raw, "raw estimator"),
+        "improved": ("draw tau", main.improved, about),
+    }
+    for pair in companions:
+        variables[f"{pair.name}_raw"] = ("draw", pair.raw[:, 0], f"raw {pair.name}")
+        variables[f"{pair.name}_improved"] = ("draw", pair.improved[:, 0], f"improved {pair.name}")
+    for name, (_, long_name) in NUMBER.items():
+        if all(name in chain for chain in measurements):
+            variables[name] = ("draw", joined(measurements, name), long_name)
+    return variables
 
 
 def estimate_in_detail(
@@ -89,49 +149,23 @@ def estimate_in_detail(
     """``estimate``, and what else its method has to tell."""
     name = observable or next(iter(theory.observables))
     wanted, lengths = theory.observables[name], lengths_of(measurements)
-    raw = joined(variates if wanted.column in variates[0] else measurements, wanted.column)
-
-    unseen: Array | float = 0.0
-    if method in LADDERS:
-        chains, stored = [chain.block() for chain in measurements], block_of(variates)
-        ladder = theory.stored_ladder(wanted.column, chains, stored)
-        start = raw
-        if ladder.fixed is not None:
-            start, unseen = raw + ladder.fixed.values, ladder.fixed.unseen.mean(axis=0)
-        fitted = theory.fit_ladder(start, ladder.fitted[..., : LADDERS[method]], lengths)
-    elif method in BASIS_FITS:
-        fitted = _basis_fit(method, raw, variates, **settings)
-    else:
-        basis = partial(blocks_of, variates, "basis")
-        fitted = theory.fit_own(method, raw, basis, lengths, **settings)
-    attrs = theory.result_attrs | fitted.attrs
-    shared = tau_axis(raw.shape[1]) | fitted.variables
+    fits = _fits(name, wanted, measurements, variates, method, **settings)
+    pairs, fitted = [pair for pair, _ in fits], fits[0][1]
+    metadata = Metadata(
+        method=method,
+        n_parameters=fitted.parameters,
+        companion_parameters={pair.name: fit.parameters for pair, fit in fits[1:]},
+        fitting_draws=fitted.fitting_draws,
+        observable=name if wanted.mass_shape else None,
+        mass_shape=wanted.mass_shape,
+    )
+    attrs = {**attrs_of(theory), **wanted.facts(), **fitted.settings, **metadata.attrs()}
+    shared = tau_axis(pairs[0].raw.shape[1]) | fitted.variables
+    estimates = warned(
+        on_draws(_per_draw(pairs, measurements) | shared, lengths, **attrs), *fitted.cautions
+    )
     details = on_draws(shared | fitted.details, lengths, **attrs)
-    about = "improved estimator; NaN on draws used only for fitting"
-    own = {
-        "raw": ("draw tau", raw, "raw estimator"),
-        "improved": ("draw tau", fitted.improved, about),
-    }
-    pairs = [Pair(name, raw, fitted.improved, unseen)]
-    for number in wanted.companions if method == "generator" else ():
-        plain = joined(measurements, number)
-        own_ladder = theory.stored_ladder(number, chains, stored)
-        found = theory.fit_ladder(plain[:, None], own_ladder.fitted, lengths)
-        own[f"{number}_raw"] = ("draw", plain, f"raw {number}")
-        own[f"{number}_improved"] = ("draw", found.improved[:, 0], f"improved {number}")
-        pairs.append(Pair(number, plain[:, None], found.improved))
-        attrs[f"{number}_parameters"] = found.parameters
-    attrs |= {"method": method, "n_parameters": fitted.parameters}
-    if wanted.mass_shape:
-        attrs |= {"observable": name, "mass_shape": wanted.mass_shape}
-    if all("configuration" in chain for chain in measurements):
-        own["configuration"] = (
-            "draw",
-            joined(measurements, "configuration"),
-            NUMBER["configuration"][1],
-        )
-    estimates = on_draws(own | shared, lengths, **attrs)
-    return compared(estimates, pairs, lengths, theory.advice, refuse), details
+    return compared(estimates, pairs, lengths, theory.identities.advice, refuse), details
 
 
 def estimate(

@@ -1,50 +1,49 @@
-"""The stages one after another, for chains that are held in memory."""
+"""The measuring stages for chains that are held in memory, and what they need of the machine."""
 
-from __future__ import annotations
-
-import math
 from collections.abc import Sequence
 
-from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.estimate import BASIS_FITS, LADDERS, estimate, require_method
+from sdcv.pipeline.estimate import BASIS_FITS, LADDERS, require_method
 from sdcv.pipeline.measure import collected, measure, variates
-from sdcv.pipeline.measurements import Chains, Measurements
+from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.workers import ALONE, Workers
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws, require_room
-from sdcv.theories.protocol import Theory
+from sdcv.theories.costs import MEASURE
+from sdcv.theories.protocol import Estimable, Theory, default_observable
 
 LONGEST_LADDER = 40
 
 
-def chosen_observable(theory: Theory, method: str, observable: str | None) -> str:
+def chosen_observable(theory: Estimable, method: str, observable: str | None) -> str:
     """The observable's name, if the theory has it and the method can improve it."""
-    require_method(method, theory.methods)
-    default, *others = theory.observables
-    if observable not in (None, default, *others):
+    require_method(method, default_observable(theory).methods)
+    name = observable or next(iter(theory.observables))
+    if name not in theory.observables:
         known = ", ".join(theory.observables)
         raise InputError(f"unknown observable {observable!r}; choose from {known}")
-    if observable in others and method not in LADDERS:
-        raise InputError(f"the {observable} needs the method {' or '.join(LADDERS)}, not {method}")
-    return observable or default
+    if method not in (methods := theory.observables[name].methods):
+        raise InputError(f"the {name} needs the method {' or '.join(methods)}, not {method}")
+    return name
 
 
 def working_bytes(theory: Theory, method: str, observable: str) -> float:
     """What one process needs beside the draws and their results."""
-    return theory.cost(theory.observables[observable].folder if method in LADDERS else "measure")[0]
+    stage = theory.observables[observable].folder if method in LADDERS else MEASURE
+    return theory.costs.of(stage).working_bytes
 
 
 def require_feasible(theory: Theory, lengths: Sequence[int], method: str, observable: str) -> None:
     """Refuse, before any long work, what could not be finished."""
     require_draws(lengths)
+    draws, basis_size = sum(lengths), theory.identities.basis_size
     if method in BASIS_FITS:
-        require_memory(sum(lengths), theory.basis_size)
-    held = 8 * sum(lengths) * (theory.basis_size + 2 * LONGEST_LADDER * max(theory.shape))
+        require_memory(draws, basis_size)
+    held = 8 * draws * (basis_size + 2 * LONGEST_LADDER * theory.space.extents[0])
     require_room(
         held + working_bytes(theory, method, observable),
-        f"improving {sum(lengths)} draws of {math.prod(theory.shape)} numbers",
+        f"improving {draws} draws of {theory.space.size} numbers",
         "take fewer draws, or name the files in the config of the workflow, which streams them",
     )
 
@@ -52,21 +51,19 @@ def require_feasible(theory: Theory, lengths: Sequence[int], method: str, observ
 def measure_all(
     theory: Theory, chains: Sequence[Array], probes: bool = True, workers: Workers = ALONE
 ) -> list[Measurements]:
-    """Observables and basis of each chain."""
-    return [collected(measure(theory, c, probes, workers), len(c)) for c in chains]
+    """The quantities and the basis of each chain."""
+    return [collected(measure(theory, chain, probes, workers), len(chain)) for chain in chains]
 
 
-def estimate_all(
+def ladders_of(
     theory: Theory,
     chains: Sequence[Array],
-    measured: Chains,
-    method: str = "generator",
     observable: str | None = None,
+    method: str = "generator",
     workers: Workers = ALONE,
-) -> xr.Dataset:
-    """The estimates of one method, at its default settings."""
-    name, ladders = chosen_observable(theory, method, observable), measured
-    if method in LADDERS:
-        options = (name, LADDERS[method], workers)
-        ladders = [collected(variates(theory, c, *options), len(c)) for c in chains]
-    return estimate(theory, measured, ladders, method, name).dataset()
+) -> list[Measurements]:
+    """As much of an observable's ladder as the method takes, on each chain."""
+    name, rungs = observable or next(iter(theory.observables)), LADDERS[method]
+    return [
+        collected(variates(theory, chain, name, rungs, workers), len(chain)) for chain in chains
+    ]

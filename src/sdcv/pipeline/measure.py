@@ -7,7 +7,6 @@ depend on the number of cores, and so neither do the numbers.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 
 import numpy as np
 
@@ -31,16 +30,18 @@ def _blocks(
             pass
         for draw in range(part.start, part.stop if part.stop > part.start + 1 else 0):
             evaluate(slice(draw, draw + 1))
-        raise InputError(f"draw {part.start} cannot be solved: its Dirac matrix is singular")
+        raise InputError(f"draw {part.start} cannot be solved: its matrix is singular")
 
-    return workers.map(evaluate, len(fields), theory.block_draws)
+    return workers.map(evaluate, len(fields), theory.costs.block_draws)
 
 
 def measure(
     theory: Theory, fields: Array | Column, probes: bool = False, workers: Workers = ALONE
 ) -> Iterator[Block]:
     """The observables and the basis."""
-    return _blocks(theory, fields, partial(theory.measure, probes=probes), workers)
+    function = theory.identities.measure
+    assert function
+    return _blocks(theory, fields, lambda some: function(some, probes).block(), workers)
 
 
 def variates(
@@ -51,7 +52,9 @@ def variates(
     workers: Workers = ALONE,
 ) -> Iterator[Block]:
     """An observable's ladder, or its first ``count`` variates."""
-    return _blocks(theory, fields, theory.ladder(observable, count), workers)
+    ladder = theory.observables[observable].variates
+    assert ladder
+    return _blocks(theory, fields, ladder(count), workers)
 
 
 def collected(blocks: Iterable[Block], draws: int) -> Measurements:

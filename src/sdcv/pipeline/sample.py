@@ -11,7 +11,8 @@ from sdcv.theories.protocol import Theory
 def new_chain(theory: Theory, seed: int, number: int = 0) -> Chain:
     """Chain ``number`` of an ensemble, not yet warmed up."""
     rng = np.random.default_rng(chain_entropy(seed, theory.key, number))
-    return Chain(theory.kernel(), theory.start(rng), rng, theory.monitor)
+    sampler = theory.sampler()
+    return Chain(sampler.kernel, sampler.start(rng), rng, sampler.monitor)
 
 
 def continued_chain(
@@ -19,4 +20,5 @@ def continued_chain(
 ) -> Chain:
     """The same after ``draws`` draws whose state is lost: from the last, on a fresh stream."""
     rng = np.random.default_rng(chain_entropy(seed, f"{theory.key} after {draws}", number))
-    return Chain(theory.kernel(), last, rng, theory.monitor, thinning)
+    sampler = theory.sampler()
+    return Chain(sampler.kernel, last, rng, sampler.monitor, thinning)

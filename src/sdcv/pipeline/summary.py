@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import build, tau_axis
+from sdcv.pipeline.datasets import build, tau_axis, warned
+from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.errors import (
     Replicas,
     gain_of,
@@ -34,9 +36,10 @@ def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:
         possible = not (least % least.min()).any() and np.nanmean(steps) < 1000 * least.min()
         if possible and (uneven or typical == least.min()):
             numbers = dataset["configuration"].values
-    if "ensemble" in dataset.attrs:
-        return Replicas(dataset.attrs["ensemble"], "r{}", 1, numbers)
-    parts = [dataset.attrs[n] for n in ("key", "seed", "fingerprint") if n in dataset.attrs]
+    known = Metadata.of(dataset.attrs)
+    if known.ensemble is not None:
+        return Replicas(known.ensemble, "r{}", 1, numbers)
+    parts = [part for part in (known.key, known.seed, known.fingerprint) if part is not None]
     return Replicas("_".join(map(str, parts)).replace("|", "_") or "ensemble", numbers=numbers)
 
 
@@ -56,10 +59,19 @@ def means_of(estimates: xr.Dataset, which: str, uneven: bool = False) -> list[pe
 
 
 def to_pyerrors(estimates: xr.Dataset, which: str = "improved") -> pe.Corr:
-    """The ``improved`` or ``raw`` estimator as a pyerrors ``Corr``, its errors computed."""
+    """A correlator as a pyerrors ``Corr``, with its errors computed.
+
+    Args:
+        estimates: what an ``improve`` or ``load`` returned.
+        which: ``"improved"`` or ``"raw"``.
+
+    Returns:
+        An observable for each τ, with a replica for each chain. Results on the same draws have the
+        same ensemble name, so pyerrors correlates them.
+    """
     correlator = pe.Corr(means_of(estimates, which, uneven=True))
     correlator.gamma_method()
-    correlator.tag = f"sdcv {estimates.attrs.get('method', '')} {which}"
+    correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} {which}"
     return correlator
 
 
@@ -78,32 +90,43 @@ def _error_gain(raw_error: Array, improved_error: Array) -> Array:
     return (raw_error + 1e-150) / (improved_error + 1e-150)
 
 
-def no_gain_warnings(summary: xr.Dataset) -> list[str]:
+def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
     """A warning if the improved mean is about as uncertain as the raw one, or more."""
     varies = summary["raw_mean_error"].values > 0
     if not varies.any() or (net := np.median(summary["error_gain"].values[varies])) > WORTHWHILE:
         return []
     gain = float(summary["median_gain"])
-    if summary.attrs.get("fitting_draws"):
+    if Metadata.of(summary.attrs).fitting_draws:
         cause = "Only part of the draws estimate; the method generator uses them all"
     elif gain > 2 * net:
         cause = f"Each draw is {gain:.1f} times less noisy, but a slow mode of the chain is left"
     else:
         cause = "The draws may be too few to fit on"
     return [
-        f"the result is no better than raw: its error is {1 / net:.2f} times the raw one. {cause}. "
-        "Variates help only where they follow the observable and share its symmetry"
+        Caution(
+            Kind.NO_GAIN,
+            f"the result is no better than raw: its error is {1 / net:.2f} times the raw one. "
+            f"{cause}. "
+            "Variates help only where they follow the observable and share its symmetry",
+        )
     ]
 
 
 def summarize(estimates: xr.Dataset) -> xr.Dataset:
-    """``raw_mean``, ``mean``, ``gain`` and ``median_gain``, each with its ``_error``.
+    """The means and the gains of estimates.
 
     The raw mean uses every draw. The gain compares the noise of one draw, on the draws that both
     estimators have. ``error_gain`` and ``median_error_gain`` compare the errors of the two means,
     so they count autocorrelation and the draws that only fitted. A companion like the condensate
     gives its ``condensate_`` counterparts. The scores of raw minus improved are passed on, where
     the estimates have them.
+
+    Args:
+        estimates: what an ``improve`` or ``load`` returned.
+
+    Returns:
+        ``raw_mean``, ``mean`` and ``gain`` along ``tau``, and ``median_gain``, each with its
+        ``_error``; ``error_gain`` along ``tau``, and ``median_error_gain``.
     """
     raw, improved = means_of(estimates, "raw"), means_of(estimates, "improved")
     gains, replicas = gains_of(estimates), replicas_of(estimates)
@@ -128,3 +151,9 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
     attrs = {name: value for name, value in estimates.attrs.items() if name not in _OF_THE_FILE}
     scores = [name for name in map(str, estimates) if name.endswith("difference_score")]
     return build(variables, **attrs).assign(estimates[scores])
+
+
+def with_summary(estimates: xr.Dataset) -> xr.Dataset:
+    """The estimates with their summary, made anew, and with a warning if they gain nothing."""
+    summary = summarize(estimates)
+    return warned(estimates.assign(summary), *_no_gain_warnings(summary))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.readers.form import BLOCK_NUMBERS, Form, Piece
-from sdcv.readers.layout import AXES, Layout, Shape
+from sdcv.readers.layout import Layout, Shape
 from sdcv.readers.naming import COUNTER, counts, families, in_order, listed
 from sdcv.statistics.limits import require_room
 
@@ -51,69 +51,64 @@ def as_numbers(values: Array) -> Array:
     return values[fields[real]] + 1j * values[fields[imaginary]]
 
 
-def unit_pairs(values: Array) -> bool:
-    """Whether real numbers are the parts of phases, one after the other."""
-    first = np.ravel(values)[:16]
-    if first.dtype.kind != "f" or len(first) < 16:
-        return False
-    with np.errstate(all="ignore"):
-        return bool((abs(np.hypot(first[::2], first[1::2]) - 1) < 1e-3).all())
-
-
 def _layout_of(array: Stored, form: Form) -> Layout:
     """The dimensions' names say more than the default does."""
-    dims, layout = [dim.lower() for dim in array.dims], form.layout
-    others = [dim for dim in dims if dim not in (*AXES, "chain")]
+    dims, layout, axes = [dim.lower() for dim in array.dims], form.layout, form.space.axes
+    others = [dim for dim in dims if dim not in (*axes, "chain")]
     draw = next((dim for dim in others if COUNTER.fullmatch(dim)), others[0] if others else "")
     order = tuple(
         "draw" if dim == draw else dim for dim in dims if dim == draw or dim not in others
     )
-    if set(AXES) <= set(dims):
-        named = Layout(order if others else ("draw", *order), layout.time_first)
+    if set(axes) <= set(dims):
+        named = replace(layout, order=order if others else ("draw", *order))
         if form.reading.layout is not None and layout.axes != named.axes:
             raise InputError(f"its dimensions are named {','.join(named.axes)}; drop --layout")
         return named
     if "chain" in dims[:2] and "chain" not in layout.order:
         leading = ("chain", "draw") if dims[0] == "chain" else ("draw", "chain")
-        return Layout((*leading, *layout.axes), layout.time_first)
+        return replace(layout, order=(*leading, *layout.axes))
     return layout
 
 
-def _fit(shape: Shape, layout: Layout, form: Form) -> tuple[dict[str, int], bool] | None:
+def _fit(shape: Shape, layout: Layout) -> tuple[dict[str, int], bool] | None:
     """The places of ``draw`` and ``chain``, and whether a last axis holds (re, im)."""
-    if (places := layout.places(shape, form.shape)) is not None:
+    if (places := layout.places(shape)) is not None:
         return places, False
-    places = layout.places(shape[:-1], form.shape) if shape[-1:] == (2,) else None
+    places = layout.places(shape[:-1]) if shape[-1:] == (2,) else None
     return None if places is None else (places, True)
+
+
+def _unflattened(array: Stored, layout: Layout) -> Stored:
+    """A flat array of several draws, with an axis for them. Any other array as it is."""
+    size = layout.space.size
+    is_flat = len(array.shape) == 1 and array.shape[0] > size and array.shape[0] % size == 0
+    if not is_flat or "chain" in layout.order:
+        return array
+    if layout.order[0] != "draw":
+        whole = array.read(...).reshape([layout.lengths.get(axis, -1) for axis in layout.order])
+        return Stored(whole.shape, whole.__getitem__)
+
+    def read(index: Any) -> Array:
+        draws = index[0]
+        return array.read((slice(draws.start * size, draws.stop * size),)).reshape(-1, size)
+
+    return Stored((array.shape[0] // size, size), read)
 
 
 def array_pieces(array: Stored, form: Form, numbers: Array | None = None) -> Iterator[Piece]:
     """The draws of one array. ``numbers`` are used if there is one a draw."""
-    layout, shape = _layout_of(array, form), array.shape
-    if (
-        len(shape) == 1
-        and shape[0] > form.size
-        and not shape[0] % form.size
-        and "chain" not in layout.order
-    ):
-        if layout.order[0] == "draw":
-            flat, size = array, form.size
-            array = Stored(
-                (shape[0] // size, size),
-                lambda at: flat.read((slice(at[0].start * size, at[0].stop * size),)).reshape(
-                    -1, size
-                ),
-            )
-        else:
-            extents = dict(zip(AXES, form.shape, strict=True))
-            whole = array.read(...).reshape([extents.get(axis, -1) for axis in layout.order])
-            array = Stored(whole.shape, whole.__getitem__)
-        shape = array.shape
-    if not (fit := _fit(shape, layout, form)):
-        raise InputError(layout.complaint(shape, form.shape))
+    layout = _layout_of(array, form)
+    array = _unflattened(array, layout)
+    shape = array.shape
+    if not (fit := _fit(shape, layout)):
+        raise InputError(layout.complaint(shape))
     places, paired = fit
     draws, chains = (shape[places[name]] if name in places else 1 for name in ("draw", "chain"))
-    require_room(8 * draws * chains * form.size, f"reading its {draws * chains} draws", "split it")
+    require_room(
+        draws * chains * form.space.bytes_per_draw,
+        f"reading its {draws * chains} draws",
+        "split it",
+    )
     if numbers is not None and numbers.shape != (draws,):
         numbers = None
     # Along a later axis, each block would pass over the whole file.
@@ -122,14 +117,14 @@ def array_pieces(array: Stored, form: Form, numbers: Array | None = None) -> Ite
         part = slice(start, min(draws, start + step))
         values = as_numbers(array.read((*[slice(None)] * places["draw"], part) if places else ...))
         if paired:
-            if not (start or unit_pairs(values)):
-                raise InputError(layout.complaint(shape, form.shape))
+            if not (start or form.are_pairs(values)):
+                raise InputError(layout.complaint(shape))
             values = values[..., 0] + 1j * values[..., 1]
         front = [places[name] for name in ("chain", "draw") if name in places]
         values = np.moveaxis(values, front, range(len(front))).reshape(chains, -1, form.size)
         for chain, block in enumerate(values):
             yield Piece(
-                layout.arrange(block, form.shape),
+                layout.arrange(block),
                 None if numbers is None else numbers[part],
                 chain,
                 draws,
@@ -157,10 +152,10 @@ def _joined(catalog: Mapping[str, Stored], names: list[str]) -> Stored | None:
     return Stored(real.shape, lambda at: real.read(at) + 1j * imaginary.read(at), real.dims)
 
 
-def _numbers_beside(catalog: Mapping[str, Stored], array: Stored) -> Array | None:
+def _numbers_beside(catalog: Mapping[str, Stored], array: Stored, form: Form) -> Array | None:
     for name, other in catalog.items():
         leaf = name.rpartition("/")[2]
-        named = COUNTER.fullmatch(leaf) or leaf in set(array.dims) - {*AXES, "chain"}
+        named = COUNTER.fullmatch(leaf) or leaf in set(array.dims) - {*form.space.axes, "chain"}
         if (
             named
             and len(extents := [n for n in other.shape if n != 1]) == 1
@@ -199,4 +194,4 @@ def catalog_pieces(catalog: Mapping[str, Stored], form: Form) -> Iterator[Piece]
     if array is None:
         cure = "name the configurations with --variable" if whole else "none fits this --size"
         raise InputError(f"it holds {listing}; {cure}")
-    yield from array_pieces(array, form, _numbers_beside(catalog, array))
+    yield from array_pieces(array, form, _numbers_beside(catalog, array, form))

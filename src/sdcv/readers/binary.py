@@ -8,8 +8,9 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import FieldKind
 from sdcv.readers.form import Form, Piece
-from sdcv.readers.streams import flat_pieces, link_pieces
+from sdcv.readers.streams import flat_pieces, table_pieces
 
 CHUNK = 2**18
 Marker = tuple[int, Literal["little", "big"]]
@@ -66,7 +67,7 @@ def _advice(file: IO[bytes], end: int, form: Form) -> str:
 def _payload(
     file: IO[bytes], end: int, marker: Marker, lengths: list[int], draw: int, form: Form
 ) -> Iterator[bytes]:
-    """The records that hold links. Others, like a header or a counter, are left out."""
+    """The records that hold draws. Others, like a header or a counter, are left out."""
     usual = max(lengths)
     if usual % draw and draw % usual:
         raise InputError(
@@ -135,7 +136,7 @@ def _table(items: Array, names: tuple[str, ...]) -> Array:
 def binary_pieces(path: Path, form: Form) -> Iterator[Piece]:
     """Without an explicit byte order, that of the markers or of plausible numbers is taken."""
     reading, end = form.reading, path.stat().st_size
-    dtype, names, start = reading.record(), reading.names(), reading.header_bytes
+    dtype, names, start = reading.record(), form.columns, reading.header_bytes
     with path.open("rb") as file:
         if dtype is None:
             raise InputError(_advice(file, end, form))
@@ -156,25 +157,29 @@ def binary_pieces(path: Path, form: Form) -> Iterator[Piece]:
             elif not _plausible(first) and _plausible(first.view(dtype.newbyteorder())):
                 dtype = dtype.newbyteorder()
                 form.notes.append("its bytes are in the other order, and were read so")
-        links = max(
+        per_item = max(
             np.prod(kind.shape, dtype=int)
             for kind in [dtype[n] for n in dtype.names or ()] or [dtype]
         )
         file.seek(start)
         chunks = iter(lambda: file.read(CHUNK), b"")
         if records:
-            chunks = _payload(file, end, *records, dtype.itemsize * form.size // int(links), form)
+            chunks = _payload(
+                file, end, *records, dtype.itemsize * form.size // int(per_item), form
+            )
+
+        expected = "angles or phases" if form.space.kind is FieldKind.ANGLE else "field values"
 
         def checked(blocks: Iterator[Array]) -> Iterator[Array]:
             for number, block in enumerate(blocks):
                 if not number and not _plausible(block[: form.size]):
                     raise InputError(
-                        f"read as {reading.dtype}, its numbers are no angles or phases. Check "
+                        f"read as {reading.dtype}, its numbers are no {expected}. Check "
                         f"--dtype, its byte order, and --header-bytes"
                     )
                 yield _table(block, names) if names else block.ravel()
 
-        blocks = checked(_items(chunks, dtype, form, "mu" in names))
+        blocks = checked(_items(chunks, dtype, form, form.space.axes[0] in names))
         yield from (
-            link_pieces(blocks, names, form) if names else flat_pieces(blocks, form, bool(records))
+            table_pieces(blocks, names, form) if names else flat_pieces(blocks, form, bool(records))
         )

@@ -19,6 +19,7 @@ from sdcv.readers.arrays import Stored, array_pieces, catalog_pieces, in_memory
 from sdcv.readers.form import Form, Piece
 from sdcv.readers.sniffing import pickle_advice, require_unpackable
 from sdcv.storage.netcdf import require_readable
+from sdcv.theories.registry import theory_of
 
 
 def _npy_array(file: IO[bytes], end: int) -> tuple[Stored, int]:
@@ -174,9 +175,10 @@ def _own_attributes(file: Any) -> dict[str, Any]:
         if name in file.attrs
     }
     require_readable(file.filename, attrs)
-    if "A" not in file:
+    attrs = {name: v.decode() if isinstance(v, bytes) else v for name, v in attrs.items()}
+    if "key" not in attrs or theory_of(attrs["key"]).space.name not in file:
         raise InputError("it is a result of sdcv, but not one of its configuration files")
-    return {name: v.decode() if isinstance(v, bytes) else v for name, v in attrs.items()}
+    return attrs
 
 
 def own_attributes(path: Path) -> dict[str, Any]:
@@ -197,7 +199,8 @@ def _read_dataset(file: Any, name: str, index: Any) -> Array:
     scale, offset = (
         np.ravel(attrs.get(n, usual))[0] for n, usual in (("scale_factor", 1), ("add_offset", 0))
     )
-    missing = np.isin(values, [fill for fill in (*fills, dataset.fillvalue) if abs(fill) > 7])
+    telling = [fill for fill in (*fills, dataset.fillvalue) if abs(fill) > 7]  # 0 may be a value
+    missing = np.isin(values, telling)
     return (
         np.where(missing, np.nan, values * scale + offset)
         if missing.any() or (scale, offset) != (1, 0)
@@ -223,5 +226,6 @@ def hdf5_pieces(path: Path, form: Form) -> Iterator[Piece]:
         file.visititems(enter)
         if own := _own_attributes(file):
             form.own.update(own)
-            catalog = {name: catalog[name] for name in ("A", "configuration") if name in catalog}
+            ours = (theory_of(own["key"]).space.name, "configuration")
+            catalog = {name: catalog[name] for name in ours if name in catalog}
         yield from catalog_pieces(catalog, form)

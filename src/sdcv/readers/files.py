@@ -53,7 +53,7 @@ def _header_lines(path: Path, form: Form) -> int | None:
     if path.stat().st_size > LARGEST_RETRIED_BYTES:
         return None
     for count in range(1, LONGEST_HEADER + 1):
-        trial = Form(form.shape, replace(form.reading, header_lines=count))
+        trial = Form(form.space, replace(form.reading, header_lines=count))
         with suppress(InputError):
             if list(text_pieces(path, trial)) and not trial.warnings:
                 return count

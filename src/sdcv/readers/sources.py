@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import InputError
+from sdcv.lattice.fields import FieldSpace
 from sdcv.readers.containers import own_attributes
 from sdcv.readers.files import file_pieces, naming
 from sdcv.readers.form import Form, Reading
-from sdcv.readers.layout import Shape
 from sdcv.readers.naming import families, in_order, listed
 
 
@@ -48,7 +48,7 @@ class Source:
 
 def _peek(path: Path, form: Form) -> int:
     """How many draws a file holds, up to two."""
-    pieces: Any = file_pieces(path, Form(form.shape, form.reading))
+    pieces: Any = file_pieces(path, Form(form.space, form.reading))
     with naming(path), closing(pieces):
         counts = itertools.accumulate(len(piece.values) for piece in pieces)
         return min(2, max(itertools.islice(counts, 3), default=0))
@@ -109,9 +109,9 @@ def expanded(paths: Sequence[Path]) -> list[Path]:
     return [inner for path in paths for inner in _own_chains(path)]
 
 
-def sources_of(paths: Sequence[Path], shape: Shape, reading: Reading) -> list[Source]:
+def sources_of(paths: Sequence[Path], space: FieldSpace, reading: Reading) -> list[Source]:
     """Each path is a source, except that files of one draw join the others of their folder."""
-    form, sources = Form(shape, reading), {}
+    form, sources = Form(space, reading), {}
     paths = expanded(paths)
     taken: set[Path] = set()
     by_folder: dict[Path, list[str]] = {}
@@ -133,9 +133,9 @@ def sources_of(paths: Sequence[Path], shape: Shape, reading: Reading) -> list[So
     ]
 
 
-def chains_in(source: Source, shape: Shape, reading: Reading) -> list[Source]:
+def chains_in(source: Source, space: FieldSpace, reading: Reading) -> list[Source]:
     """A source for each chain of a file that has a chain axis."""
-    form = Form(shape, reading)
+    form = Form(space, reading)
     path = members_of(source, form)[0][0]
     pieces: Any = file_pieces(path, form)
     count = 0

@@ -1,4 +1,4 @@
-"""Draws out of a stream of numbers, or of rows that hold a link each."""
+"""Draws out of a stream of numbers, or of rows that hold one variable each."""
 
 import itertools
 from collections.abc import Iterable, Iterator
@@ -7,9 +7,8 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block
-from sdcv.readers.arrays import Stored, array_pieces, unit_pairs
+from sdcv.readers.arrays import Stored, array_pieces
 from sdcv.readers.form import Form, Piece
-from sdcv.readers.layout import AXES
 from sdcv.readers.naming import counts
 
 
@@ -52,7 +51,7 @@ def flat_pieces(blocks: Iterable[Array], form: Form, aligned: bool = False) -> I
     """Numbers in the order of the layout. A counter may stand before each draw."""
     start, blocks = _peeked(blocks, 4 * form.size + 4)
     layout, size = form.layout, form.size
-    if layout.order[1:] != layout.axes:
+    if not layout.has_whole_draws:
         whole = np.concatenate(list(blocks))
         if "chain" in layout.order:
             raise InputError(
@@ -62,10 +61,13 @@ def flat_pieces(blocks: Iterable[Array], form: Form, aligned: bool = False) -> I
             _cut(form, len(whole) % size, size, len(whole) // size, False)
         yield from array_pieces(Stored(whole.shape, whole.__getitem__), form)
         return
-    paired = unit_pairs(start[1:]) and not unit_pairs(start)
-    counted = paired or (len(start) > 2 * size + 2 and counts(start[:: size + 1]))
-    paired |= unit_pairs(start)
-    width, done = size * (1 + paired) + counted, 0
+    paired_after_counter = form.are_pairs(start[1:]) and not form.are_pairs(start)
+    paired = paired_after_counter or form.are_pairs(start)
+    numbers = 2 * size if paired else size
+    counted = paired_after_counter or (
+        len(start) > 2 * numbers + 2 and counts(start[:: numbers + 1])
+    )
+    width, done = numbers + counted, 0
     for block in _regrouped(blocks, width):
         if len(block) % width:
             _cut(form, len(block), width, done, aligned or counted)
@@ -73,14 +75,14 @@ def flat_pieces(blocks: Iterable[Array], form: Form, aligned: bool = False) -> I
         rows = block.reshape(-1, width)
         values = rows[:, int(counted) :]
         values = values[:, ::2] + 1j * values[:, 1::2] if paired else values
-        yield Piece(layout.arrange(values, form.shape), rows[:, 0].real if counted else None)
+        yield Piece(layout.arrange(values), rows[:, 0].real if counted else None)
         done += len(rows)
 
 
 def _places(rows: Block, form: Form, bases: dict[str, int]) -> Array:
     """Each row's place in a flattened field. An index may count from 0 or from 1."""
     indices = []
-    for name, extent in zip(AXES, form.shape, strict=True):
+    for name, extent in zip(form.space.axes, form.space.shape, strict=True):
         column = rows[name].real
         index = column - bases.setdefault(name, int(column[: form.size].min() == 1))
         if not ((index >= 0) & (index < extent) & (index % 1 == 0)).all():
@@ -90,24 +92,24 @@ def _places(rows: Block, form: Form, bases: dict[str, int]) -> Array:
             )
         indices.append(index.astype(int))
     if form.reading.time_first:
-        indices[0] = 1 - indices[0]
-    return np.ravel_multi_index(indices, form.shape).reshape(-1, form.size)
+        indices[0] = (indices[0] - 1) % form.space.shape[0]
+    return np.ravel_multi_index(indices, form.space.shape).reshape(-1, form.size)
 
 
-def link_pieces(tables: Iterable[Array], names: tuple[str, ...], form: Form) -> Iterator[Piece]:
-    """Tables (row, column) with a link a row, in any order within a draw."""
+def table_pieces(tables: Iterable[Array], names: tuple[str, ...], form: Form) -> Iterator[Piece]:
+    """Tables (row, column) with one variable a row, in any order within a draw."""
     start, tables = _peeked(tables, form.size)
     if "draw" in names and np.ptp(start[: form.size, names.index("draw")].real):
         whole = np.concatenate(list(tables))
         tables = [whole[np.argsort(whole[:, names.index("draw")].real, kind="stable")]]
     bases: dict[str, int] = {}
-    done, indexed = 0, "mu" in names
+    done, indexed = 0, form.space.axes[0] in names
     for table in _regrouped(tables, form.size):
         if len(table) % form.size:
             _cut(form, len(table), form.size, done, indexed or "draw" in names)
             return
         rows = dict(zip(names, table.T, strict=True))
-        values = (rows["angle"] if "angle" in rows else rows["re"] + 1j * rows["im"]).reshape(
+        values = (rows["value"] if "value" in rows else rows["re"] + 1j * rows["im"]).reshape(
             -1, form.size
         )
         numbers = rows.get("draw", np.zeros(values.size)).real.reshape(values.shape)
@@ -116,12 +118,13 @@ def link_pieces(tables: Iterable[Array], names: tuple[str, ...], form: Form) -> 
             places = _places(rows, form, bases)
             order = np.argsort(places, axis=1)
             broken |= (np.take_along_axis(places, order, 1) != np.arange(form.size)).any(axis=1)
-            values = np.take_along_axis(values, order, 1).reshape(-1, *form.shape)
+            values = np.take_along_axis(values, order, 1).reshape(-1, *form.space.shape)
         else:
-            values = form.layout.arrange(values, form.shape)
+            values = form.layout.arrange(values)
         if broken.any():
             raise InputError(
-                f"draw {done + broken.argmax()} does not have each of its {form.size} links once"
+                f"draw {done + broken.argmax()} does not have each of its "
+                f"{form.size} {form.noun}s once"
             )
         yield Piece(values, numbers[:, 0] if "draw" in rows else None)
         done += len(values)

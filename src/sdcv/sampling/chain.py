@@ -49,7 +49,7 @@ class Chain:
         thinning: int = 0,
     ) -> None:
         self.kernel, self.field, self.thinning = kernel, start, thinning
-        self._rng, self._monitor = rng, monitor
+        self._rng, self.monitor = rng, monitor
         self._steps, self._accepted, self._rejections = 0, 0.0, 0
         self._tuning = True
         self._pilot: list[list[float]] | None = []
@@ -89,7 +89,7 @@ class Chain:
             if self._steps == TUNING_ROUND:
                 self._tuning = self.kernel.tune(self._restart_counts())
             return False
-        self._pilot.append(self._monitor(self.field[None])[0].tolist())
+        self._pilot.append(self.monitor(self.field[None])[0].tolist())
         rounds, rest = divmod(len(self._pilot), PILOT_STEPS)
         if not rest and rounds.bit_count() == 1:
             self._judge_pilot(np.array(self._pilot))
@@ -97,7 +97,7 @@ class Chain:
 
     def draw(self, draws: int) -> Array:
         """The next ``draws`` fields."""
-        fields = np.empty((draws, *self.field.shape))
+        fields = np.empty((draws, *self.field.shape), self.field.dtype)
         for field in fields:
             while not self.step():
                 pass

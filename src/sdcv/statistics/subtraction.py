@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sdcv.cautions import Caution
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.statistics.splits import Split
 
@@ -29,7 +30,11 @@ class Fitted:
 
     improved: Array
     parameters: int
-    attrs: dict[str, Any] = field(default_factory=dict)
+    fitting_draws: int | None = None
+    """For a method that holds draws out to fit on."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The method's own, to be recorded."""
+    cautions: tuple[Caution, ...] = ()
     variables: dict[str, Variable] = field(default_factory=dict)
     details: dict[str, Variable] = field(default_factory=dict)
     """More than the estimates keep, for a file of its own."""

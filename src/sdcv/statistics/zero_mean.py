@@ -7,17 +7,16 @@ Bonferroni share of the false-alarm rate.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Array
-from sdcv.statistics.autocorrelation import integrated_time
 
-MAX_BATCHES = 100
-MIN_BATCHES = 5
+MIN_BATCHES, MAX_BATCHES = 5, 100
+"""Fewer give no error to speak of, and more gain nothing in the limit."""
 BATCH_TIMES = 4
 """A batch is at least about so many τ_int long."""
 NEIGHBOUR_SHARE = 0.2
@@ -40,7 +39,7 @@ class Scores:
 
     def level(self, sigmas: float) -> float:
         """The score that is as rare as a normal deviation of ``sigmas``."""
-        return _limit(self.freedom, math.erfc(sigmas / math.sqrt(2)), 1)
+        return score_limit(self.freedom, math.erfc(sigmas / math.sqrt(2)), 1)
 
     @property
     def worst(self) -> float:
@@ -53,7 +52,8 @@ class Scores:
         return self.worst <= self.limit
 
 
-def _limit(freedom: float, false_alarm: float, count: int) -> float:
+def score_limit(freedom: float, false_alarm: float, count: int) -> float:
+    """The size that any of ``count`` honest scores exceeds with the chance ``false_alarm``."""
     return float(-special.stdtrit(freedom, false_alarm / (2 * count)))
 
 
@@ -137,32 +137,4 @@ def mean_scores(
     skew = (third + missing**3 / independent) / (variance + added_variance) ** 1.5
 
     scores = _without_skew(mean / error, skew / math.sqrt(independent))
-    return Scores(scores, _limit(batches - 1, false_alarm, len(scores)), batches - 1)
-
-
-def unsettled_draws(chains: Sequence[Array], false_alarm: float) -> list[int]:
-    """For each chain of a near-normal series, how many draws to drop; 0 if its start is typical.
-
-    The means of a chain's first 1, 2, 4, ... values are scored against the later halves. A
-    run of repeats, which rejections leave, counts as one value.
-    """
-    moves = [np.flatnonzero(np.diff(chain, prepend=np.inf)) for chain in chains]
-    distinct = [chain[index] for chain, index in zip(chains, moves, strict=True)]
-    later = [values[len(values) // 2 :, None] for values in distinct]
-    time, settled = float(integrated_time(later)[0]), np.concatenate(later)
-    centre, width, independent = settled.mean(), settled.std(), len(settled) / (2 * time)
-    advice = [0] * len(chains)
-    if len(settled) < MIN_BATCHES:
-        return advice
-    for number, values in enumerate(distinct):
-        counts = 2 ** np.arange(max(1, len(values) // 4).bit_length())
-        shift = np.cumsum(values - centre)[counts - 1] / counts
-        error = width * np.sqrt(np.minimum(1, 2 * time / counts) + 1 / independent)
-        limit = _limit(max(3, independent / 2), false_alarm, len(counts) * len(chains))
-        if (np.abs(shift) > 1.15 * limit * error).any():
-            crossed = np.flatnonzero((values - centre) * shift[np.abs(shift).argmax()] <= 0)
-            drop = 2 * crossed[0] + math.ceil(4 * time) if len(crossed) else len(values)
-            advice[number] = int(
-                np.append(moves[number], len(chains[number]))[min(drop, len(values))]
-            )
-    return advice
+    return Scores(scores, score_limit(batches - 1, false_alarm, len(scores)), batches - 1)

@@ -5,7 +5,6 @@ afterwards, so a kill at any moment leaves a pair that agrees.
 """
 
 import json
-import math
 import os
 import zipfile
 import zlib
@@ -17,6 +16,7 @@ import numpy as np
 
 from sdcv.errors import StorageError
 from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import FieldSpace
 from sdcv.storage.atomic import disk_errors, writing
 
 
@@ -27,10 +27,11 @@ class DamagedCheckpointError(StorageError):
 class Checkpoint:
     """What follows the first ``base`` draws of a chain. Draws wait in memory until ``save``."""
 
-    def __init__(self, stem: Path, shape: tuple[int, ...], base: int) -> None:
+    def __init__(self, stem: Path, space: FieldSpace, base: int) -> None:
         self._raw, self._state = (stem.with_name(f"{stem.name}.{end}") for end in ("raw", "npz"))
-        self._shape, self._base, self._saved = shape, base, 0
-        self._bytes, self._checksum = 8 * math.prod(shape), 0
+        self._space, self._base, self._saved = space, base, 0
+        self._dtype = np.dtype(space.dtype).newbyteorder("<")
+        self._bytes, self._checksum = space.bytes_per_draw, 0
         self.waiting: list[Array] = []
 
     @property
@@ -73,7 +74,7 @@ class Checkpoint:
 
     def save(self, state: dict[str, Any], field: Array) -> None:
         """Put the waiting draws and this state on the disk."""
-        content = np.array(self.waiting, "<f8").tobytes()
+        content = np.array(self.waiting, self._dtype).tobytes()
         with disk_errors(self._raw):
             self._raw.parent.mkdir(parents=True, exist_ok=True)
             with self._raw.open("ab") as file:
@@ -92,9 +93,9 @@ class Checkpoint:
     def blocks(self, size: int) -> Iterator[Array]:
         """Its draws, saved and waiting."""
         for start in range(0, self._saved, size):
-            count = min(size, self._saved - start) * self._bytes // 8
-            flat = np.fromfile(self._raw, "<f8", count, offset=start * self._bytes)
-            yield flat.reshape(-1, *self._shape)
+            count = min(size, self._saved - start) * self._space.size
+            flat = np.fromfile(self._raw, self._dtype, count, offset=start * self._bytes)
+            yield flat.reshape(-1, *self._space.shape).astype(self._space.dtype)
         if self.waiting:
             yield np.array(self.waiting)
 

@@ -72,7 +72,7 @@ def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
             "sdcv improve"
         )
     try:
-        file = netCDF4.Dataset(path)
+        file = netCDF4.Dataset(path, auto_complex=True)
     except OSError as error:
         raise DamagedFileError(
             f"{path} cannot be opened as NetCDF ({error.strerror}). If sdcv wrote it, it is "
@@ -88,7 +88,7 @@ def open_dataset(path: PathLike) -> xr.Dataset:
     """One of our files, checked. Variables are read when they are used, and not kept."""
     with open_file(path):
         pass
-    return xr.open_dataset(path, engine="netcdf4", cache=False)
+    return xr.open_dataset(path, engine="netcdf4", cache=False, auto_complex=True)
 
 
 @contextmanager
@@ -122,7 +122,7 @@ def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
 
 
 class ChainWriter:
-    """Appends blocks of draws to an open file."""
+    """Appends blocks of draws to an open file. Each variable has the dtype of its first block."""
 
     def __init__(self, file: netCDF4.Dataset, columns: Columns) -> None:
         self._file, self._columns = file, columns
@@ -143,14 +143,16 @@ class ChainWriter:
                 for dim, size in zip(dims, values.shape[1:], strict=True):
                     if dim not in self._file.dimensions:
                         self._file.createDimension(dim, size)
-                variable = self._file.createVariable(name, "f8", ("draw", *dims), fill_value=False)
+                variable = self._file.createVariable(
+                    name, values.dtype.name, ("draw", *dims), fill_value=False
+                )
                 variable.long_name = long_name
             self.written = start + len(values)
             self._file[name][start : self.written] = values
 
     def keep(self, name: str, dims: tuple[str, ...], values: Array, long_name: str) -> None:
         """Write a variable that does not run over the draws."""
-        variable = self._file.createVariable(name, "f8", dims, fill_value=False)
+        variable = self._file.createVariable(name, values.dtype.name, dims, fill_value=False)
         variable.long_name, variable[...] = long_name, values
 
     def annotate(self, attrs: Mapping[str, Any]) -> None:
@@ -163,7 +165,7 @@ def write_chain(
     path: PathLike, columns: Columns, draws: int, attrs: Mapping[str, Any]
 ) -> Iterator[ChainWriter]:
     """A file of ``draws`` draws, which takes its name only when all of them are in it."""
-    with writing(path) as partial, netCDF4.Dataset(partial, "w") as file:
+    with writing(path) as partial, netCDF4.Dataset(partial, "w", auto_complex=True) as file:
         file.createDimension("draw", draws)
         writer = ChainWriter(file, columns)
         writer.annotate(attrs)

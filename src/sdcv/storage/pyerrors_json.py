@@ -14,6 +14,7 @@ import numpy as np
 
 from sdcv.deferred import pe, xr
 from sdcv.lattice.arrays import Array
+from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import draws_of, replicas_of
 from sdcv.statistics.errors import Replicas, mean_of, value_and_error
 
@@ -46,7 +47,7 @@ def pyerrors_json(estimates: xr.Dataset) -> bytes:
         written, rows = _joined(written, draws.shape[1:]), 1
     replicas = replicas_of(estimates)
     correlator = pe.Corr([_observable(values, replicas, written, rows) for values in draws])
-    correlator.tag = f"sdcv {estimates.attrs.get('method', '')} improved"
+    correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} improved"
     description = {name: str(value) for name, value in estimates.attrs.items()}
     document = json.loads(pe.input.json.create_json_string([correlator], description))
     private = ("who", "host", "date")  # pyerrors records the user and the machine

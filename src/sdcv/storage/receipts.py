@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from sdcv.cautions import Caution, Kind, as_attrs, cautions_in
 from sdcv.errors import StorageError
 from sdcv.pipeline.measurements import Measurements
 from sdcv.storage.atomic import PathLike, write_text
@@ -91,5 +92,5 @@ def open_taken(path: PathLike) -> Iterator[Measurements]:
     with open_measurements(chain_of(receipt.path), receipt.terms["draws"]) as chain:
         attrs = {**chain.attrs, "chain_number": int(receipt.path.stem.removeprefix("chain_"))}
         if receipt.warning:
-            attrs["warning"] = f"{attrs.get('warning', '')}\n{receipt.warning}".strip()
+            attrs |= as_attrs([*cautions_in(attrs), Caution(Kind.ALTERED_CHAIN, receipt.warning)])
         yield replace(chain, attrs=attrs)

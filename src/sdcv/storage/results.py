@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from sdcv.cautions import Caution, cautions_in
 from sdcv.errors import StorageError
 from sdcv.storage.chains import stored_chains
 from sdcv.storage.netcdf import open_file
@@ -38,11 +39,11 @@ def best_estimates(folder: Path) -> list[Path]:
     return best + [path for name, path in found.items() if name not in METHODS]
 
 
-def warnings_beside(path: Path) -> list[str]:
+def warnings_beside(path: Path) -> list[Caution]:
     """Those of an estimates file, and of its ensemble's check."""
-    lines = []
+    cautions = []
     for other in (path.parent.parent / "check.nc", path):
         if other == path or (path.parent.name == "estimates" and other.exists()):
             with open_file(other) as file:
-                lines += str(file.__dict__.get("warning", "")).splitlines()
-    return list(dict.fromkeys(lines))
+                cautions += cautions_in(file.__dict__)
+    return list(dict.fromkeys(cautions))

@@ -3,10 +3,12 @@
 import hashlib
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 
 from sdcv.errors import InputError
+from sdcv.lattice.fields import size_text
 
 MIN_EXTENT = 4
 MAX_EXTENT = 512
@@ -54,12 +56,24 @@ def spelt(number: float) -> str:
     return format(Decimal(repr(float(number))).normalize(), "f")
 
 
+def parse_extents(text: object) -> tuple[int, ...]:
+    """``"16x8x8"`` gives (16, 8, 8). The theory checks their number and their limits."""
+    words = re.split(r"\s*[xX×]\s*", str(text).strip())
+    if not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+        raise InputError(f"a size is written like 16x16, with time first, not {text!r}")
+    return tuple(map(int, words))
+
+
+def two_extents(extents: Sequence[int]) -> tuple[int, int]:
+    """(nt, nx), for a theory in two dimensions."""
+    if len(extents) != 2:
+        raise InputError(f"a size is written <nt>x<nx>, like 16x16, not {size_text(extents)!r}")
+    return checked_extent("nt", extents[0]), checked_extent("nx", extents[1])
+
+
 def parse_size(text: object) -> tuple[int, int]:
     """``"16x12"`` gives (nt, nx) = (16, 12)."""
-    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", str(text))
-    if not match:
-        raise InputError(f"a size is written <nt>x<nx>, like 16x16, not {text!r}")
-    return checked_extent("nt", int(match[1])), checked_extent("nx", int(match[2]))
+    return two_extents(parse_extents(text))
 
 
 def chain_entropy(seed: int, key: str, chain: int) -> int:

@@ -1,61 +1,97 @@
-"""The theories that the workflow and the command line know."""
+"""The theories that the workflow and the command line know: one for each folder here."""
 
 from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from sdcv.errors import InputError
-from sdcv.theories.keys import parse_size
+from sdcv.lattice.fields import size_text
+from sdcv.theories.entry import Entry, Option
+from sdcv.theories.keys import parse_extents
 from sdcv.theories.protocol import Theory
-from sdcv.theories.scalar.theory import OscillatorTheory, ScalarTheory
-from sdcv.theories.schwinger.theory import SchwingerTheory
-from sdcv.theories.thirring.theory import ThirringTheory
 
-THEORIES: dict[str, type[Theory]] = {
-    "thirring": ThirringTheory,
-    "schwinger": SchwingerTheory,
-    "scalar": ScalarTheory,
-    "oscillator": OscillatorTheory,
-}
-FAMILIES = tuple(dict.fromkeys(theory.family for theory in THEORIES.values()))
+
+@cache
+def entries() -> dict[str, Entry]:
+    """The ``ENTRIES`` of each folder's ``theory.py``, by name, the default first."""
+    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/theory.py"))
+    found = [e for name in folders for e in import_module(f"{__package__}.{name}.theory").ENTRIES]
+    return {entry.name: entry for entry in sorted(found, key=lambda entry: not entry.is_default)}
+
+
+def families() -> tuple[str, ...]:
+    """The folders of ``results`` that hold ensembles."""
+    return tuple(dict.fromkeys(entry.family for entry in entries().values()))
+
+
+def statable() -> dict[str, Entry]:
+    """The theories that users can state by their options, the default first."""
+    return {name: entry for name, entry in entries().items() if entry.from_options}
+
+
+def all_options() -> dict[str, Option]:
+    """Those of every theory that users can state. Theories may share one, like a mass."""
+    options: dict[str, Option] = {}
+    for entry in statable().values():
+        options |= {name: option for name, option in entry.options.items() if name not in options}
+    return options
+
+
+def _named_by(key: str, family: str | None = None) -> tuple[Entry, Theory]:
+    candidates = [entry for entry in entries().values() if family in (None, entry.family)]
+    try:
+        for entry in candidates:
+            if (theory := entry.from_key(key)) is not None:
+                if theory.key != key:
+                    raise InputError(f"write it as {theory.key}")
+                return entry, theory
+        raise InputError(f"the form is like {' or '.join(entry.example for entry in candidates)}")
+    except ValueError as error:
+        raise InputError(f"bad ensemble key {key}: {error}") from None
 
 
 def theory_of(key: str, family: str | None = None) -> Theory:
     """The theory that a key names. Any other spelling is refused, and told the right one."""
-    kinds = [kind for kind in THEORIES.values() if family in (None, kind.family)]
-    try:
-        theory = next(filter(None, (kind.from_key(key) for kind in kinds)), None)
-        if theory is None:
-            raise InputError(f"the form is like {' or '.join(kind.example for kind in kinds)}")
-    except ValueError as error:
-        raise InputError(f"bad ensemble key {key}: {error}") from None
-    if theory.key != key:
-        raise InputError(f"bad ensemble key {key}: write it as {theory.key}")
-    return theory
+    return _named_by(key, family)[1]
 
 
-def readable() -> dict[str, type[Theory]]:
-    """The theories whose configurations users can bring, the default first."""
-    return {name: kind for name, kind in THEORIES.items() if kind.options}
+def entry_of(theory: Theory) -> Entry:
+    """The kind that a theory is of."""
+    return _named_by(theory.key)[0]
+
+
+def description_of(theory: Theory) -> dict[str, Any]:
+    """The values from which ``described`` makes this theory."""
+    entry = entry_of(theory)
+    options = {name: value for name, value in theory.parameters.items() if name in entry.options}
+    return {"theory": entry.name, "size": size_text(theory.space.extents), **options}
 
 
 def described(
     values: Mapping[str, Any], missing: str = "needs the key {}", prefix: str = ""
 ) -> Theory:
-    """From ``size``, a theory's options, and ``theory``; None stands for a value not given."""
-    name = values.get("theory") or next(iter(readable()))
-    kind: Any = readable()[name]
-    known = {option for other in readable().values() for option in other.options}
-    given = {option: values[option] for option in sorted(known) if values.get(option) is not None}
-    if stray := [option for option in given if option not in kind.options]:
-        owner = next(other for other, theory in readable().items() if stray[0] in theory.options)
+    """The theory that a user states.
+
+    Args:
+        values: ``theory``, ``size`` and that theory's options. None stands for a value not given.
+        missing: the message for options that are needed, with {} for their names.
+        prefix: what stands before an option's name in messages, like ``--``.
+    """
+    entry = statable()[values.get("theory") or next(iter(statable()))]
+    given = {name: values[name] for name in all_options() if values.get(name) is not None}
+    if stray := [name for name in given if name not in entry.options]:
+        owner = next(other.name for other in statable().values() if stray[0] in other.options)
         raise InputError(
-            f"{prefix}{stray[0]} is for {prefix}theory {owner}, and the theory is {name}"
+            f"{prefix}{stray[0]} is for {prefix}theory {owner}, and the theory is {entry.name}"
         )
     absent = [
         " or ".join(prefix + option for option in choice)
-        for choice in (("size",), *kind.required)
+        for choice in (("size",), *entry.required)
         if all(values.get(option) is None for option in choice)
     ]
     if absent:
         raise InputError(missing.format(", ".join(absent)))
-    return kind(*parse_size(values["size"]), **given)
+    assert entry.from_options
+    return entry.from_options(parse_extents(values["size"]), **given)

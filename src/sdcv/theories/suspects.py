@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.fields import Boundary
 
 if TYPE_CHECKING:
     from sdcv.theories.protocol import Theory
@@ -29,6 +30,16 @@ class Suspect:
     convert: Callable[[Array], Array] = np.asarray
     """From draws as they were read to draws as these options would read them."""
     remark: str = ""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """A theory's suspects. Those of the layout and the precision are the same for all theories."""
+
+    conventions: Callable[[Boundary], Iterable[Suspect]] = lambda boundary: ()
+    """From the stated boundary to other programs' ways of meaning the same parameters."""
+    parameters: Callable[[Block], Iterable[Suspect]] = lambda measured: ()
+    """From the quantities on all draws to plausible other parameters, if no convention fits."""
 
 
 def is_plausible(found: float, stated: float) -> bool:

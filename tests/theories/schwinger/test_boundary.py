@@ -40,7 +40,7 @@ def test_periodic_draws_give_the_same_result_in_the_library_and_from_a_file(tmp_
     np.save(tmp_path / "run.npy", np.concatenate([periodic, 0 * periodic[:2]]))
     (chain,) = read(tmp_path / "run.npy", model=theory_of(MODEL), boundary="periodic")
     assert_allclose(chain.fields, fields, atol=1e-12)
-    assert "unwritten" in chain.warnings[0]
+    assert "unwritten" in chain.cautions[0].text
 
 
 def test_a_boundary_that_cannot_be_read_is_refused(tmp_path):

@@ -16,7 +16,7 @@ from sdcv.theories.schwinger.exact import quenched_draws, quenched_plaquette, re
 def test_kappa_and_flavours_in_the_key():
     model = sdcv.Schwinger(8, 8, 3, kappa=1 / 4.2, flavours=2)
     assert model == sdcv.Schwinger(8, 8, 3, 0.1)
-    assert theory_of("L8x8_beta3_m0.1_staggered_nf0.5").flavours == 0.5
+    assert theory_of("L8x8_beta3_m0.1_staggered_nf0.5").model.flavours == 0.5
     with pytest.raises(sdcv.InputError, match="write it as L8x8_beta3_m0.1_wilson$"):
         theory_of("L8x8_beta3_m0.1_wilson_nf2")
 

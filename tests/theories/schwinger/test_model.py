@@ -7,13 +7,19 @@ from numpy.testing import assert_allclose
 from support import REFERENCE, SIGMAS, draws_of, pull, random_field, reference_field, theory_of
 
 import sdcv
+from sdcv.cautions import Kind
 from sdcv.lattice.two_dimensional import blocks
 from sdcv.lattice.two_dimensional.geometry import flux, potential
 from sdcv.theories.schwinger import generator, variates
 from sdcv.theories.schwinger.action import Dirac, charge, instanton
 from sdcv.theories.schwinger.exact import quenched_plaquette
+from sdcv.theories.schwinger.ladders import LADDERS, Function, Jump, Move
+from sdcv.theories.schwinger.topology import trusted_ladder
 
 WILSON, STAGGERED = sdcv.Schwinger(6, 4, 2, 0.1), sdcv.Schwinger(6, 4, 2, 0.2, "staggered")
+WITHIN_A_SECTOR = [
+    rung for rung in LADDERS["pion"] if getattr(rung, "move", None) is not Move.INSTANTON
+]
 BOTH = pytest.mark.parametrize("model", [WILSON, STAGGERED], ids=lambda model: model.fermions)
 
 
@@ -91,16 +97,48 @@ def test_langevin_against_finite_differences(model):
     assert_allclose(np.hstack(found)[0], expected, atol=1e-5)
 
 
+@pytest.mark.parametrize("move", Move)
+def test_jumps_against_brute_force(move):
+    def action(a):
+        return -2 * np.cos(flux(a)).sum() - 2 * np.linalg.slogdet(slow.wilson(a, 0.1))[1]
+
+    def functions(a):
+        inverse = np.linalg.inv(slow.wilson(a, 0.1))
+        slices = (np.abs(inverse) ** 2).reshape(6, 8, 6, 8).sum(axis=(1, 3))
+        winding = np.angle(np.exp(1j * flux(a))).sum() / (2 * np.pi)
+        return {
+            Function.PION: np.array([np.trace(np.roll(slices, -t, 1)) / 24 for t in range(6)]),
+            Function.CONDENSATE: np.trace(inverse).real / 24,
+            Function.LOG_DET: -np.linalg.slogdet(inverse)[1],
+            Function.CHARGE_SQUARED: winding**2,
+            Function.CHARGE_SIZE: abs(winding),
+        }
+
+    field, twist = random_field(6, 4, 0.7), np.zeros((2, 6, 4))
+    if move is Move.INSTANTON:
+        assert_allclose(np.exp(1j * flux(instanton(6, 4))), np.exp(2j * np.pi / 24))
+        ends = [field + instanton(6, 4), field - instanton(6, 4)]
+    else:  # the same twist in another gauge: a sign on one slice of links
+        twist[(0, slice(None), 0) if move is Move.SPACE_TWIST else (1, 0)] = np.pi
+        ends = [field + twist]
+    found = generator.jump_variates(WILSON, field[None], Dirac(WILSON, field[None]), pion=True)
+    for name, here in functions(field).items():
+        barker = [
+            (functions(end)[name] - here) / (1 + np.exp(action(end) - action(field)))
+            for end in ends
+        ]
+        assert_allclose(found[Jump(move, name)].values[0], sum(barker), atol=1e-10)
+
+
 @BOTH
 def test_every_variate_has_mean_zero_under_the_right_action_only(model):
     fields = draws_of(model, 400)
 
     def worst(beta):
-        found = variates.named_variates(
+        found, _ = variates.rung_values(
             sdcv.Schwinger(6, 4, beta, model.mass, model.fermions), fields
         )
-        names = {name for ladder in variates.LADDERS.values() for name in ladder}
-        return max(abs(pull(found[name][:, -1], 0)) for name in names if found[name].any())
+        return max(abs(pull(values[:, -1], 0)) for values in found.values() if values.any())
 
     assert worst(2) < SIGMAS < worst(2.6) / 1.5
 
@@ -150,9 +188,7 @@ def test_a_frozen_charge_is_warned_of_and_its_variates_left_out():
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = WILSON.improve(fields[charge(fields) == 0])
     assert "charge is frozen" in str(caught[0].message)
-    assert result.attrs["n_parameters"] == sum(
-        "instanton" not in name for name in variates.LADDERS["pion"]
-    )
+    assert result.attrs["n_parameters"] == len(WITHIN_A_SECTOR)
 
 
 @pytest.mark.parametrize("measured_rate", [False, True])
@@ -161,14 +197,14 @@ def test_many_chains_that_are_each_frozen_do_not_count_as_moving(measured_rate):
     charges = np.random.default_rng(0).integers(-2, 3, (15, 10))
     frozen = [{"charge": np.full(10, row[0])} | rate for row in charges]
     moving = [{"charge": row} | rate for row in charges]
-    theory, names = theory_of(WILSON), np.array(variates.LADDERS["pion"])
-    stored = {"pion_variates": names, "pion_unseen": np.zeros(1)}
-    ladder = theory.stored_ladder("pion", frozen, stored)
-    assert ladder.fixed is None and not any("instanton" in name for name in ladder.fitted)
-    assert "charge is frozen" in theory.cautions(frozen)[0]
-    ladder = theory.stored_ladder("pion", moving, stored)
-    assert ladder.fixed.values == "instanton pion" and list(ladder.fitted) == list(names)
-    assert not theory.cautions(moving)
+    rungs, cautions = np.array(LADDERS["pion"]), theory_of(WILSON).identities.cautions
+    stored = {"pion_variates": rungs, "pion_unseen": np.zeros(1)}
+    ladder = trusted_ladder("pion", frozen, stored)
+    assert ladder.fixed is None and list(ladder.fitted) == WITHIN_A_SECTOR
+    assert [caution.kind for caution in cautions(frozen)] == [Kind.FROZEN_SECTOR]
+    ladder = trusted_ladder("pion", moving, stored)
+    assert ladder.fixed.values == Jump(Move.INSTANTON, Function.PION)
+    assert list(ladder.fitted) == list(rungs) and not cautions(moving)
 
 
 def test_a_charge_that_is_only_rare_is_not_called_frozen():

@@ -8,7 +8,7 @@ from sdcv import Thirring
 from sdcv.theories.thirring import pion
 from sdcv.theories.thirring.action import action_gradient, sea_propagator
 from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
-from sdcv.theories.thirring.variates import ladder
+from sdcv.theories.thirring.variates import fermion_ladder, pion_ladder
 
 
 @pytest.mark.parametrize(("mass", "rho"), [(0.1, 1.0), (0.3, 0.6)])
@@ -38,7 +38,7 @@ def test_every_variate_has_mean_zero_under_the_right_action_only():
     fields = draws_of(model, 2000)
 
     def worst_pull(assumed):
-        blocks = ladder(assumed, "fermion", None)(fields) | ladder(assumed, "pion", None)(fields)
+        blocks = fermion_ladder(assumed, None)(fields) | pion_ladder(assumed, None)(fields)
         series = np.hstack(
             [
                 blocks["pion_variates"][:, 2],
@@ -54,7 +54,7 @@ def test_every_variate_has_mean_zero_under_the_right_action_only():
 
 def test_a_short_recipe_is_the_start_of_the_whole_one():
     model, fields = Thirring(4, 6, 0.5, 0.2), random_field(4, 6)[None]
-    short, whole = (ladder(model, "fermion", n)(fields)["correlator_variates"] for n in (8, None))
+    short, whole = (fermion_ladder(model, n)(fields)["correlator_variates"] for n in (8, None))
     assert np.array_equal(short, whole[..., :8])
 
 

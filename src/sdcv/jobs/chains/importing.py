@@ -5,19 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdcv.cautions import as_attrs
 from sdcv.errors import InputError
 from sdcv.jobs.chains.inspection import inspect_chain
 from sdcv.jobs.chains.sampling import clear_surplus
 from sdcv.jobs.requests import Request
 from sdcv.jobs.source_files import content_of, dates_of, place_of
 from sdcv.pipeline.measurements import NUMBER
-from sdcv.readers.chains import Draws, read_source
+from sdcv.pipeline.screen import Draws, screen_chain
+from sdcv.readers.chains import read_source
 from sdcv.readers.form import Reading
 from sdcv.readers.sources import Source
 from sdcv.sampling.progress import Tell
 from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside, stored_chains
 from sdcv.storage.netcdf import open_file, write_chain
 from sdcv.storage.receipts import write_receipt
+from sdcv.theories.protocol import attrs_of
 
 
 def _copies(request: Request, content: str | None) -> list[StoredChain]:
@@ -76,11 +79,15 @@ def _read(request: Request, source: Source, tell: Tell) -> Draws:
     chains = read_source(source, theory, Reading(**reading))
     if len(chains) > 1:
         raise InputError(f"{source.name} holds {len(chains)} chains; name its chain axis in layout")
-    (draws,) = chains
-    for line in draws.notes:
-        tell(line)
-    if theory.shape[-1] == theory.shape[-2] and "time_first" not in reading and draws.foreign:
+    (read,), space = chains, theory.space
+    for note in read.notes:
+        tell(note)
+    is_unconfirmable = space.has_directions and len(set(space.extents)) == 1
+    if is_unconfirmable and read.foreign and "time_first" not in reading:
         tell(f"Note: {source.name}: component 0 is taken for space; if it is time, set time_first")
+    draws = screen_chain(read, space, reading.get("boundary"))
+    for caution in draws.cautions:
+        tell(f"Warning: {caution}")
     return draws
 
 
@@ -90,18 +97,22 @@ def _store(request: Request, source: Source, draws: Draws, content: str | None, 
     with holding(request.folder):
         if request.path.exists():
             stored = StoredChain.at(request.path)
-            if not _is_start_of(stored, draws, theory.field):
+            if not _is_start_of(stored, draws, theory.space.name):
                 tell(set_aside(stored))
             elif stored.draws == len(draws.fields) and "source_sha256" not in stored.attrs:
                 return  # the same draws, from a release that kept no checksum
-    attrs = theory.attrs | {"seed": "none", "chain_number": request.number, "source": source.label}
+    attrs = attrs_of(theory) | {
+        "seed": "none",
+        "chain_number": request.number,
+        "source": source.label,
+    }
     attrs |= {"settings": dict(request.ensemble.reading)}
     attrs |= {"source_sha256": content, "source_place": place_of(source)}
-    if warnings := draws.warnings:
-        attrs["warning"] = "\n".join(warnings)
-    numbers = {} if draws.numbers is None else {"configuration": draws.numbers}
-    with write_chain(request.path, theory.columns | NUMBER, len(draws.fields), attrs) as writer:
-        writer.append({theory.field: draws.fields} | numbers)
+    attrs |= as_attrs(draws.cautions)
+    with write_chain(
+        request.path, theory.space.columns | NUMBER, len(draws.fields), attrs
+    ) as writer:
+        writer.append({theory.space.name: draws.fields} | draws.beside)
 
 
 def import_chain(request: Request, tell: Tell) -> None:

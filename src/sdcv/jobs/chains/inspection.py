@@ -2,7 +2,8 @@
 
 from sdcv.errors import InputError, StorageError
 from sdcv.jobs.requests import Request
-from sdcv.pipeline.screen import screen
+from sdcv.pipeline.accidents import UnwrittenDrawsError
+from sdcv.pipeline.screen import accidents_in
 from sdcv.sampling.progress import Tell
 from sdcv.storage.chains import StoredChain
 from sdcv.storage.netcdf import open_file
@@ -10,16 +11,13 @@ from sdcv.storage.receipts import Receipt
 
 
 def _require_sound(stored: StoredChain, request: Request, what: str) -> None:
-    theory = request.ensemble.theory
+    space = request.ensemble.theory.space
     with open_file(stored.path) as file:
-        fields = file[theory.field][...]
+        fields = file[space.name][...]
     try:
-        faults = [
-            line.removesuffix(", and were dropped")
-            for line in screen(fields, theory.periodic).warnings
-        ]
+        faults = list(accidents_in(fields, space).findings)
     except InputError as error:
-        faults = [str(error).partition(". ")[0]]
+        faults = [error.finding if isinstance(error, UnwrittenDrawsError) else str(error)]
     if faults:
         raise StorageError(
             f"{what}: {faults[0]}. Restore the chain from a backup, or move this file out of its "

@@ -19,6 +19,7 @@ from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside
 from sdcv.storage.checkpoints import Checkpoint, DamagedCheckpointError
 from sdcv.storage.netcdf import open_file, write_chain
 from sdcv.storage.receipts import write_receipt
+from sdcv.theories.protocol import attrs_of
 
 CHECKPOINT_SECONDS = 10.0
 BLOCK_NUMBERS = 2**20
@@ -65,7 +66,7 @@ def _chain_after(request: Request, stored: StoredChain | None, seed: int) -> Cha
         if whole and state["sampler"] == chain.kernel.name:
             chain.restore(state, file["state_field"][...])
             return chain
-        last, thinning = file[theory.field][-1], int(stored.attrs.get("thinning", 0))
+        last, thinning = file[theory.space.name][-1], int(stored.attrs.get("thinning", 0))
     return continued_chain(theory, seed, request.number, last, stored.draws, thinning)
 
 
@@ -93,7 +94,7 @@ def _extend(request: Request, stored: StoredChain | None, tell: Tell) -> None:
     seed = int(origin.removeprefix("seed_"))
     chain = _chain_after(request, stored, seed)
     stem = request.folder / "checkpoints" / f"{request.path.stem}.{origin}"
-    checkpoint = Checkpoint(stem, theory.shape, stored.draws if stored else 0)
+    checkpoint = Checkpoint(stem, theory.space, stored.draws if stored else 0)
     try:
         if saved := checkpoint.load(chain.kernel.name):
             chain.restore(*saved)
@@ -102,16 +103,17 @@ def _extend(request: Request, stored: StoredChain | None, tell: Tell) -> None:
         tell(f"Warning: the checkpoint of {request.path} is damaged; its draws are sampled again")
     _run(chain, checkpoint, request.draws, f"{theory.key}, sampling")
 
-    attrs = theory.attrs | {"seed": seed, "chain_number": request.number}
+    attrs = attrs_of(theory) | {"seed": seed, "chain_number": request.number}
     size, history = max(1, BLOCK_NUMBERS // chain.field.size), []
-    with write_chain(request.path, theory.columns, checkpoint.draws, attrs) as writer:
+    with write_chain(request.path, theory.space.columns, checkpoint.draws, attrs) as writer:
         for block in itertools.chain(
-            _stored_blocks(stored, theory.field, size), checkpoint.blocks(size)
+            _stored_blocks(stored, theory.space.name, size), checkpoint.blocks(size)
         ):
-            writer.append({theory.field: block})
-            history.append(theory.monitor(block))
-        dims = theory.columns[theory.field][0]
-        writer.keep("state_field", dims, chain.field, "the field from which the chain goes on")
+            writer.append({theory.space.name: block})
+            history.append(chain.monitor(block))
+        writer.keep(
+            "state_field", theory.space.axes, chain.field, "the field from which the chain goes on"
+        )
         writer.annotate(
             {
                 "sampler": chain.kernel.name,

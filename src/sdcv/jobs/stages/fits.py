@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from sdcv.errors import ZeroMeanError
+from sdcv.pipeline.accidents import fingerprint
 from sdcv.pipeline.check import WrongActionError, check
-from sdcv.pipeline.datasets import Contents, tau_axis
+from sdcv.pipeline.datasets import Contents
 from sdcv.pipeline.estimate import estimate_in_detail
 from sdcv.pipeline.measurements import Chains
-from sdcv.pipeline.screen import fingerprint
 from sdcv.theories.protocol import Theory
-from sdcv.theories.thirring.perturbative import perturbative_coefficients
-from sdcv.theories.thirring.theory import ThirringTheory
 
 
 def _are_imported(measurements: Chains) -> bool:
@@ -51,10 +49,3 @@ def scan(
         theory, measurements, variates, "scan", masses=masses, train_fraction=train_fraction
     )
     return _named(estimates, measurements), whole
-
-
-def coefficients(theory: ThirringTheory) -> Contents:
-    """They need no Monte Carlo input."""
-    values = perturbative_coefficients(theory.nt, theory.nx, theory.g2, theory.mass)
-    table = ("tau mu nu t x", values, "coefficients c[τ, mu, nu, r]")
-    return Contents({**tau_axis(theory.nt), "coefficients": table}, theory.attrs)

@@ -8,18 +8,19 @@ from itertools import islice
 
 import numpy as np
 
+from sdcv.cautions import as_attrs, cautions_in
 from sdcv.errors import InputError
 from sdcv.jobs.stages import Files
 from sdcv.lattice.arrays import Block, Columns
+from sdcv.pipeline.accidents import signature_of
 from sdcv.pipeline.measure import measure, variates
 from sdcv.pipeline.measurements import NUMBER, Measurements
-from sdcv.pipeline.screen import signature_of
 from sdcv.pipeline.workers import Workers
 from sdcv.storage.netcdf import write_chain
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Theory, attrs_of
 
 GATHERED_NUMBERS = 2**18
-INHERITED = ("seed", "chain_number", "warning")
+INHERITED = ("seed", "chain_number")
 KNOWN_BY: Columns = {"signature": (("entry",), "a few numbers that tell draws apart"), **NUMBER}
 
 
@@ -37,7 +38,7 @@ def _record(
 ) -> None:
     """Write each output, with its own columns."""
     inherited = {name: chain.attrs[name] for name in INHERITED if name in chain.attrs}
-    attrs = {**theory.attrs, **inherited, **files.attrs}
+    attrs = {**attrs_of(theory), **inherited, **as_attrs(cautions_in(chain.attrs)), **files.attrs}
     with ExitStack() as stack:
         writers = [
             stack.enter_context(write_chain(path, own, chain.draws, attrs))
@@ -52,16 +53,18 @@ def _labelled(theory: Theory, chain: Measurements, blocks: Iterable[Block]) -> I
     done = 0
     for block in _gathered(blocks):
         part = slice(done, done := done + len(block["basis"]))
-        block["signature"] = signature_of(chain.column(theory.field)[part], theory.invariants)
+        block["signature"] = signature_of(
+            chain.column(theory.space.name)[part], theory.space.invariants
+        )
         yield block | {name: chain.column(name)[part] for name in NUMBER if name in chain}
 
 
 def measure_chain(theory: Theory, chain: Measurements, files: Files) -> None:
     """Write the observables and the basis. Draws that sdcv cannot vouch for get the probes."""
-    probes = chain.attrs["seed"] == "none" or "warning" in chain.attrs
+    probes = chain.attrs["seed"] == "none" or bool(cautions_in(chain.attrs))
     workers = Workers(label=f"{theory.key}, measuring")
-    blocks = measure(theory, chain.column(theory.field), probes, workers)
-    columns = theory.columns | KNOWN_BY
+    blocks = measure(theory, chain.column(theory.space.name), probes, workers)
+    columns = theory.identities.columns | KNOWN_BY
     basis = {"basis": columns.pop("basis")}
     _record(theory, chain, _labelled(theory, chain, blocks), files, columns, basis)
 
@@ -78,5 +81,5 @@ def ladder_chain(theory: Theory, chain: Measurements, folder: str, files: Files)
     """Write the ladder of the observable that has this folder; in ``raw_``, none of it."""
     name, count = observable_in(theory, folder), 0 if folder.startswith("raw_") else None
     workers = Workers(label=f"{theory.key}, {name} variates")
-    blocks = variates(theory, chain.column(theory.field), name, count, workers)
-    _record(theory, chain, _gathered(blocks), files, theory.columns)
+    blocks = variates(theory, chain.column(theory.space.name), name, count, workers)
+    _record(theory, chain, _gathered(blocks), files, theory.observables[name].columns)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.pipeline.datasets import Datasets, build, identity
+from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import gains_of, summarize
 from sdcv.statistics.errors import mean_of, median_of, noise_of, with_errors
+from sdcv.study.analysis.identity import identity
 
 
 def methods(estimates: Datasets, regime: str) -> xr.Dataset:
@@ -33,16 +34,17 @@ def methods(estimates: Datasets, regime: str) -> xr.Dataset:
                 "fermion_mass_error": ("estimator", [f.error for f in fits], "its total error"),
                 "statistical": (
                     "estimator",
-                    [f._parts.get("statistical", np.nan) for f in fits],
+                    [f.statistical for f in fits],
                     "its statistical error",
                 ),
                 "spread": (
                     "estimator",
-                    [f._parts.get("spread", np.nan) for f in fits],
+                    [f.spread for f in fits],
                     "its spread between models",
                 ),
                 "p_value": ("estimator", [f.p_value for f in fits], "p-value of its best fit"),
                 "caution": ("estimator", [f.warning for f in fits], "why it is not trusted"),
+                "reason": ("estimator", [f.reason for f in fits], "the same in a few words"),
             }
         )
     )

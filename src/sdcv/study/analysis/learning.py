@@ -9,7 +9,7 @@ import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.datasets import build, identity
+from sdcv.pipeline.datasets import build
 from sdcv.pipeline.measurements import Chains, blocks_of, joined, lengths_of, padded
 from sdcv.statistics.dense import ridge_fit
 from sdcv.statistics.errors import gain_of, median_of, with_errors
@@ -17,6 +17,7 @@ from sdcv.statistics.ladder_fit import best_single_fit, guarded_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import Split, holdout
 from sdcv.statistics.subtraction import Fit, subtract
+from sdcv.study.analysis.identity import identity
 from sdcv.theories.thirring.scan import trial_masses, trial_variates
 from sdcv.theories.thirring.theory import ThirringTheory
 
@@ -87,6 +88,7 @@ def learning(
     masses: Sequence[float],
 ) -> xr.Dataset:
     """The curves of all the methods."""
+    model = theory.model
     blocks, flat = partial(blocks_of, basis, "basis"), _flat(basis)
     return _curves(
         measurements,
@@ -94,10 +96,10 @@ def learning(
             "dense": (flat, ridge_fit(ridge)),
             "lasso": (flat, lasso_fit),
             "perturbative": (
-                trial_variates(theory, blocks, [theory.mass]),
-                lambda *_: np.full((theory.nt, 1), theory.g2),
+                trial_variates(model, blocks, [model.mass]),
+                lambda *_: np.full((model.nt, 1), model.g2),
             ),
-            "scan": (trial_variates(theory, blocks, trial_masses(theory, masses)), best_single_fit),
+            "scan": (trial_variates(model, blocks, trial_masses(model, masses)), best_single_fit),
             "generator": (joined(variates, "correlator_variates"), guarded_fit),
         },
         2.0,

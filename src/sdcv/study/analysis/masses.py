@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.pipeline.datasets import Datasets, build, identity
+from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import on_draws
 from sdcv.pipeline.mass import ESTIMATORS, mass_analysis, mass_of
 from sdcv.pipeline.measurements import Chains, joined, lengths_of
 from sdcv.pipeline.summary import gains_of
 from sdcv.statistics.errors import value_and_error
 from sdcv.study.analysis.comparison import median_gains
+from sdcv.study.analysis.identity import identity
 from sdcv.theories.thirring.exact import WIDEST_MASSES, exact_masses
 from sdcv.theories.thirring.parameters import Parameters
 

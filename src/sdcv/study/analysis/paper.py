@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdcv.deferred import pe, xr
-from sdcv.pipeline.datasets import Datasets, build, identity
+from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.measurements import Chains, first_draws
 from sdcv.pipeline.summary import means_of, replicas_of, summarize
@@ -16,6 +16,7 @@ from sdcv.statistics.errors import (
     on_same_draws,
     with_errors,
 )
+from sdcv.study.analysis.identity import identity
 from sdcv.theories.thirring.theory import ThirringTheory
 
 DRESSED_MASS = 0.25

@@ -45,7 +45,7 @@ def headline(analyses: Datasets) -> pd.DataFrame:
             "fermion mass, raw": with_error(*pair(raw, "fermion_mass")),
             "fermion mass, improved": with_error(*pair(best, "fermion_mass")),
             "p of its fit": f"{best['p_value'].item():.2g}",
-            "warning": best["caution"].item().split(":")[0] or "none",
+            "warning": best["reason"].item() or "none",
         }
     return pd.DataFrame(columns).reset_index(names="ensemble")
 

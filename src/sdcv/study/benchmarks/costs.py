@@ -14,24 +14,32 @@ from sdcv.pipeline.datasets import build
 from sdcv.pipeline.estimate import LADDERS
 from sdcv.pipeline.sample import new_chain
 from sdcv.study.benchmarks.timing import seconds
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Theory, default_observable
 
 LARGEST_UNIT = 48 * 48
 
 
 def costs(theory: Theory, seed: int) -> xr.Dataset:
     """CPU seconds for one kept draw, and for all that each estimator measures on it."""
-    chain, name = new_chain(theory, seed), next(iter(theory.observables))
-    fields = chain.draw(theory.block_draws)
+    chain, observable, measure = (
+        new_chain(theory, seed),
+        default_observable(theory),
+        theory.identities.measure,
+    )
+    assert measure and observable.measure and observable.variates
+    fields = chain.draw(theory.costs.block_draws)
 
     def cost(function: Callable[[Array], Any]) -> float:
         return seconds(partial(function, fields), 0.3) / len(fields)
 
-    measuring = {"raw": cost(theory.plain), **dict.fromkeys(theory.methods, cost(theory.measure))}
-    for method in LADDERS.keys() & set(theory.methods):
-        measuring[method] += cost(theory.ladder(name, LADDERS[method]))
+    measuring = {
+        "raw": cost(observable.measure),
+        **dict.fromkeys(observable.methods, cost(measure)),
+    }
+    for method in LADDERS.keys() & set(observable.methods):
+        measuring[method] += cost(observable.variates(LADDERS[method]))
     unit = np.nan
-    if (volume := fields[0, 0].size) <= LARGEST_UNIT:
+    if (volume := theory.space.volume) <= LARGEST_UNIT:
         matrix = np.random.default_rng(seed).standard_normal((volume, 2 * volume)).view(complex)
         unit = seconds(partial(np.linalg.inv, matrix), 0.1)
     return build(

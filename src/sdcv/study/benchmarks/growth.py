@@ -12,9 +12,10 @@ from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.datasets import build
 from sdcv.study.benchmarks import dense
 from sdcv.study.benchmarks.timing import peak_megabytes, seconds
-from sdcv.theories.thirring.observables import measure
+from sdcv.theories.thirring.observables import measure, raw_fermion
+from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import perturbative_coefficients
-from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.theories.thirring.variates import fermion_ladder, pion_ladder
 
 KERNELS = (
     "dense force",
@@ -44,15 +45,15 @@ def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
     extents = sorted(extents)
     found = np.full((2, len(KERNELS), len(extents)), np.nan)
     for column, extent in enumerate(extents):
-        model = ThirringTheory(extent, extent, 0.1, 0.25)
+        model = Parameters(extent, extent, 0.1, 0.25)
         fields = np.random.default_rng(seed).vonmises(0, model.beta, (1, *model.shape))
         calls: tuple[Callable[[], object], ...] = (
             partial(dense.gradient, model, fields[0]),
             dense.superlu(model, fields[0]),
-            partial(model.plain, fields),
+            partial(raw_fermion, model, fields),
             partial(measure, model, fields),
-            partial(model.ladder("fermion"), fields),
-            partial(model.ladder("pion"), fields),
+            partial(fermion_ladder(model, None), fields),
+            partial(pion_ladder(model, None), fields),
             partial(perturbative_coefficients, extent, extent, model.g2, model.mass),
         )
         for row, call in enumerate(calls):

@@ -15,27 +15,30 @@ from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.study.benchmarks import dense
 from sdcv.study.benchmarks.timing import in_units, seconds
+from sdcv.theories.schwinger import parameters as schwinger
 from sdcv.theories.schwinger.theory import SchwingerTheory
 from sdcv.theories.thirring.action import action_gradient, correlator, sea_propagator
 from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
+from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import contract, perturbative_coefficients
 from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.theories.thirring.variates import fermion_ladder, pion_ladder
 
 DRAWS = 6000  # with fewer, the largest of many noisy τ_int is mostly noise
 
 
-def _independent_draw(model: ThirringTheory, seed: int, unit: Callable[[], object]) -> float:
+def _independent_draw(model: Parameters, seed: int, unit: Callable[[], object]) -> float:
     """The cost of 2 τ_int steps, by the slowest of ⟨cos A⟩, the condensate and each C(τ)."""
-    chain = new_chain(model, seed)
+    chain = new_chain(ThirringTheory(model), seed)
     chain.draw(1)  # warms up
     chain.thinning = 1
-    (measured,) = measure_all(model, [chain.draw(DRAWS)], probes=False)
+    (measured,) = measure_all(ThirringTheory(model), [chain.draw(DRAWS)], probes=False)
     series = np.column_stack([measured[name] for name in ("mean_cos", "condensate", "correlator")])
     steps = 2 * float(integrated_time([series]).max())
     return steps * in_units(lambda: chain.draw(50), unit) / 50
 
 
-def seven_variates(model: ThirringTheory) -> Callable[[Array], Array]:
+def seven_variates(model: Parameters) -> Callable[[Array], Array]:
     """Langevin at m, the heat bath at m, 2m and 4m, and three perturbative variates."""
     tables = [
         perturbative_coefficients(model.nt, model.nx, model.g2, model.mass + model.g2 / divisor)
@@ -57,18 +60,27 @@ def seven_variates(model: ThirringTheory) -> Callable[[Array], Array]:
     return evaluate
 
 
-def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, object]]:
-    field = new_chain(model, seed).draw(1)[0]
+def _rows(model: Parameters, seed: int, everything: bool) -> list[dict[str, object]]:
+    field = new_chain(ThirringTheory(model), seed).draw(1)[0]
     unit = partial(np.linalg.inv, dense.dirac(model, field))
     cost, unit_ms = partial(in_units, unit=unit), 1e3 * seconds(unit, budget=1.5)
     force = cost(lambda: dense.gradient(model, field))
     # Each baseline is the least that a dense code would pay: one force for each propagator.
     timed = {"independent draw": (_independent_draw(model, seed, unit), force)}
     if everything:
-        seven, recipe, pion = seven_variates(model), model.ladder("fermion"), model.ladder("pion")
+        seven, recipe, pion = (
+            seven_variates(model),
+            fermion_ladder(model, None),
+            pion_ladder(model, None),
+        )
         timed |= {
             "basis with force": (
-                cost(lambda: angle_basis(field[None], model.gradient(field[None]))),
+                cost(
+                    lambda: angle_basis(
+                        field[None],
+                        action_gradient(model, field[None], sea_propagator(model, field[None])),
+                    )
+                ),
                 force,
             ),
             "correlator": (cost(lambda: correlator(sea_propagator(model, field[None]))), 1.0),
@@ -96,9 +108,9 @@ def _rows(model: ThirringTheory, seed: int, everything: bool) -> list[dict[str, 
 
 
 def _gauge_rows(seed: int) -> list[dict[str, object]]:
-    theory = SchwingerTheory(16, 16, 4, 0)
+    theory = SchwingerTheory(schwinger.Parameters(16, 16, 4, 0))
     chain, unit = new_chain(theory, seed), partial(np.linalg.inv, np.eye(256) + 1j * np.tri(256))
-    series = theory.monitor(chain.draw(300))
+    series = chain.monitor(chain.draw(300))
     draw = in_units(lambda: chain.draw(2), unit) / 2
     timed = {
         "Wilson trajectory": draw / chain.thinning,
@@ -113,5 +125,5 @@ def _gauge_rows(seed: int) -> list[dict[str, object]]:
 
 def kernels(seed: int) -> pd.DataFrame:
     """Every kernel at the paper's weak point, and the samplers of two harder points."""
-    weak, strong = ThirringTheory(26, 26, 0.1, 0.25), ThirringTheory(16, 16, 0.8, 0.05)
+    weak, strong = Parameters(26, 26, 0.1, 0.25), Parameters(16, 16, 0.8, 0.05)
     return pd.DataFrame([*_rows(weak, seed, True), *_rows(strong, seed, False), *_gauge_rows(seed)])

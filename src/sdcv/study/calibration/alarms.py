@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,18 +12,19 @@ import numpy as np
 from sdcv.deferred import pd, xr
 from sdcv.errors import ZeroMeanError
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.check import check, identity_scores, watched_times
+from sdcv.pipeline.check import check, score_identities, slow_times
 from sdcv.pipeline.comparison import largest_score
 from sdcv.pipeline.datasets import build
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.in_memory import measure_all
 from sdcv.pipeline.measure import collected, variates
-from sdcv.pipeline.measurements import Chains, Measurements
+from sdcv.pipeline.measurements import Chains, Measurements, blocks_of
+from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
 from sdcv.theories.keys import chain_entropy
-from sdcv.theories.protocol import Theory
-from sdcv.theories.registry import theory_of
+from sdcv.theories.protocol import Theory, attrs_of
+from sdcv.theories.registry import described, description_of, entry_of, theory_of
 from sdcv.theories.thirring.kernel import trajectories
 from sdcv.theories.thirring.theory import ThirringTheory
 
@@ -63,23 +64,24 @@ def _measured(theory: Theory, fields: Array) -> Measurements:
 
 
 def _slow(
-    model: ThirringTheory, field: Array, trials: int, rng: np.random.Generator
+    theory: ThirringTheory, field: Array, trials: int, rng: np.random.Generator
 ) -> Iterator[Measurements]:
     """Successive stretches of one unthinned chain of short HMC trajectories."""
-    kernel = trajectories(model)
+    kernel = trajectories(theory.model)
     kernel.length *= SLOW_TRAJECTORY
     for _ in range(trials):
         fields = np.array([field := kernel.step(field, rng)[0] for _ in range(LONG_DRAWS)])
-        yield _measured(model, fields)
+        yield _measured(theory, fields)
 
 
 def _difference_verdict(theory: Theory, ensemble: Measurements) -> str:
     """Whether the test of raw minus improved lets it pass, warns of it or refuses it."""
     estimates = estimate(theory, [ensemble], [ensemble], "generator", refuse=False)
-    worst = largest_score(estimates) or 0.0
-    if worst > estimates.attrs["difference_limit"]:
+    worst, known = largest_score(estimates) or 0.0, Metadata.of(estimates.attrs)
+    assert known.difference_limit and known.difference_warning
+    if worst > known.difference_limit:
         return "refused"
-    return "warned" if worst > estimates.attrs["difference_warning"] else "passed"
+    return "warned" if worst > known.difference_warning else "passed"
 
 
 def _count(
@@ -87,9 +89,10 @@ def _count(
 ) -> dict[str, float]:
     """The row of one kind of ensemble."""
     alarms, times, verdicts = 0, [], Counter[str]()
+    identities = theory.identities
     for step, ensemble in zip(slices(trials, 1, label), ensembles, strict=True):
         draws = ensemble.draws
-        times.append(watched_times(theory, ensemble.block(), [draws])[theory.watched[0]])
+        times.append(slow_times(identities, [ensemble.block()])[identities.slow_quantities[0]])
         try:
             check(theory, [ensemble], [ensemble])
         except ZeroMeanError:
@@ -124,7 +127,7 @@ def false_alarms(theory: Theory, seed: int, trials: int, pool: int | None = None
         rows["short trajectories"] = _count(theory, slow, few, f"{key}, HMC")
     columns = {
         "draws": "draws in an ensemble",
-        "tau_int": f"median τ_int of {theory.watched[0]}",
+        "tau_int": f"median τ_int of {theory.identities.slow_quantities[0]}",
         "trials": "ensembles checked",
         "alarms": "ensembles that failed the identities",
         "fitted": "ensembles that were then fitted",
@@ -134,28 +137,28 @@ def false_alarms(theory: Theory, seed: int, trials: int, pool: int | None = None
     variables = {
         n: ("kind", [row[n] for row in rows.values()], about) for n, about in columns.items()
     }
-    return build({"kind": ("kind", list(rows), "kind of chain"), **variables}, **theory.attrs)
+    return build({"kind": ("kind", list(rows), "kind of chain"), **variables}, **attrs_of(theory))
 
 
-def _mistakes(true: Any, fields: Array) -> Iterator[tuple[str, Theory, Array]]:
+def _mistakes(true: Theory, fields: Array) -> Iterator[tuple[str, Theory, Array]]:
+    """The name of each mistake, the theory that it states, and the fields that it reads."""
     yield "none", true, fields
     yield "components swapped", true, fields[:, ::-1]
-    coupling = next(iter(true.options))
+    stated, coupling = description_of(true), next(iter(entry_of(true).options))
+    mass = stated["mass"]
     changes: dict[str, dict[str, Any]] = {
-        f"{coupling} 2 % too small": {coupling: 0.98 * getattr(true, coupling)}
+        f"{coupling} 2 % too small": {coupling: 0.98 * stated[coupling]}
     }
-    if "fermions" in true.options:
-        changes |= {
-            f"mass too large by {step}": {"mass": true.mass + step} for step in (0.05, 0.1, 0.2)
-        }
-        other = "wilson" if true.fermions == "staggered" else "staggered"
-        changes[f"{other} fermions"] = {"fermions": other, "mass": max(0.1, true.mass)}
-        if true.flavours:
-            changes["quenched"] = {"flavours": 0, "mass": max(0.1, true.mass)}
-        yield "periodic in time", true, fields + true.boundary_shift("periodic")
+    if "fermions" in stated:
+        changes |= {f"mass too large by {step}": {"mass": mass + step} for step in (0.05, 0.1, 0.2)}
+        other = "wilson" if stated["fermions"] == "staggered" else "staggered"
+        changes[f"{other} fermions"] = {"fermions": other, "mass": max(0.1, mass)}
+        if stated["flavours"]:
+            changes["quenched"] = {"flavours": 0, "mass": max(0.1, mass)}
+        yield "periodic in time", true, fields + true.space.shift_for("periodic")
     else:
-        changes["mass doubled"] = {"mass": 2 * true.mass}
-    yield from ((name, replace(true, **change), fields) for name, change in changes.items())
+        changes["mass doubled"] = {"mass": 2 * mass}
+    yield from ((name, described(stated | change), fields) for name, change in changes.items())
 
 
 def mistakes(chains: Chains) -> pd.DataFrame:
@@ -163,12 +166,12 @@ def mistakes(chains: Chains) -> pd.DataFrame:
     rows = []
     for chain in chains:
         true = theory_of(chain.attrs["key"])
-        for mistake, theory, fields in _mistakes(true, chain.column(true.field)[:MISTAKE_DRAWS]):
+        for mistake, theory, fields in _mistakes(
+            true, chain.column(true.space.name)[:MISTAKE_DRAWS]
+        ):
             measured = measure_all(theory, [fields])
-            scores = max(
-                identity_scores(theory, measured, measured).values(),
-                key=lambda s: s.worst / s.limit,
-            )
+            basis = partial(blocks_of, measured, "basis")
+            scores = score_identities(theory.identities, [measured[0].block()], basis).worst
             row = {"key": true.key, "draws": len(fields), "mistake": mistake, "score": scores.worst}
             rows.append(
                 row | {"limit": scores.limit, "verdict": "passes" if scores.passed else "fails"}

@@ -17,6 +17,7 @@ from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.statistics.limits import MIN_CHAIN_DRAWS
+from sdcv.theories.protocol import attrs_of
 from sdcv.theories.thirring.exact import WIDEST_CORRELATOR, exact_means
 from sdcv.theories.thirring.theory import ThirringTheory
 
@@ -25,31 +26,31 @@ ESTIMATORS = ["raw", "generator", "raw, short chains", "generator, short chains"
 
 
 def _estimates(
-    model: ThirringTheory, fields: Array, short_chains: int
+    theory: ThirringTheory, fields: Array, short_chains: int
 ) -> Iterable[tuple[Array, Array]]:
     """The correlator and the condensate of each of ``ESTIMATORS``."""
-    (measured,) = measure_all(model, [fields], probes=False)
-    whole = collected(variates(model, fields, "fermion"), len(fields)) | measured
+    (measured,) = measure_all(theory, [fields], probes=False)
+    whole = collected(variates(theory, fields, "fermion"), len(fields)) | measured
     for count in (1, min(short_chains, len(fields) // MIN_CHAIN_DRAWS)):
         chains = [whole.take(part) for part in np.array_split(np.arange(len(fields)), count)]
-        result = estimate(model, chains, chains, "generator", refuse=False)
+        result = estimate(theory, chains, chains, "generator", refuse=False)
         yield from ((result[which], result[f"condensate_{which}"]) for which in ("raw", "improved"))
 
 
 def coverage(
-    model: ThirringTheory,
+    theory: ThirringTheory,
     ensembles: Iterable[Array],
     correlator: Sequence[float],
     condensate: float,
     short_chains: int = 20,
 ) -> xr.Dataset:
     """The pull (estimate - exact)/error of each ensemble, and the share within 1σ and 2σ."""
-    taus = sorted({0, 1, 2, model.nt // 4, model.nt // 2 - 1})
+    taus = sorted({0, 1, 2, theory.model.nt // 4, theory.model.nt // 2 - 1})
     exact = [*(correlator[tau] for tau in taus), condensate]
     pulls = []
     for fields in ensembles:
         found = [
-            [*(c[..., tau] for tau in taus), s] for c, s in _estimates(model, fields, short_chains)
+            [*(c[..., tau] for tau in taus), s] for c, s in _estimates(theory, fields, short_chains)
         ]
         value, error = np.array(
             [[value_and_error(mean_of(v)) for v in row] for row in found]
@@ -72,7 +73,7 @@ def coverage(
             ),
         },
         draws=len(fields),
-        **model.attrs,
+        **attrs_of(theory),
     )
 
 
@@ -86,8 +87,8 @@ def coverage_study(
 ) -> xr.Dataset:
     """Ensemble n is chain n of the theory. Exact means in ``given`` serve where it is too wide."""
     exact: Any = (
-        exact_means(theory)
-        if theory.nx <= WIDEST_CORRELATOR
+        exact_means(theory.model)
+        if theory.model.nx <= WIDEST_CORRELATOR
         else (given["correlator"], given["condensate"])
     )
     numbers = slices(

@@ -17,6 +17,7 @@ from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.study.calibration.coverage import NOMINAL
 from sdcv.theories.keys import chain_entropy
+from sdcv.theories.protocol import attrs_of
 from sdcv.theories.schwinger.exact import reweighted_means
 from sdcv.theories.schwinger.theory import SchwingerTheory
 
@@ -41,10 +42,10 @@ def _means_and_errors(theory: SchwingerTheory, run: Measurements, taus: Sequence
 def coverage(theory: SchwingerTheory, seed: int, draws: int, runs_of: Sequence[int]) -> xr.Dataset:
     """Cut one chain of ``draws`` into runs of each length, and count the intervals that cover."""
     rng = np.random.default_rng(chain_entropy(seed, theory.key, 1))
-    taus = sorted({0, 1, theory.nt // 3, theory.nt // 2})
+    taus = sorted({0, 1, theory.model.nt // 3, theory.model.nt // 2})
     exact, exact_error = (
         np.r_[values["pion"][taus], [values[name] for name in COMPANIONS]]
-        for values in reweighted_means(theory, QUENCHED_PER_DRAW * draws, rng)
+        for values in reweighted_means(theory.model, QUENCHED_PER_DRAW * draws, rng)
     )
     fields = new_chain(theory, seed).draw(draws)
     whole = measure_all(theory, [fields], probes=False)[0]
@@ -76,7 +77,7 @@ def coverage(theory: SchwingerTheory, seed: int, draws: int, runs_of: Sequence[i
             "nominal": ("sigmas", nominal, "share that should cover"),
             "nominal_error": ("draws sigmas", scatter, "its scatter"),
         },
-        **theory.attrs,
+        **attrs_of(theory),
     )
 
 

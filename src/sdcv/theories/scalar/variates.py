@@ -13,14 +13,26 @@ than the study's. Every variate is homogeneous in φ, so the field's units do no
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from sdcv.lattice.arrays import Array
 
-Rung = tuple[int, float, float]
+
+class Rung(NamedTuple):
+    """One composite variate."""
+
+    power: int
+    """n."""
+    field_width: float
+    """s, by which the field is smeared."""
+    force_width: float
+    """r, by which the gradient is smeared."""
+
+
 # fmt: off
-LADDER: tuple[Rung, ...] = (
+LADDER = tuple(Rung(*rung) for rung in (
     (0, 0, 0), (2, 0, 0), (2, 0.5, 0.5), (4, 0, 0), (2, 0.15, 0.15), (2, 1.5, 1.5), (1, 0, 0),
     (4, 0.15, 0.15), (6, 0.15, 0.15), (2, 4, 0.15), (2, 4, 4), (6, 0, 0.15), (4, 0.15, 4),
     (3, 0.15, 0.15), (8, 0.15, 0.15), (2, 0.5, 4), (2, 0.15, 1.5), (8, 0, 0.15), (4, 1.5, 0.15),
@@ -28,9 +40,9 @@ LADDER: tuple[Rung, ...] = (
     (2, 4, 1.5), (10, 0.15, 0.15), (6, 1.5, 0), (2, 1.5, 0.5), (4, 0, 0.5), (4, 0.15, 0.5),
     (2, 1.5, 0.15), (4, 1.5, 4), (2, 1.5, 0), (6, 0, 0), (6, 0.15, 0), (2, 0.15, 4),
     (1, 0.5, 0.5), (1, 1.5, 1.5),
-)
+))
 # fmt: on
-"""(n, s, r), most useful first."""
+"""The most useful first."""
 
 
 @cache

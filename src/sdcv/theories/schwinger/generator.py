@@ -12,23 +12,32 @@ from functools import lru_cache
 import numpy as np
 
 from sdcv.deferred import special
-from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.arrays import Array
 from sdcv.lattice.compiled import compiled
 from sdcv.lattice.two_dimensional.geometry import filtered, flux, laplacian, potential
+from sdcv.theories.identities import Variates
 from sdcv.theories.schwinger.action import Dirac, action, charge, instanton
+from sdcv.theories.schwinger.ladders import Function, Jump, Move
 from sdcv.theories.schwinger.parameters import Parameters
 
 
-def _jumped(model: Parameters, fields: Array, dirac: Dirac, pion: bool) -> Block:
+def _functions(fields: Array, dirac: Dirac, pion: bool) -> dict[Function, Array]:
+    """Each as (draw, 1), and the pion as (draw, τ)."""
     values = {
-        "condensate": dirac.condensate(),
-        "logdet": dirac.log_determinant,
-        "charge": charge(fields) ** 2,
-        "sector": np.abs(charge(fields)),
+        Function.CONDENSATE: dirac.condensate()[:, None],
+        Function.LOG_DET: dirac.log_determinant[:, None],
+        Function.CHARGE_SQUARED: charge(fields)[:, None] ** 2,
+        Function.CHARGE_SIZE: np.abs(charge(fields))[:, None],
     }
-    return {name: value[:, None] for name, value in values.items()} | (
-        {"pion": dirac.pion()} if pion else {}
-    )
+    return values | ({Function.PION: dirac.pion()} if pion else {})
+
+
+def shifts_of(move: Move, nt: int, nx: int) -> list[Array]:
+    """What a jump may add to the field. The two signs of a twist are gauge equivalent."""
+    if move is Move.INSTANTON:
+        return [instanton(nt, nx), -instanton(nt, nx)]
+    twist = [np.pi / nx, 0] if move is Move.SPACE_TWIST else [0, np.pi / nt]
+    return [np.reshape(twist, (2, 1, 1))]
 
 
 def instanton_rate(model: Parameters, fields: Array, sea: Dirac) -> Array:
@@ -38,31 +47,24 @@ def instanton_rate(model: Parameters, fields: Array, sea: Dirac) -> Array:
     return special.expit(here - up) + special.expit(here - down)
 
 
-def jump_variates(model: Parameters, fields: Array, sea: Dirac, pion: bool) -> Block:
-    """By ± the instanton, and by the twists ±π/L of each direction, whose signs are gauge
-    equivalent.
+def jump_variates(model: Parameters, fields: Array, sea: Dirac, pion: bool) -> dict[Jump, Variates]:
+    """Of every move and function. The pion, which is costly, comes only on request.
 
     A jump's variate is small on common draws, and large on the rare ones that they jump to. By
     detailed balance, the variance from the rare end is the mean of r (1 - r) Δu² at the common end,
-    r being the rate. That is returned too, as ``<name> unseen``.
+    r being the rate. That is the ``unseen`` part.
     """
-    twists = np.diag([np.pi / model.nx, np.pi / model.nt])[..., None, None]
-    whole = instanton(model.nt, model.nx)
-    here = _jumped(model, fields, sea, pion)
-    found: Block = {}
-    for kind, shifts in (
-        ("instanton", (whole, -whole)),
-        ("space", twists[:1]),
-        ("time", twists[1:]),
-    ):
-        for shift in shifts:
+    here, before = _functions(fields, sea, pion), action(model, fields, sea)
+    found = {Jump(move, name): Variates.plain(0 * here[name]) for move in Move for name in here}
+    for move in Move:
+        for shift in shifts_of(move, model.nt, model.nx):
             dirac = Dirac(model, moved := fields + shift)
-            rate = special.expit(action(model, fields, sea) - action(model, moved, dirac))[:, None]
-            for name, value in _jumped(model, moved, dirac, pion).items():
-                label, change = f"{kind} {name}", value - here[name]
-                found[label] = found.get(label, 0) + rate * change
-                unseen = rate * (1 - rate) * change**2
-                found[f"{label} unseen"] = found.get(f"{label} unseen", 0) + unseen
+            rate = special.expit(before - action(model, moved, dirac))[:, None]
+            for name, there in _functions(moved, dirac, pion).items():
+                total, change = found[Jump(move, name)], there - here[name]
+                found[Jump(move, name)] = Variates(
+                    total.values + rate * change, total.unseen + rate * (1 - rate) * change**2
+                )
     return found
 
 

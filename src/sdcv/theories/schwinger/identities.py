@@ -4,23 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind
 from sdcv.lattice.arrays import Block, joined_blocks
-from sdcv.theories.protocol import Variates
+from sdcv.theories.identities import Variates
 from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.schwinger.topology import frozen_chains
 
 
-def pole_warnings(model: Parameters) -> list[str]:
+def pole_warnings(model: Parameters) -> list[Caution]:
     """Near a zero mode λ the pion grows as 1/λ², and the weight falls only as |λ|^flavours."""
     if model.mass > 0 or model.flavours > 1:
         return []
     return [
-        f"with flavours = {model.flavours:g} at a Wilson mass of 0 or less, the determinant does "
-        "not cancel the poles of the pion. If these draws can have zero modes, it has no mean"
+        Caution(
+            Kind.NO_MEAN,
+            f"with flavours = {model.flavours:g} at a Wilson mass of 0 or less, "
+            "the determinant does "
+            "not cancel the poles of the pion. If these draws can have zero modes, it has no mean",
+        )
     ]
 
 
-def pointed_variates(chains: Sequence[Block]) -> Variates:
+def parameter_tests(chains: Sequence[Block]) -> Variates:
     """The identity of β; then those of the fermions, less what they share with it."""
     measured = joined_blocks(chains)
     trace = measured["trace"][:, None]

@@ -5,6 +5,7 @@ import numpy as np
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import flux, laplacian
+from sdcv.theories.identities import Measured
 from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, gauge_gradient, plaquette
 from sdcv.theories.schwinger.generator import (
     fermion_variates,
@@ -14,12 +15,12 @@ from sdcv.theories.schwinger.generator import (
     plaquette_variate,
     soft_spectrum,
 )
+from sdcv.theories.schwinger.ladders import Function, Jump, Move
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
 LARGEST_PROBED, LARGEST_COMPARED = 32 * 32, 16 * 16
 """The largest volumes with a dense probe of the mass, and of the kind of fermion."""
 COLUMNS: Columns = {
-    "A": (("mu", "t", "x"), "link angle; mu = 0 is space and mu = 1 is time"),
     "pion": (("tau",), "connected pion correlator"),
     "plaquette": ((), "cos θ, averaged over plaquettes"),
     "charge": ((), "topological charge Q"),
@@ -59,6 +60,22 @@ def _determinant_probe(model: Parameters, fermions: str, fields: Array, gradient
     )
 
 
+def _probes(model: Parameters, fields: Array, sea: Dirac, gradient: Array) -> Block:
+    jumps = jump_variates(model, fields, sea, pion=False)
+    local = [
+        plaquette_variate(fields, gradient, soft_spectrum(model, 1)),
+        jumps[Jump(Move.TIME_TWIST, Function.LOG_DET)].values,
+        jumps[Jump(Move.SPACE_TWIST, Function.LOG_DET)].values,
+    ]
+    if model.volume <= LARGEST_PROBED:
+        local.append(_determinant_probe(model, model.fermions, fields, gradient))
+    if model.volume <= LARGEST_COMPARED:
+        (other,) = USUAL_FLAVOURS.keys() - {model.fermions}
+        local.append(local[-1] - _determinant_probe(model, other, fields, gradient))
+    instanton = jumps[Jump(Move.INSTANTON, Function.LOG_DET)]
+    return {"probes": np.hstack(local), "jumps": instanton.values, "jumps_unseen": instanton.unseen}
+
+
 def _require_positive_weight(model: Parameters, sea: Dirac) -> None:
     """Only an even power of det D is that of |det D| whatever its sign. At m > 0 it is positive."""
     if model.mass <= 0 and model.flavours % 2 and sea.is_negative().any():
@@ -69,7 +86,7 @@ def _require_positive_weight(model: Parameters, sea: Dirac) -> None:
         )
 
 
-def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
+def measure(model: Parameters, fields: Array, probes: bool = False) -> Measured:
     """The observables and the basis. The probes are for draws whose action is in doubt."""
     sea = Dirac(model, fields)
     _require_positive_weight(model, sea)
@@ -85,23 +102,7 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Block:
         "trace": trace,
         "trace_slope": plaquette_variate(fields, gradient + gauge / model.beta, photon)[:, 0]
         - trace,
-        "basis": flux_basis(fields, gradient),
     }
     if probes:
-        jumps = jump_variates(model, fields, sea, pion=False)
-        found = [
-            plaquette_variate(fields, gradient, soft_spectrum(model, 1)),
-            jumps["time logdet"],
-            jumps["space logdet"],
-        ]
-        if model.volume <= LARGEST_PROBED:
-            found.append(_determinant_probe(model, model.fermions, fields, gradient))
-        if model.volume <= LARGEST_COMPARED:
-            (other,) = USUAL_FLAVOURS.keys() - {model.fermions}
-            found.append(found[-1] - _determinant_probe(model, other, fields, gradient))
-        block |= {
-            "probes": np.hstack(found),
-            "jumps": jumps["instanton logdet"],
-            "jumps_unseen": jumps["instanton logdet unseen"],
-        }
-    return block
+        block |= _probes(model, fields, sea, gradient)
+    return Measured(block, flux_basis(fields, gradient))

@@ -1,21 +1,28 @@
 """The Schwinger model as a Theory."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.cautions import Caution
+from sdcv.lattice.arrays import Block
+from sdcv.lattice.fields import DIRECTION, FieldKind, FieldSpace
 from sdcv.lattice.two_dimensional.geometry import flux
-from sdcv.sampling.chain import Kernel
+from sdcv.sampling.sampler import Sampler
 from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
-from sdcv.statistics.subtraction import Fitted
-from sdcv.theories.keys import parse_size, spelt
-from sdcv.theories.protocol import Ladder, Observable, Theory, Variates
+from sdcv.statistics.mass.shapes import MassShape
+from sdcv.theories.costs import Costs
+from sdcv.theories.entry import Entry, Option
+from sdcv.theories.identities import Identities
+from sdcv.theories.keys import parse_size, spelt, two_extents
+from sdcv.theories.observable import Observable
+from sdcv.theories.protocol import Theory
 from sdcv.theories.schwinger import (
-    action,
+    costs,
     identities,
     kernel,
     observables,
@@ -23,118 +30,127 @@ from sdcv.theories.schwinger import (
     topology,
     variates,
 )
+from sdcv.theories.schwinger.action import Dirac
 from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import Parameters
-from sdcv.theories.suspects import Suspect
+from sdcv.theories.suspects import Diagnosis
 
 
-class SchwingerTheory(Parameters, Theory):
-    """S = -β Σ cos θ - N log |det D|."""
+@dataclass(frozen=True)
+class SchwingerTheory(Theory):
+    """S = -β Σ cos θ - flavours · log |det D|."""
 
-    family, example, field, periodic = "schwinger", "L16x16_beta4_m0.05_wilson", "A", True
-    columns: Columns = observables.COLUMNS | variates.COLUMNS
-    options = {
-        "beta": (float, "the gauge coupling β of the Schwinger model"),
-        "mass": (float, "the bare mass"),
-        "kappa": (float, "for Wilson fermions, κ = 1/(2 mass + 4) in place of the mass"),
-        "fermions": (str, "wilson (the default) or staggered"),
-        "flavours": (float, "the power of |det D|, 0 if quenched; default: 2, or 1 if staggered"),
-    }
-    required = (("beta",), ("mass", "kappa"))
-    advice = (
-        "Check that this action made the draws: the flavours (0 if quenched), the boundary, beta, "
-        "the mass or kappa, the kind of fermion, and for a flat file the size, the layout and the "
-        "precision"
-    )
-    watched = ("plaquette", "condensate", "pion")
-    observables = {"pion": Observable("pion", ("plaquette", "condensate"), "boson")}
-
-    @classmethod
-    def from_key(cls, key: str) -> Self | None:
-        match = re.fullmatch(r"L([^_]+)_beta([^_]+)_m([^_]+)_([^_]+)(?:_nf([^_]+))?", key)
-        if not match:
-            return None
-        size, beta, mass, fermions, flavours = match.groups()
-        power = None if flavours is None else float(flavours)
-        return cls(*parse_size(size), float(beta), float(mass), fermions, flavours=power)
+    model: Parameters
 
     @property
     def key(self) -> str:
-        key = f"L{self.nt}x{self.nx}_beta{spelt(self.beta)}_m{spelt(self.mass)}_{self.fermions}"
-        return key if self.unusual_flavours is None else f"{key}_nf{spelt(self.flavours)}"
+        model = self.model
+        key = (
+            f"L{model.nt}x{model.nx}_beta{spelt(model.beta)}_m{spelt(model.mass)}_{model.fermions}"
+        )
+        return key if model.unusual_flavours is None else f"{key}_nf{spelt(model.flavours)}"
 
     @property
-    def attrs(self) -> dict[str, Any]:
-        names = ("key", "nt", "nx", "beta", "mass", "fermions")
-        return {name: getattr(self, name) for name in names} | {"flavours": float(self.flavours)}
+    def parameters(self) -> dict[str, Any]:
+        values = {
+            name: getattr(self.model, name) for name in ("nt", "nx", "beta", "mass", "fermions")
+        }
+        return values | {"flavours": float(self.model.flavours)}
 
     @property
-    def block_draws(self) -> int:
-        return max(1, 2**17 // (self.spins * self.volume) ** 2)
+    def space(self) -> FieldSpace:
+        return FieldSpace(
+            (self.model.nt, self.model.nx),
+            FieldKind.ANGLE,
+            internal=((DIRECTION, 2),),
+            name="A",
+            long_name="link angle; mu = 0 is space and mu = 1 is time",
+            gauge_invariants=lambda fields: np.sin(flux(fields)),
+            boundary_shift=partial(boundary_shift, nt=self.model.nt, nx=self.model.nx),
+        )
+
+    def sampler(self) -> Sampler:
+        model = self.model
+        return Sampler(kernel.InstantonHMC(model), partial(kernel.start, model), kernel.monitor)
 
     @property
-    def basis_size(self) -> int:
-        return self.volume
+    def identities(self) -> Identities:
+        return Identities(
+            measure=partial(observables.measure, self.model),
+            basis_size=self.model.volume,
+            slow_quantities=("plaquette", "condensate", "pion"),
+            columns=observables.COLUMNS,
+            # 1 - cos θ sums like a χ², whose cube root is close to normal.
+            thermalisation_series=lambda measured: np.cbrt(1 - measured["plaquette"]),
+            parameter_tests=identities.parameter_tests,
+            cautions=self._cautions,
+            advice="Check that this action made the draws: the flavours (0 if quenched), the "
+            "boundary, beta, the mass or kappa, the kind of fermion, and for a flat file the size, "
+            "the layout and the precision",
+        )
 
-    def action(self, fields: Array) -> Array:
-        return action.action(self, fields)
+    @property
+    def observables(self) -> Mapping[str, Observable]:
+        pion = Observable(
+            column="pion",
+            measure=lambda fields: Dirac(self.model, fields).pion(),
+            variates=lambda count: partial(variates.all_ladders, self.model),
+            columns=variates.COLUMNS,
+            companions=("plaquette", "condensate"),
+            usable_ladder=topology.trusted_ladder,
+            fit=partial(cross_fit, fit=guarded_fit),
+            mass_shape=MassShape("boson"),
+        )
+        return {"pion": pion}
 
-    def gradient(self, fields: Array) -> Array:
-        return action.action_gradient(self, fields)
+    @property
+    def diagnosis(self) -> Diagnosis:
+        return Diagnosis(
+            partial(suspects.conventions, self.model, self._with),
+            partial(suspects.parameters, self.model, self._with),
+        )
 
-    def kernel(self) -> Kernel:
-        return kernel.InstantonHMC(self)
+    @property
+    def costs(self) -> Costs:
+        return costs.costs(self.model)
 
-    def start(self, rng: np.random.Generator) -> Array:
-        return kernel.start(self, rng)
+    def _with(self, **changes: Any) -> "SchwingerTheory":
+        return SchwingerTheory(replace(self.model, **changes))
 
-    def monitor(self, fields: Array) -> Array:
-        return kernel.monitor(fields)
+    def _cautions(self, chains: Sequence[Block]) -> list[Caution]:
+        return identities.pole_warnings(self.model) + topology.charge_warnings(chains)
 
-    def invariants(self, fields: Array) -> Array:
-        return np.sin(flux(fields))
 
-    def boundary_shift(self, boundary: str | Sequence[str] | None) -> Array:
-        return boundary_shift(boundary, self.nt, self.nx)
+def _from_key(key: str) -> SchwingerTheory | None:
+    if not (match := re.fullmatch(r"L([^_]+)_beta([^_]+)_m([^_]+)_([^_]+)(?:_nf([^_]+))?", key)):
+        return None
+    size, beta, mass, fermions, flavours = match.groups()
+    power = None if flavours is None else float(flavours)
+    return SchwingerTheory(
+        Parameters(*parse_size(size), float(beta), float(mass), fermions, flavours=power)
+    )
 
-    def measure(self, fields: Array, probes: bool = False) -> Block:
-        return observables.measure(self, fields, probes)
 
-    def plain(self, fields: Array) -> Array:
-        return action.Dirac(self, fields).pion()
-
-    def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
-        return partial(variates.ladders, self)
-
-    def stored_ladder(self, column: str, chains: Sequence[Block], variates: Block) -> Ladder:
-        return topology.trusted_ladder(column, chains, variates)
-
-    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
-        return cross_fit(raw, variates, lengths, guarded_fit)
-
-    def settling(self, measured: Block) -> Array:
-        return np.cbrt(1 - measured["plaquette"])
-
-    def pointed(self, chains: Sequence[Block]) -> Variates:
-        return identities.pointed_variates(chains)
-
-    def other_conventions(self, boundary: str | Sequence[str] | None) -> Iterator[Suspect]:
-        return suspects.conventions(self, boundary)
-
-    def other_parameters(self, measured: Block) -> Iterator[Suspect]:
-        return suspects.parameters(self, measured)
-
-    def cautions(self, chains: Sequence[Block]) -> list[str]:
-        return identities.pole_warnings(self) + topology.charge_warnings(chains)
-
-    def cost(self, stage: str) -> tuple[float, float]:
-        size, width = self.spins * self.volume, 2 * self.spins * self.nx
-        factors, whole = 1e-3 + 2e-9 * size * width**2, 1e-9 * size**2 * width
-        dense = 48 * size**2 + 100 * self.volume**2
-        if stage == "sample":
-            return 100 * size * width, 60 * factors
-        if stage == "measure":
-            return 1e8 + 200 * size * width + dense * (
-                self.volume <= observables.LARGEST_PROBED
-            ), 8 * factors + 4 * whole
-        return 1e8 + dense, 10 * factors + 14 * whole + 2e-9 * self.volume**3
+ENTRIES = [
+    Entry(
+        name="schwinger",
+        family="schwinger",
+        example="L16x16_beta4_m0.05_wilson",
+        from_key=_from_key,
+        from_options=lambda size, **options: SchwingerTheory(
+            Parameters(*two_extents(size), **options)
+        ),
+        options={
+            "beta": Option(float, "the gauge coupling β of the Schwinger model", r"\beta"),
+            "mass": Option(float, "the bare mass", "m"),
+            "kappa": Option(float, "for Wilson fermions, κ = 1/(2 mass + 4) in place of the mass"),
+            "fermions": Option(
+                str, "wilson (the default) or staggered", spellings={"wilson": "Wilson"}
+            ),
+            "flavours": Option(
+                float, "the power of |det D|, 0 if quenched; default: 2, or 1 if staggered", "n_f"
+            ),
+        },
+        required=(("beta",), ("mass", "kappa")),
+    )
+]

@@ -11,11 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Block
 from sdcv.statistics.autocorrelation import integrated_time
-from sdcv.theories.protocol import Ladder, Variates
-from sdcv.theories.schwinger.variates import LADDERS
+from sdcv.theories.identities import Variates
+from sdcv.theories.observable import Ladder
+from sdcv.theories.schwinger.ladders import LADDERS, Function, Jump, Move, changes_the_charge
 
 FEWEST_CHANGES = 10
 """With fewer changes of Q, or independent values, the weights of its sectors are not known."""
@@ -73,24 +75,29 @@ def trusted_ladder(column: str, chains: Sequence[Block], variates: Block) -> Lad
     cure. But the pion plus its instanton jump is the pion averaged over one Barker step, which sees
     those modes from the common draws. So that jump starts from the coefficient 1.
     """
-    ladder, names = variates[f"{column}_variates"], LADDERS[column]
-    without_instanton = ladder[..., ["instanton" not in name for name in names]]
+    ladder, rungs = variates[f"{column}_variates"], LADDERS[column]
+    without_instanton = ladder[..., [not changes_the_charge(rung) for rung in rungs]]
     if frozen_chains(chains):  # within one sector, the instanton's variates do not have mean zero
         return Ladder(without_instanton)
     fixed = None
     if column == "pion" and "pion_unseen" in variates:
-        fixed = Variates(ladder[..., names.index("instanton pion")], variates["pion_unseen"])
+        jump = ladder[..., rungs.index(Jump(Move.INSTANTON, Function.PION))]
+        fixed = Variates(jump, variates["pion_unseen"])
     moves_often = samples_the_sectors(chains) and changes_of_charge(chains) >= FITTED_CHANGES
     return Ladder(ladder if moves_often else without_instanton, fixed)
 
 
-def charge_warnings(chains: Sequence[Block]) -> list[str]:
+def charge_warnings(chains: Sequence[Block]) -> list[Caution]:
     """What to tell of frozen chains."""
     if not (frozen := frozen_chains(chains)):
         return []
     listed = ", ".join(map(str, frozen[:8])) + (" and more" if frozen[8:] else "")
     return [
-        f"the topological charge is frozen, or nearly, in chain {listed}. The results may be those "
-        "of fixed Q, and the errors do not cover that. Take longer chains; if your own sampler "
-        "made them, give it steps that add an instanton"
+        Caution(
+            Kind.FROZEN_SECTOR,
+            f"the topological charge is frozen, or nearly, in chain {listed}. "
+            "The results may be those "
+            "of fixed Q, and the errors do not cover that. Take longer chains; if your own sampler "
+            "made them, give it steps that add an instanton",
+        )
     ]

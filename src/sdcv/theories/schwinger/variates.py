@@ -1,7 +1,6 @@
-"""Which variates are measured, and in which order each observable's fit takes them.
+"""The rungs of the Schwinger model's ladders, evaluated on stacks of draws."""
 
-The choices were made once, on other seeds and sizes than the study's.
-"""
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,85 +10,21 @@ from sdcv.theories.schwinger.action import Dirac, action_gradient
 from sdcv.theories.schwinger.generator import (
     fermion_variates,
     jump_variates,
-    photon_spectrum,
     plaquette_variate,
     soft_spectrum,
 )
+from sdcv.theories.schwinger.ladders import (
+    LADDERS,
+    Diffusion,
+    Function,
+    Jump,
+    Move,
+    PlaquetteLangevin,
+    Rung,
+    ValenceLangevin,
+)
 from sdcv.theories.schwinger.parameters import Parameters
 
-VALENCES = {"heavy": (1.0, 0.03, 0.15), "light": (0.75, 0.0, 0.05), "cold": (0.35, 0.03, 0.4)}
-"""(ρ, a, b): cooled links, with the mass raised by a + b/β, from zero if it is negative.
-
-A valence at a positive mass has no zero modes. One that had would have poles that the sea's
-determinant does not cancel, and variates with no mean.
-"""
-LADDERS = {
-    "pion": (
-        "instanton pion",
-        "light condensate",
-        "space logdet",
-        "instanton charge",
-        "time pion",
-        "soft plaquette 1",
-        "instanton sector",
-        "soft plaquette 4",
-        "cold condensate",
-        "space pion",
-        "heavy condensate",
-        "time logdet",
-        "space pion +1",
-        "light logdet",
-        "photon plaquette 1",
-        "instanton condensate",
-        "instanton logdet",
-        "cold logdet",
-        "instanton pion -1",
-        "instanton pion +1",
-        "time condensate",
-        "space pion -1",
-        "space condensate",
-        "heavy logdet",
-        "local plaquette",
-    ),
-    "plaquette": (
-        "photon plaquette 1",
-        "cold logdet",
-        "instanton charge",
-        "light logdet",
-        "soft plaquette 2",
-        "cold condensate",
-        "space condensate",
-        "heavy logdet",
-        "heavy condensate",
-        "photon plaquette 2",
-        "smooth plaquette",
-        "time logdet",
-        "photon plaquette 3",
-        "local plaquette",
-        "space logdet",
-        "light condensate",
-        "soft plaquette 1",
-    ),
-    "condensate": (
-        "instanton condensate",
-        "heavy condensate",
-        "instanton charge",
-        "space condensate",
-        "light condensate",
-        "time logdet",
-        "soft plaquette 4",
-        "instanton sector",
-        "cold condensate",
-        "light logdet",
-        "space logdet",
-        "instanton logdet",
-        "time condensate",
-        "soft plaquette 1",
-        "cold logdet",
-        "heavy logdet",
-        "photon plaquette 1",
-    ),
-}
 COLUMNS: Columns = {
     "pion_variates": (("tau", "variate"), "variates for the pion, most useful first"),
     "plaquette_variates": (("plaquette_variate",), "variates for the plaquette"),
@@ -98,46 +33,46 @@ COLUMNS: Columns = {
 }
 
 
-def named_variates(model: Parameters, fields: Array) -> Block:
-    """Each as (draw, τ) or (draw, 1)."""
+def _spectrum(model: Parameters, rung: PlaquetteLangevin) -> Array:
+    if rung.diffusion is Diffusion.LOCAL:
+        return laplacian(model.nt, model.nx)
+    photon = soft_spectrum(model, rung.softness)
+    if rung.diffusion is Diffusion.SMOOTH:
+        return photon * np.exp(-laplacian(model.nt, model.nx) / 2)
+    return photon
+
+
+def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Array]:
+    """Every rung of every ladder, as (draw, τ) or (draw, 1); and the pion's unseen variance."""
     sea = Dirac(model, fields)
-    gradient, photon = action_gradient(model, fields, sea), photon_spectrum(model)
-    found = jump_variates(model, fields, sea, pion=True)
-    found |= {
-        f"{name} {step:+}": np.roll(found[name], -step, axis=1)
-        for name in ("instanton pion", "space pion", "time pion")
-        for step in (-1, 1)
-    }
-    for harmonic in (1, 2, 3):
-        found[f"photon plaquette {harmonic}"] = plaquette_variate(
-            fields, gradient, photon, harmonic
-        )
-    found["local plaquette"] = plaquette_variate(fields, gradient, laplacian(model.nt, model.nx))
-    for power in (1, 2, 4):
-        found[f"soft plaquette {power}"] = plaquette_variate(
-            fields, gradient, soft_spectrum(model, power)
-        )
-    found["smooth plaquette"] = plaquette_variate(
-        fields, gradient, photon * np.exp(-laplacian(model.nt, model.nx) / 2)
-    )
-    for label, (rho, a, b) in VALENCES.items():
-        both = fermion_variates(
-            model, fields, gradient, rho, a + b / model.beta + max(0.0, -model.mass)
-        )
-        found[f"{label} logdet"], found[f"{label} condensate"] = np.hsplit(both, 2)
-    return found
+    gradient = action_gradient(model, fields, sea)
+    jumps = jump_variates(model, fields, sea, pion=True)
+    found: dict[Rung, Array] = {}
+    for rung in (rung for ladder in LADDERS.values() for rung in ladder):
+        if rung in found:
+            continue
+        if isinstance(rung, Jump):
+            found[rung] = np.roll(jumps[replace(rung, shift=0)].values, -rung.shift, axis=1)
+        elif isinstance(rung, PlaquetteLangevin):
+            found[rung] = plaquette_variate(fields, gradient, _spectrum(model, rung), rung.harmonic)
+        else:
+            valence = rung.valence
+            heavier = valence.mass_shift + valence.mass_shift_times_beta / model.beta
+            both = fermion_variates(
+                model, fields, gradient, valence.rho, heavier + max(0.0, -model.mass)
+            )
+            found[ValenceLangevin(valence, Function.LOG_DET)] = both[:, :1]
+            found[ValenceLangevin(valence, Function.CONDENSATE)] = both[:, 1:]
+    return found, jumps[Jump(Move.INSTANTON, Function.PION)].unseen
 
 
-def ladders(model: Parameters, fields: Array) -> Block:
-    """All three."""
-    found, shape = named_variates(model, fields), (len(fields), model.nt)
-    block = {
-        f"{name}_variates": np.hstack([found[n] for n in LADDERS[name]])
-        for name in ("plaquette", "condensate")
-    }
-    return block | {
-        "pion_unseen": found["instanton pion unseen"],
-        "pion_variates": np.stack(
-            [np.broadcast_to(found[n], shape) for n in LADDERS["pion"]], axis=-1
-        ),
+def all_ladders(model: Parameters, fields: Array) -> Block:
+    """Those of the pion, the plaquette and the condensate, which share most of their work."""
+    found, unseen = rung_values(model, fields)
+    along_tau = [np.broadcast_to(found[rung], unseen.shape) for rung in LADDERS["pion"]]
+    return {
+        "pion_variates": np.stack(along_tau, axis=-1),
+        "pion_unseen": unseen,
+        "plaquette_variates": np.hstack([found[rung] for rung in LADDERS["plaquette"]]),
+        "condensate_variates": np.hstack([found[rung] for rung in LADDERS["condensate"]]),
     }

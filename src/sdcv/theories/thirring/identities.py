@@ -1,19 +1,23 @@
 """What the zero-mean check looks at first."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.arrays import Block, joined_blocks
+from sdcv.theories.identities import Variates
 from sdcv.theories.thirring.parameters import Parameters
 
 
-def pointed_variates(measured: Block) -> Array:
-    """The few identities that a wrong g², mass and layout break most, as (draw, n)."""
+def parameter_tests(chains: Sequence[Block]) -> Variates:
+    """The few identities that a wrong g², mass and layout break most."""
+    measured = joined_blocks(chains)
     trace = measured["trace"]
     if "probes" not in measured:
-        return trace[:, None]
+        return Variates.plain(trace[:, None])
     light, heavy = measured["probes"].T
     slope = np.cov(heavy, trace, bias=True)[0, 1] / (trace.var() or 1.0)
-    return np.stack([trace, light - heavy, heavy - slope * trace], axis=1)
+    return Variates.plain(np.stack([trace, light - heavy, heavy - slope * trace], axis=1))
 
 
 def suggested_coupling(model: Parameters, measured: Block) -> float:

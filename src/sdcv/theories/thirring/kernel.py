@@ -29,6 +29,11 @@ def choose_kernel(model: Parameters) -> Kernel:
     return trajectories(model) if prefers_trajectories(model) else LinkSweep(model)
 
 
+def start(model: Parameters, rng: np.random.Generator) -> Array:
+    """A draw of the theory without fermions."""
+    return rng.vonmises(0.0, model.beta, model.shape)
+
+
 def monitor(fields: Array) -> Array:
     """⟨cos A⟩, the plaquette and the Polyakov loop: from the shortest scale to the longest."""
     angles = (fields, flux(fields), fields[:, 1].sum(1))

@@ -1,6 +1,6 @@
 """The paper's perturbative estimator, and the two-parameter family built from it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,9 @@ from sdcv.lattice.arrays import Array, Variable
 from sdcv.statistics.ladder_fit import best_single_fit, separate_fit
 from sdcv.statistics.splits import DEFAULT_FOLDS, DEFAULT_FRACTION, folds, holdout
 from sdcv.statistics.subtraction import Fitted, subtract
+from sdcv.theories.observable import Basis
 from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import contract, perturbative_coefficients
-
-Basis = Callable[[], Iterator[Array]]
 
 
 def _project(coefficients: Array, basis: Basis) -> Array:
@@ -53,7 +52,7 @@ def fixed_mass(
     """m̃ is given beforehand, and g̃² is cross-fitted."""
     variates = trial_variates(model, basis, [trial_mass])
     result = subtract(raw, variates, folds(raw, lengths, DEFAULT_FOLDS), separate_fit)
-    return Fitted(result.improved, 1, {"trial_mass": trial_mass})
+    return Fitted(result.improved, 1, settings={"trial_mass": trial_mass})
 
 
 def scan(
@@ -81,7 +80,7 @@ def scan(
         "coupling": ("tau trial_mass", couplings, "g̃² fitted at each m̃"),
         "improved": ("draw tau trial_mass", improved, "estimator at each m̃"),
     }
-    return Fitted(best.improved, 2, {"fitting_draws": best.fitting_draws}, selection, whole)
+    return Fitted(best.improved, 2, best.fitting_draws, variables=selection, details=whole)
 
 
 METHODS: dict[str, Callable[..., Fitted]] = {

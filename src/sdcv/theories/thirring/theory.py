@@ -1,151 +1,147 @@
 """The Thirring model as a Theory."""
 
-import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
-from typing import Any, Self
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
-from sdcv.sampling.chain import Kernel
+from sdcv.lattice.arrays import Block
+from sdcv.lattice.fields import DIRECTION, Boundary, FieldKind, FieldSpace
+from sdcv.sampling.sampler import Sampler
 from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
-from sdcv.statistics.mass import THERMAL
-from sdcv.statistics.subtraction import Fitted
-from sdcv.theories.keys import parse_size, spelt
-from sdcv.theories.protocol import Observable, Theory, Variates
-from sdcv.theories.suspects import Suspect, halved_staggered_mass, is_plausible
-from sdcv.theories.thirring import action, identities, kernel, observables, scan, variates
+from sdcv.theories.costs import Costs
+from sdcv.theories.entry import Entry, Option
+from sdcv.theories.identities import Identities
+from sdcv.theories.keys import parse_size, spelt, two_extents
+from sdcv.theories.observable import Observable
+from sdcv.theories.protocol import Theory
+from sdcv.theories.suspects import Diagnosis, Suspect, halved_staggered_mass, is_plausible
+from sdcv.theories.thirring import costs, identities, kernel, observables, scan, variates
 from sdcv.theories.thirring.parameters import Parameters
-from sdcv.theories.thirring.propagator import is_dissected
+
+MASS_FACTORS = (0.1, 0.25, 2, 4, 10)
+"""Other masses to try if the check fails, over the stated one."""
 
 
-class ThirringTheory(Parameters, Theory):
+@dataclass(frozen=True)
+class ThirringTheory(Theory):
     """S = -(2/g²) Σ cos A - log det D."""
 
-    family, example, field, periodic = "ensembles", "L16x16_gsq0.8_m0.05", "A", True
-    columns: Columns = observables.COLUMNS | variates.COLUMNS
-    methods = ("dense", "lasso", "perturbative", "scan", "generator8", "generator")
-    options = {"g2": (float, "the coupling g²"), "mass": (float, "the bare mass")}
-    required = (("g2",), ("mass",))
-    advice = (
-        "Check that this action made the draws: g2, the mass, which component is time, and for a "
-        "flat file the size, the layout and the precision"
-    )
-    watched = ("mean_cos", "condensate", "correlator")
-    observables = {
-        "fermion": Observable("correlator", ("condensate",), "fermion"),
-        "pion": Observable("pion", (), "boson", "pion_variates"),
-    }
-
-    @classmethod
-    def from_key(cls, key: str) -> Self | None:
-        match = re.fullmatch(r"L([^_]+)_gsq([^_]+)_m([^_]+)", key)
-        return cls(*parse_size(match[1]), float(match[2]), float(match[3])) if match else None
+    model: Parameters
 
     @property
     def key(self) -> str:
-        return f"L{self.nt}x{self.nx}_gsq{spelt(self.g2)}_m{spelt(self.mass)}"
+        model = self.model
+        return f"L{model.nt}x{model.nx}_gsq{spelt(model.g2)}_m{spelt(model.mass)}"
 
     @property
-    def attrs(self) -> dict[str, Any]:
-        return {"key": self.key, **asdict(self)}
+    def parameters(self) -> dict[str, Any]:
+        return asdict(self.model)
 
     @property
-    def result_attrs(self) -> dict[str, Any]:
-        """Against exact masses, the thermal shift is 0.3 at g² = 0.1, 4 at 0.6 and 8 at 0.8.
+    def space(self) -> FieldSpace:
+        extents, about = (
+            (self.model.nt, self.model.nx),
+            "link angle; mu = 0 is space and mu = 1 is time",
+        )
+        return FieldSpace(extents, FieldKind.ANGLE, ((DIRECTION, 2),), name="A", long_name=about)
 
-        Above the pion lies a pair of fermions, of mass m + g²/4, with the least opposite momenta.
-        """
-        momentum = math.sin(2 * math.pi / max(self.nx, 4))
-        return self.attrs | {
-            "thermal_shift": min(10.0, max(THERMAL, 12 * self.g2**2)),
-            "pair_energy": 2 * math.asinh(math.hypot(self.mass + self.g2 / 4, momentum)),
-        }
+    def sampler(self) -> Sampler:
+        model = self.model
+        return Sampler(kernel.choose_kernel(model), partial(kernel.start, model), kernel.monitor)
 
     @property
-    def basis_size(self) -> int:
-        return 4 * self.volume
+    def identities(self) -> Identities:
+        return Identities(
+            measure=partial(observables.measure, self.model),
+            basis_size=4 * self.model.volume,
+            slow_quantities=("mean_cos", "condensate", "correlator"),
+            columns=observables.COLUMNS,
+            # 1 - cos A sums like a χ², whose cube root is close to normal.
+            thermalisation_series=lambda measured: np.cbrt(1 - measured["mean_cos"]),
+            parameter_tests=identities.parameter_tests,
+            advice="Check that this action made the draws: g2, the mass, which component is time, "
+            "and for a flat file the size, the layout and the precision",
+        )
 
-    def action(self, fields: Array) -> Array:
-        return action.action(self, fields, action.sea_propagator(self, fields))
+    @property
+    def observables(self) -> Mapping[str, Observable]:
+        model, fit = self.model, partial(cross_fit, fit=guarded_fit)
+        fermion = Observable(
+            column="correlator",
+            measure=partial(observables.raw_fermion, model),
+            variates=partial(variates.fermion_ladder, model),
+            columns=variates.COLUMNS,
+            companions=("condensate",),
+            fit=fit,
+            methods=("dense", "lasso", "perturbative", "scan", "generator8", "generator"),
+            own_fits={name: partial(method, model) for name, method in scan.METHODS.items()},
+            mass_shape=observables.mass_shape(model, "fermion"),
+        )
+        pion = Observable(
+            column="pion",
+            measure=partial(observables.raw_pion, model),
+            variates=partial(variates.pion_ladder, model),
+            columns=variates.COLUMNS,
+            fit=fit,
+            methods=("generator", "generator8"),
+            mass_shape=observables.mass_shape(model, "boson"),
+            folder="pion_variates",
+        )
+        return {"fermion": fermion, "pion": pion}
 
-    def gradient(self, fields: Array) -> Array:
-        return action.action_gradient(self, fields, action.sea_propagator(self, fields))
+    @property
+    def diagnosis(self) -> Diagnosis:
+        return Diagnosis(self._other_conventions, self._other_parameters)
 
-    def kernel(self) -> Kernel:
-        return kernel.choose_kernel(self)
+    @property
+    def costs(self) -> Costs:
+        return costs.costs(self.model)
 
-    def start(self, rng: np.random.Generator) -> Array:
-        """A draw of the theory without fermions."""
-        return rng.vonmises(0.0, self.beta, self.shape)
+    def _with(self, **changes: Any) -> "ThirringTheory":
+        return ThirringTheory(replace(self.model, **changes))
 
-    def monitor(self, fields: Array) -> Array:
-        return kernel.monitor(fields)
-
-    def measure(self, fields: Array, probes: bool = False) -> Block:
-        return observables.measure(self, fields, probes)
-
-    def plain(self, fields: Array) -> Array:
-        return action.correlator(action.sea_propagator(self, fields))
-
-    def ladder(self, observable: str, count: int | None = None) -> Callable[[Array], Block]:
-        return variates.ladder(self, observable, count)
-
-    def fit_ladder(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
-        return cross_fit(raw, variates, lengths, guarded_fit)
-
-    def settling(self, measured: Block) -> Array:
-        """1 - cos A sums like a χ², whose cube root is close to normal."""
-        return np.cbrt(1 - measured["mean_cos"])
-
-    def pointed(self, chains: Sequence[Block]) -> Variates:
-        return Variates.plain(identities.pointed_variates(joined_blocks(chains)))
-
-    def other_conventions(self, boundary: str | Sequence[str] | None) -> Iterator[Suspect]:
+    def _other_conventions(self, boundary: Boundary) -> Iterator[Suspect]:
         with suppress(InputError):
-            yield halved_staggered_mass(replace(self, mass=self.mass / 2), self.mass / 2)
+            half = self.model.mass / 2
+            yield halved_staggered_mass(self._with(mass=half), half)
 
-    def other_parameters(self, measured: Block) -> Iterator[Suspect]:
-        g2 = float(f"{identities.suggested_coupling(self, measured):.3g}")
-        if is_plausible(g2, self.g2):
+    def _other_parameters(self, measured: Block) -> Iterator[Suspect]:
+        g2 = float(f"{identities.suggested_coupling(self.model, measured):.3g}")
+        if is_plausible(g2, self.model.g2):
             with suppress(InputError):
                 remark = f"The data suggest g² = {g2:g}"
-                yield Suspect("the coupling", {"g2": g2}, replace(self, g2=g2), remark=remark)
-        for mass in (float(f"{factor * self.mass:.2g}") for factor in (0.1, 0.25, 2, 4, 10)):
+                yield Suspect("the coupling", {"g2": g2}, self._with(g2=g2), remark=remark)
+        for mass in (float(f"{factor * self.model.mass:.2g}") for factor in MASS_FACTORS):
             with suppress(InputError):
-                yield Suspect("the mass", {"mass": mass}, replace(self, mass=mass))
+                yield Suspect("the mass", {"mass": mass}, self._with(mass=mass))
 
-    def fit_own(
-        self,
-        method: str,
-        raw: Array,
-        basis: Callable[[], Iterator[Array]],
-        lengths: Sequence[int],
-        **settings: Any,
-    ) -> Fitted:
-        return scan.METHODS[method](self, raw, basis, lengths, **settings)
 
-    def cost(self, stage: str) -> tuple[float, float]:
-        extent = max(self.nt, self.nx)
-        blocks = 32 * self.volume * extent  # bytes of one factorisation, or of the wall solutions
-        solve = 2e-6 * self.volume + 5e-9 * self.volume * extent**2
-        if is_dissected(self.nt, self.nx) and stage != "sample" and "pion" not in stage:
-            fronts, solve = 800 * self.volume * math.log2(extent), 1e-7 * self.volume * extent
-            return (
-                (2 * fronts + 2 * blocks, 5 * solve)
-                if stage == "measure"
-                else (3 * fronts + 3 * blocks, 25 * solve)  # with the perturbative coefficients
-            )
-        if stage == "sample" and kernel.prefers_trajectories(self):
-            iterations = 1 + math.sqrt(max(self.g2, 0.1)) / self.mass
-            return 2 * blocks, 5e-7 * self.volume**1.25 * iterations
-        if "pion" in stage:
-            return 1e8 + 14 * blocks, solve * (8 + 1.5 * self.nt) * (
-                0.1 if stage == "raw_pion" else 1
-            )
-        held, solves = {"sample": (2, 6), "measure": (10, 3), "variates": (18, 7)}[stage]
-        return held * blocks, solves * solve
+def _from_key(key: str) -> ThirringTheory | None:
+    if not (match := re.fullmatch(r"L([^_]+)_gsq([^_]+)_m([^_]+)", key)):
+        return None
+    return ThirringTheory(Parameters(*parse_size(match[1]), float(match[2]), float(match[3])))
+
+
+ENTRIES = [
+    Entry(
+        name="thirring",
+        family="ensembles",
+        example="L16x16_gsq0.8_m0.05",
+        from_key=_from_key,
+        from_options=lambda size, **options: ThirringTheory(
+            Parameters(*two_extents(size), **options)
+        ),
+        options={
+            "g2": Option(float, "the coupling g² of the Thirring model", "g^2"),
+            "mass": Option(float, "the bare mass", "m"),
+        },
+        required=(("g2",), ("mass",)),
+        is_default=True,
+    )
+]

@@ -24,6 +24,26 @@ def as_real(draws: Any) -> Array:
         return np.asarray(np.ma.filled(draws.astype(float, copy=False), np.nan))
 
 
+def as_complex(draws: Any) -> Array:
+    """Real or complex numbers as complex128. Masked ones become NaN."""
+    if draws.dtype.kind != "c":
+        return as_real(draws).astype(complex)
+    return np.asarray(np.ma.filled(draws.astype(complex, copy=False), np.nan))
+
+
+def as_spins(draws: Any, first: int = 0) -> Array:
+    """Spins of +1 or -1. What was never written (0, NaN, masked or a fill value) becomes 0."""
+    values = as_real(draws)
+    written = np.abs(values) < 100
+    wrong = written & (values != 0) & (np.abs(values) != 1)
+    _refuse(wrong, "has a spin that is not +1 or -1", first)
+    rows = values.reshape(len(values), -1)
+    bits = (rows == 0).any(axis=1) & (rows == 1).any(axis=1)
+    if not (values == -1).any() and bits.mean() > 0.5:
+        _refuse(bits, "has spins of 0 and 1; store 2s - 1, which is -1 or +1", first)
+    return np.where(written, values, 0)
+
+
 def as_angles(draws: Any, first: int = 0) -> Array:
     """Link angles from angles in any range, or from complex phases exp(iA).
 
@@ -40,7 +60,7 @@ def as_angles(draws: Any, first: int = 0) -> Array:
     return np.where(written & ~off, np.angle(np.ma.getdata(draws).astype(complex)), np.nan)
 
 
-def finite(draws: Array) -> Array:
+def finite(draws: Array, where: str = "") -> Array:
     """The draws, if they hold no NaN or infinity."""
-    _refuse(~np.isfinite(draws), "has a value that is NaN or infinite", 0)
+    _refuse(~np.isfinite(draws), f"has a value{where} that is NaN or infinite", 0)
     return draws

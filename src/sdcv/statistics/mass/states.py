@@ -75,6 +75,11 @@ class Fits:
     ground: Array
     """The ground state's part of the curves."""
 
+    @property
+    def mass(self) -> Array:
+        """E."""
+        return np.exp(self.logs[:, 0])
+
 
 class _Problem:
     """``whiten`` (fit, τ, τ) makes a window's residuals independent, and is zero outside it."""

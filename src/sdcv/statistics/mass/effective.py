@@ -4,21 +4,21 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.errors import mean_of, value_and_error
-from sdcv.statistics.mass import folded
+from sdcv.statistics.mass.shapes import MassShape, folded
 
 _ENERGIES = np.geomspace(1e-3, 8, 4000)
 
 
-def effective_masses(draws: Array, nt: int, fermion: bool) -> Array:
+def effective_masses(draws: Array, nt: int, shape: MassShape) -> Array:
     """For each τ the E at which one state gives C(τ)/C(τ+2), and its error; NaN if there is none.
 
     ``draws`` is (chain, draw, τ), and may hold NaN.
     """
-    draws = folded(draws, nt, fermion)
+    draws = folded(draws, nt, shape)
     mean = np.nanmean(draws, axis=(0, 1))
     found = np.full((draws.shape[-1] - 2, 2), np.nan)
     for tau in range(len(found)):
-        sign = -1 if fermion and tau % 2 == 0 else 1
+        sign = -1 if shape.is_fermion and tau % 2 == 0 else 1
         if mean[tau] * mean[tau + 2] <= 0 or (sign < 0 and 2 * tau + 4 == nt):
             continue
         near, far = (np.log1p(sign * np.exp(-_ENERGIES * (nt - 2 * t))) for t in (tau, tau + 2))

@@ -1,0 +1,66 @@
+"""Warnings. Each has a kind, for code to look at, and words, which are only for people."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from typing import Any
+
+
+class Kind(StrEnum):
+    """What a warning is about."""
+
+    FILE = auto()
+    """A user's file is cut short, or its numbering cannot be used."""
+    DROPPED_DRAWS = auto()
+    ALTERED_CHAIN = auto()
+    FEW_DRAWS = auto()
+    BLIND_CHECK = auto()
+    """The check could not have seen a wrong action."""
+    FROZEN_SECTOR = auto()
+    NO_MEAN = auto()
+    CHAINS_DIFFER = auto()
+    DISAGREEMENT = auto()
+    """Raw minus improved may not have mean zero."""
+    HEAVY_TAIL = auto()
+    TOO_MANY_COEFFICIENTS = auto()
+    NO_GAIN = auto()
+    OTHER = auto()
+    """Read from a file of another release, which gave no kind or an unknown one."""
+
+
+@dataclass(frozen=True)
+class Caution:
+    """One warning, in one line."""
+
+    kind: Kind
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def about(self, name: str) -> "Caution":
+        """The same, after the name of the chain or file that it concerns."""
+        return Caution(self.kind, f"{name}: {self.text}")
+
+
+def as_attrs(cautions: Iterable[Caution]) -> dict[str, str]:
+    """As a file stores them: ``warning`` has a line for each, and ``warning_kinds`` a word."""
+    if not (distinct := list(dict.fromkeys(cautions))):
+        return {}
+    return {
+        "warning": "\n".join(" ".join(caution.text.splitlines()) for caution in distinct),
+        "warning_kinds": " ".join(caution.kind for caution in distinct),
+    }
+
+
+def cautions_in(attrs: Mapping[str, Any]) -> list[Caution]:
+    """The inverse of ``as_attrs``."""
+    lines, words = (
+        str(attrs.get("warning", "")).splitlines(),
+        str(attrs.get("warning_kinds", "")).split(),
+    )
+    known = {kind.value: kind for kind in Kind}
+    kinds = [known.get(word, Kind.OTHER) for word in words]
+    if len(kinds) != len(lines):
+        kinds = [Kind.OTHER] * len(lines)
+    return list(map(Caution, kinds, lines))

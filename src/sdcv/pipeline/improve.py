@@ -1,0 +1,153 @@
+"""The stages in their order: screen, measure, check, estimate and summarise.
+
+The library and the command line both come here. The workflow has a rule for each stage instead.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sdcv.cautions import cautions_in
+from sdcv.deferred import xr
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import Boundary, FieldSpace
+from sdcv.pipeline.accidents import fingerprint
+from sdcv.pipeline.check import WrongActionError, check
+from sdcv.pipeline.datasets import warned
+from sdcv.pipeline.estimate import LADDERS, estimate
+from sdcv.pipeline.in_memory import chosen_observable, ladders_of, measure_all, require_feasible
+from sdcv.pipeline.measurements import NUMBER, Chains, Measurements
+from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.screen import Draws, screen
+from sdcv.pipeline.summary import with_summary
+from sdcv.pipeline.workers import Workers
+from sdcv.sampling.progress import Tell
+from sdcv.statistics.limits import require_draws
+from sdcv.theories.protocol import Estimable, Theory, attrs_of
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to improve, and how its numbers come from one screened chain."""
+
+    theory: Estimable
+    space: FieldSpace
+    method: str
+    measure: Callable[[Draws], Measurements]
+    """Gives the quantities that the theory's identities name, and the basis."""
+    ladder: Callable[[Draws], Measurements] | None = None
+    """Gives the observable's ladder. None if the method needs none, or ``measure`` gives it."""
+    observable: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The method's own."""
+    require_room: Callable[[Sequence[int]], None] = require_draws
+    """Refuses chains of these lengths, if they could not be finished."""
+
+
+class FailedDraws(WrongActionError):
+    """The draws do not have the stated action. This holds what a search for the cause needs."""
+
+    def __init__(self, message: str, chains: Sequence[Array], measured: Chains) -> None:
+        super().__init__(message)
+        self.chains, self.measured = chains, measured
+
+
+def theory_task(
+    theory: Theory,
+    method: str,
+    observable: str | None,
+    cores: int = 1,
+    shows_progress: bool = False,
+) -> Task:
+    """For a theory that measures fields itself. InputError if it lacks the method or observable."""
+    name = chosen_observable(theory, method, observable)
+
+    def workers(stage: str) -> Workers:
+        return Workers(cores, stage if shows_progress else None)
+
+    def measure(chain: Draws) -> Measurements:
+        return measure_all(theory, [chain.fields], workers=workers("measuring"))[0]
+
+    def ladder(chain: Draws) -> Measurements:
+        return ladders_of(theory, [chain.fields], name, method, workers("variates"))[0]
+
+    return Task(
+        theory,
+        theory.space,
+        method,
+        measure,
+        ladder if method in LADDERS else None,
+        name,
+        require_room=lambda lengths: require_feasible(theory, lengths, method, name),
+    )
+
+
+def checked_name(ensemble: str | None) -> str | None:
+    """A user's name for an ensemble, if pyerrors can take it."""
+    is_one_line = isinstance(ensemble, str) and ensemble.strip() and ensemble.isprintable()
+    if ensemble is not None and not (is_one_line and "|" not in ensemble):
+        raise InputError(f"an ensemble's name is one line of text without '|', not {ensemble!r}")
+    return ensemble
+
+
+def _numbers_of(chain: Draws) -> Measurements:
+    numbers = {name: chain.beside[name] for name in NUMBER if name in chain.beside}
+    return Measurements(numbers, len(chain.fields))
+
+
+def improve(
+    task: Task,
+    chains: Sequence[Draws],
+    boundary: Boundary = None,
+    ensemble: str | None = None,
+    tell: Tell = lambda line: None,
+) -> xr.Dataset:
+    """The estimates with their summary, and with every stage's warnings.
+
+    Args:
+        task: what to improve.
+        chains: the user's draws, as they came.
+        boundary: that of the fermions in the draws, if it is not ours.
+        ensemble: the name for pyerrors.
+        tell: is told of each stage as it begins, and at once of what the screening has found.
+
+    Raises:
+        InputError: before any long work, for draws that cannot be used.
+        ZeroMeanError: if they fail a test; as FailedDraws where the stated action is in doubt.
+    """
+    ensemble = checked_name(ensemble)
+    chains = screen(chains, task.space, boundary)
+    fields, lengths = [chain.fields for chain in chains], [len(chain.fields) for chain in chains]
+    task.require_room(lengths)
+    earlier = [caution for chain in chains for caution in chain.cautions]
+    for caution in earlier:
+        tell(f"Warning: {caution}")
+
+    shown = (
+        " + ".join(map(str, lengths))
+        if len(lengths) < 9
+        else f"{len(lengths)} chains, {sum(lengths)}"
+    )
+    key = attrs_of(task.theory).get("key", "the ensemble")
+    tell(f"{key}: measuring {shown} draws")
+    measured = [task.measure(chain) | _numbers_of(chain) for chain in chains]
+    try:
+        checked = check(task.theory, measured, measured)
+        tell("the Schwinger-Dyson identities hold" + "; measuring the variates" * bool(task.ladder))
+        variates = list(map(task.ladder, chains)) if task.ladder else measured
+        tell("fitting")
+        estimates = estimate(
+            task.theory, measured, variates, task.method, task.observable, **task.settings
+        )
+    except WrongActionError as error:
+        raise FailedDraws(str(error), fields, measured) from None
+
+    named = Metadata(ensemble=ensemble, fingerprint=fingerprint(fields))
+    return with_summary(
+        warned(estimates, *earlier, *cautions_in(checked.attrs))
+        .assign_attrs(**named.attrs())
+        .dataset()
+    )

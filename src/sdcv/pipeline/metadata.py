@@ -1,0 +1,89 @@
+"""What estimates say about themselves. Their attributes are written here, and read here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from sdcv.errors import InputError
+from sdcv.statistics.mass.shapes import THERMAL_SHIFT, MassShape
+from sdcv.theories.protocol import default_observable
+from sdcv.theories.registry import theory_of
+
+_AS_THEY_ARE = (
+    "key",
+    "nt",
+    "method",
+    "n_parameters",
+    "fitting_draws",
+    "observable",
+    "difference_warning",
+    "difference_limit",
+    "ensemble",
+    "seed",
+    "fingerprint",
+)
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """None stands for what does not apply, or what an older release did not record."""
+
+    key: str | None = None
+    nt: int | None = None
+    method: str | None = None
+    n_parameters: int | None = None
+    """The numbers that were fitted to data, for each τ."""
+    companion_parameters: Mapping[str, int] = field(default_factory=dict)
+    """The same for each companion."""
+    fitting_draws: int | None = None
+    """For a method that holds draws out to fit on."""
+    observable: str | None = None
+    mass_shape: MassShape | None = None
+    difference_warning: float | None = None
+    """The score of raw minus improved above which they are said to disagree."""
+    difference_limit: float | None = None
+    """The score above which the estimates are refused."""
+    ensemble: str | None = None
+    """The user's name for these draws in pyerrors."""
+    seed: int | str | None = None
+    fingerprint: str | None = None
+    """A digest of a user's draws."""
+
+    @classmethod
+    def of(cls, attrs: Mapping[str, Any]) -> Metadata:
+        """From the attributes of estimates."""
+        ending = "_parameters"
+        companions = {n.removesuffix(ending): int(attrs[n]) for n in attrs if n.endswith(ending)}
+        companions.pop("n", None)
+        plain = {name: attrs[name] for name in _AS_THEY_ARE if name in attrs}
+        return cls(**plain, companion_parameters=companions, mass_shape=_mass_shape(attrs))
+
+    def attrs(self) -> dict[str, Any]:
+        """The inverse of ``of``."""
+        attrs = {n: getattr(self, n) for n in _AS_THEY_ARE if getattr(self, n) is not None}
+        attrs |= {f"{name}_parameters": count for name, count in self.companion_parameters.items()}
+        if shape := self.mass_shape:
+            attrs["mass_shape"] = shape.name
+            if shape != MassShape(shape.name):
+                attrs |= {"thermal_shift": shape.thermal_shift, "pair_energy": shape.pair_energy}
+        return attrs
+
+    @property
+    def particle(self) -> str:
+        """Whose mass the estimates give."""
+        return self.observable or (self.mass_shape.name if self.mass_shape else "")
+
+
+def _mass_shape(attrs: Mapping[str, Any]) -> MassShape | None:
+    if (name := attrs.get("mass_shape")) is None:  # release 1.0 had only the default observables
+        with suppress(InputError):
+            shape = default_observable(theory_of(str(attrs.get("key")))).mass_shape
+            name = shape.name if shape else None
+    if name is None:
+        return None
+    thermal_shift = float(attrs.get("thermal_shift", THERMAL_SHIFT))
+    return MassShape(name, thermal_shift, float(attrs.get("pair_energy", math.inf)))

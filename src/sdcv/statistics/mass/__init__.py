@@ -1,0 +1,1 @@
+"""The mass of a correlator: sums of states, fitted in many windows and averaged."""

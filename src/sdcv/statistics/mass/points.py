@@ -1,0 +1,102 @@
+"""The points of a correlator that are fitted, with their covariance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.statistics.errors import mean_of, value_and_error
+
+MOST_POINTS = 40
+"""More would cost time and add little, since neighbouring points are strongly correlated."""
+DRAWS_PER_POINT, FEWEST_POINTS = 4, 6
+"""A covariance matrix from fewer independent draws a point is too noisy to invert."""
+SIGNAL_SIGMAS, POINTS_PAST_SIGNAL = 4, 6
+"""The points end so far past the last one that differs from zero by so many errors."""
+COVARIANCE_FLOOR = 1e-10
+"""Added to the diagonal, relative to it and to the mean, so that a singular matrix can be used."""
+
+
+@dataclass(frozen=True)
+class Points:
+    """A correlator at some τ, divided by ``unit`` so that its largest draw is 1."""
+
+    tau: Array
+    mean: Array
+    deviations: Array
+    """(draw, point): each draw less the mean, one chain after another."""
+    lengths: Sequence[int]
+    """Of the chains."""
+    draws_per_independent: float
+    """2 τ_int, as a median over τ."""
+    unit: float
+
+    @property
+    def independent(self) -> float:
+        """The number of independent draws."""
+        return len(self.deviations) / self.draws_per_independent
+
+    @property
+    def errors(self) -> Array:
+        """Of the mean."""
+        return self.deviations.std(axis=0) / math.sqrt(self.independent)
+
+    def error_of(self, influence: Array) -> Array:
+        """The errors of the linear functions ``influence`` (..., point) of the mean."""
+        squares = ((self.deviations @ influence.T) ** 2).sum(axis=0)
+        return np.sqrt(squares * self.draws_per_independent) / len(self.deviations)
+
+    def slowness_of(self, influence: Array) -> float:
+        """How much its own autocorrelation widens the error of one such function; at least 1."""
+        if not (assumed := float(self.error_of(influence))):
+            return 1.0
+        by_chain = np.full((len(self.lengths), max(self.lengths)), np.nan)
+        is_draw = np.arange(max(self.lengths)) < np.array(self.lengths)[:, None]
+        by_chain[is_draw] = self.deviations @ influence
+        return max(1.0, value_and_error(mean_of(by_chain))[1] / assumed)
+
+    def whitening(self, firsts: Array) -> Array:
+        """(window, point, point): the inverse root of the mean's covariance, from each first point
+        on, and zero before it."""
+        draws = len(self.deviations)
+        covariance = self.deviations.T @ self.deviations
+        covariance *= self.draws_per_independent / (draws * (draws - 1))
+        floor = COVARIANCE_FLOOR * np.diag(covariance) + (COVARIANCE_FLOOR * self.mean) ** 2
+        covariance += np.diag(floor + 1e-300)
+        scale = np.sqrt(np.diag(covariance))
+        # With the points reversed, a window's factor is a corner of the whole one.
+        root = np.linalg.cholesky((covariance / np.outer(scale, scale))[::-1, ::-1])
+        whole = np.linalg.inv(root)[::-1, ::-1] / scale
+        is_inside = np.arange(len(self.tau)) >= firsts[:, None]
+        return np.triu(whole) * is_inside[..., None]
+
+
+def _thinned(tau: Array, most: int) -> Array:
+    """At most so many, in pairs of neighbours that lie ever further apart."""
+    if len(tau) <= most:
+        return tau
+    spare_pairs = len(tau) // 2 - most // 2
+    pairs = np.arange(most // 2) + spare_pairs * np.linspace(0, 1, most // 2) ** 2
+    return tau[(2 * pairs.astype(int)[:, None] + (0, 1)).ravel()]
+
+
+def points_of(chains: Sequence[Array]) -> Points | None:
+    """From folded chains (draw, τ). None if fewer than two points differ from zero."""
+    draws = np.concatenate(chains)
+    mean, noise = draws.mean(axis=0), draws.std(axis=0)
+    if not len(tau := np.flatnonzero((mean != 0) | (noise != 0))):
+        return None
+    draws_per_independent = 2 * float(np.median(integrated_time([c[:, tau] for c in chains])))
+    independent = len(draws) / draws_per_independent
+    errors = noise[tau] / math.sqrt(independent)
+    if len(clear := np.flatnonzero(np.abs(mean[tau]) > SIGNAL_SIGMAS * errors)) < 2:
+        return None
+    most = int(min(MOST_POINTS, max(FEWEST_POINTS, independent / DRAWS_PER_POINT)))
+    tau = _thinned(tau[: clear[-1] + POINTS_PAST_SIGNAL + 1], most)
+    unit = float(np.abs(draws[:, tau]).max())
+    deviations = (draws[:, tau] - mean[tau]) / unit
+    lengths = [len(chain) for chain in chains]
+    return Points(tau, mean[tau] / unit, deviations, lengths, draws_per_independent, unit)

@@ -1,0 +1,64 @@
+"""An observable: its measurement, its ladder of variates, its fit and the shape of its mass."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.statistics.ladder_fit import cross_fit
+from sdcv.statistics.mass.shapes import MassShape
+from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.identities import Variates
+
+Basis = Callable[[], Iterator[Array]]
+"""Gives the basis on all draws, in blocks (draw, ...), as often as it is called."""
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """The variates for one quantity on all draws."""
+
+    fitted: Array
+    """(draw, τ, variate), or (draw, variate) if every τ shares them; the most useful first."""
+    fixed: Variates | None = None
+    """One variate (draw, τ) whose right coefficient is known. It is added before the fit."""
+
+
+def whole_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder:
+    """Every variate that was measured for ``column``."""
+    return Ladder(stored[f"{column}_variates"])
+
+
+@dataclass(frozen=True)
+class Observable:
+    """A quantity along τ, with all that is needed to improve it."""
+
+    column: str
+    """Its name among the measured quantities, or else among those of ``variates``."""
+    measure: Callable[[Array], Array] | None = None
+    """From fields to the raw observable (draw, τ) alone: what one would do without variates."""
+    variates: Callable[[int | None], Callable[[Array], Block]] | None = None
+    """From a number of rungs, or None for all, to a function of fields. That returns the ladder
+    as ``<column>_variates``, and with all rungs also each companion's. For 0 rungs it need return
+    only ``column``. Both are None where the caller brings the measurements."""
+    columns: Columns = field(default_factory=dict)
+    """The dimensions and the long name of all that ``variates`` returns, for their file."""
+    companions: tuple[str, ...] = ()
+    """Measured quantities that are improved with it, each by a ladder of its own."""
+    usable_ladder: Callable[[str, Sequence[Block], Block], Ladder] = whole_ladder
+    """From a column's name, each chain's quantities, and the variates on all draws, to the part of
+    its ladder whose means these chains can be trusted to sample."""
+    fit: Callable[[Array, Array, Sequence[int]], Fitted] = cross_fit
+    """From raw values (draw, τ), a ladder and the chains' lengths to the improved values. It must
+    never apply coefficients to the draws that they were fitted on."""
+    methods: tuple[str, ...] = ("dense", "lasso", "generator")
+    """Those that users may ask for."""
+    own_fits: Mapping[str, Callable[..., Fitted]] = field(default_factory=dict)
+    """The methods that only this theory has. Each takes the raw values, a Basis, the chains'
+    lengths and its own settings."""
+    mass_shape: MassShape | None = None
+    """None if it has no mass."""
+    folder: str = "variates"
+    """Where the workflow stores its ladder."""
+    facts: Callable[[], Mapping[str, Any]] = dict
+    """More attributes for its estimates, like an exact value."""
