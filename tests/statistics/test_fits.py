@@ -5,7 +5,8 @@ from support import autoregressive, with_rejections
 
 from sdcv import InputError
 from sdcv.statistics.dense import require_memory, ridge_fit
-from sdcv.statistics.ladder_fit import best_single_fit, ladder_fit
+from sdcv.statistics.innovations import fit_innovations
+from sdcv.statistics.ladder_fit import best_single_fit, cross_fit, ladder_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import folds, holdout
 from sdcv.statistics.subtraction import subtract
@@ -102,3 +103,20 @@ def test_a_holdout_that_would_estimate_on_one_repeated_draw_is_refused():
     observable = problem(20, 2)[0][np.minimum(np.arange(40), 19)]
     with pytest.raises(InputError, match="too few independent"):
         holdout(observable, [40], 0.5)
+
+
+def test_innovations_are_fitted_on_other_draws_and_cut_the_noise_of_a_slope():
+    rng = np.random.default_rng(0)
+    mirrored = np.minimum(np.arange(8), 8 - np.arange(8))
+    common, other = rng.normal(size=(2, 600, 1))
+    local = rng.normal(size=(600, 5))[:, mirrored]
+    raw = 10 * common + 3 * other + local
+    variates = np.stack([common + 0 * local, local + other], axis=-1)
+    result = fit_innovations(raw, variates, [600], ladder_fit)
+    by_tau = cross_fit(raw, variates, [600]).improved
+    assert np.diff(result.improved)[:, 1].std() < 0.6 * np.diff(by_tau)[:, 1].std()
+    assert result.parameters == 4
+    changed = raw.copy()
+    changed[0] += 1  # in the first fold, whose subtraction must not notice
+    again = fit_innovations(changed, variates, [600], ladder_fit)
+    np.testing.assert_allclose((changed - again.improved)[:120], (raw - result.improved)[:120])

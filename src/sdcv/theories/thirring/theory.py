@@ -1,7 +1,7 @@
 """The Thirring model as a Theory."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Block
+from sdcv.lattice.arrays import Array, Block
 from sdcv.lattice.fields import DIRECTION, Boundary, FieldKind, FieldSpace
 from sdcv.sampling.sampler import Sampler
+from sdcv.statistics.innovations import fit_innovations
 from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
+from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.costs import Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities
@@ -22,10 +24,17 @@ from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory
 from sdcv.theories.suspects import Diagnosis, Suspect, halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import costs, identities, kernel, observables, scan, variates
+from sdcv.theories.thirring.ladders import PION_LADDER
 from sdcv.theories.thirring.parameters import Parameters
 
 MASS_FACTORS = (0.1, 0.25, 2, 4, 10)
 """Other masses to try if the check fails, over the stated one."""
+
+
+def _fit_pion(raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+    """For the mass. A shortened ladder is there to have few parameters, and takes no more."""
+    fit = fit_innovations if variates.shape[-1] == len(PION_LADDER) else cross_fit
+    return fit(raw, variates, lengths, guarded_fit)
 
 
 @dataclass(frozen=True)
@@ -88,7 +97,7 @@ class ThirringTheory(Theory):
             measure=partial(observables.raw_pion, model),
             variates=partial(variates.pion_ladder, model),
             columns=variates.COLUMNS,
-            fit=fit,
+            fit=_fit_pion,
             methods=("generator", "generator8"),
             mass_shape=observables.mass_shape(model, "boson"),
             folder="pion_variates",
