@@ -37,9 +37,8 @@ def test_a_staggered_meson_needs_no_guess(mass):
     fit = sdcv.fit_mass(1e-9 * meson(mass), shape="boson")
     assert abs(fit.value - mass) < SIGMAS * fit.error < 0.1 * mass
     assert fit.trusted is (mass > 0.1) and ("too short" in fit.warning) is not fit.trusted
-    assert (
-        fit.models["weight"].sum() == pytest.approx(1) and fit.p_value == fit.models["p_value"][0]
-    )
+    assert fit.models["weight"].sum() == pytest.approx(1)
+    assert fit.p_value in fit.models.query("first <= 16")["p_value"].values
 
 
 def test_pulls_are_normal_with_autocorrelation_and_a_noisy_covariance():
@@ -74,7 +73,7 @@ def test_a_singular_covariance_is_safe():
 
 @pytest.mark.parametrize(
     ("mean", "reason"),
-    [(0, "no signal"), (state(0.4, 32) * (2 + np.sin(np.arange(32) ** 2)), "no model fits")],
+    [(0, "no signal"), (state(0.4, 32) * (2 + np.sin((np.arange(32) - 16) ** 2)), "no model fits")],
 )
 def test_noise_and_misfits_say_why(mean, reason):
     fit = sdcv.fit_mass(

@@ -4,42 +4,73 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from sdcv.api.inputs import as_chains, as_draws, warn_of
-from sdcv.deferred import xr
+from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
-from sdcv.lattice.fields import FieldSpace
-from sdcv.lattice.values import as_real
-from sdcv.pipeline.mass import mass_of
-from sdcv.pipeline.screen import screen
+from sdcv.lattice.arrays import Array
+from sdcv.pipeline.correlators import as_correlator, screened
+from sdcv.pipeline.mass import correlator_of
 from sdcv.statistics.mass import average
+from sdcv.statistics.mass.correlator import MassOptions
 from sdcv.statistics.mass.result import MassFit
-from sdcv.statistics.mass.shapes import SHAPES, MassShape
 
 
-def fit_mass(data: Any, which: str = "improved", *, shape: str | None = None) -> MassFit:
+def _chains_of(correlator: pe.Corr) -> list[Array]:
+    """A chain for each replica, from the observables' fluctuations."""
+    if correlator.N != 1:
+        raise InputError("a matrix of correlators has no one mass: take an item, or project it")
+    known = {
+        tau: getattr(row[0], "real", row[0])
+        for tau, row in enumerate(correlator.content)
+        if row is not None
+    }
+    one = next(iter(known.values()))
+    if len(one.e_names) != 1 or any(
+        other.cov_names or other.idl != one.idl for other in known.values()
+    ):
+        raise InputError(
+            "the Corr must come from the same configurations of one ensemble at every τ"
+        )
+    chains = [np.full((one.shape[replica], correlator.T), np.nan) for replica in one.names]
+    for chain, replica in zip(chains, one.names, strict=True):
+        for tau, observable in known.items():
+            chain[:, tau] = observable.r_values[replica] + observable.deltas[replica]
+    return chains
+
+
+def fit_mass(
+    data: Any,
+    which: str = "improved",
+    *,
+    shape: str | None = None,
+    nt: int | None = None,
+    constant: bool | None = None,
+    first: int | None = None,
+    last: int | None = None,
+) -> MassFit:
     """Fit models of one to four states in many windows, and average over those models.
 
     Args:
-        data: estimates; or plain draws (draw, nt) of a correlator, or a list of such chains.
+        data: estimates; or draws (draw, τ) of a correlator, a list of such chains, or a pyerrors
+            ``Corr``. A τ may be NaN in all draws. Of complex draws, the larger part is fitted.
         which: of estimates, ``"improved"`` or ``"raw"``.
-        shape: ``"boson"`` or ``"fermion"``. Estimates know their own.
+        shape: ``"boson"`` for C(nt - τ) = C(τ), ``"odd"`` for the opposite sign, ``"fermion"`` for
+            a staggered one, or ``"open"`` for no symmetry. Estimates know their own.
+        nt: the lattice's extent, for draws that are stored folded, with τ up to nt/2.
+        constant: whether one lies under the correlator. None lets the data decide.
+        first: the first τ to fit. None tries many.
+        last: the last τ to fit. None stops after the signal does.
 
     Returns:
         ``value``, ``error``, ``p_value``, ``trusted``, ``warning``, and the table ``models``.
     """
-    if shape is not None and shape not in SHAPES:
-        raise InputError(f"shape is 'boson' or 'fermion', not {shape!r}")
+    options = MassOptions(shape, nt, constant, first, last)
     if isinstance(data, xr.Dataset):
-        return mass_of(data, which, shape)
-    if shape is None:
-        raise InputError("plain draws need shape='boson' or shape='fermion'")
-    chains = as_chains(data, "the correlator", as_real)
-    nt = chains[0].shape[-1]
-    if chains[0].ndim != 2 or nt < 4 or (shape == "fermion" and nt % 2):
-        raise InputError(
-            f"the correlator must be (draw, nt) with nt of 4 or more, even for a fermion, not "
-            f"{chains[0].shape}"
-        )
-    screened = screen(as_draws("the correlator", chains), FieldSpace((nt,)))
-    warn_of(caution for chain in screened for caution in chain.cautions)
-    return average.fit_mass([chain.fields for chain in screened], nt, MassShape(shape))
+        return average.fit_mass(correlator_of(data, which, options))
+    given = _chains_of(data) if isinstance(data, pe.Corr) else data
+    draws = as_draws("the correlator", as_chains(given, "the correlator", as_correlator))
+    chains, cautions = screened(draws)
+    warn_of(cautions)
+    return average.fit_mass(options.applied(chains))

@@ -78,6 +78,16 @@ def draw_residual(axes: Axes, fit: xr.Dataset, look: str) -> None:
     tau_axis(axes)
 
 
+def effective_mass(analysis: xr.Dataset) -> Figure:
+    """Each channel in a panel of its own, at its own scale."""
+    names = analysis["channel"].values
+    figure, grid = panels(len(names), height=0.6 + 2.2 * len(names), sharex=True)
+    for axes, name, look in zip(grid[::-1], names[::-1], ("generator", "raw"), strict=False):
+        draw_mass(axes, [(analysis.sel(channel=name), look, name)])
+        axes.label_outer()
+    return figure
+
+
 def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
     method = analysis.attrs["method"]
     raw, improved = (analysis.sel(channel=f"fermion {which}") for which in ("raw", "improved"))

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.datasets import build
+from sdcv.pipeline.measurements import padded
 from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import draws_of
 from sdcv.statistics.mass.average import fit_mass
+from sdcv.statistics.mass.correlator import Correlator, MassOptions
 from sdcv.statistics.mass.effective import effective_masses
 from sdcv.statistics.mass.result import MassFit
 from sdcv.statistics.mass.shapes import MassShape
 
 ESTIMATORS = ("raw", "improved")
+NO_OPTIONS = MassOptions()
 
 
 def shape_of(estimates: xr.Dataset) -> MassShape | None:
@@ -25,25 +27,18 @@ def shape_of(estimates: xr.Dataset) -> MassShape | None:
     return Metadata.of(estimates.attrs).mass_shape
 
 
-def _correlator(
-    estimates: xr.Dataset, which: str, shape_name: str | None = None
-) -> tuple[Array, int, MassShape]:
-    """The draws (chain, draw, τ), nt, and the shape: their own, unless another is named."""
-    draws, known = np.moveaxis(draws_of(estimates, which), 0, -1), Metadata.of(estimates.attrs)
-    shape = known.mass_shape
-    if shape_name is not None:
-        shape = replace(shape, name=shape_name) if shape else MassShape(shape_name)
-    if shape is None:
-        raise InputError(
-            "these estimates do not say what they are: give shape='boson' or 'fermion'"
-        )
-    return draws, int(known.nt or draws.shape[-1]), shape
+def correlator_of(
+    estimates: xr.Dataset, which: str, options: MassOptions = NO_OPTIONS
+) -> Correlator:
+    """The draws that the estimator has, with what the estimates and the options say of them."""
+    padded, known = np.moveaxis(draws_of(estimates, which), 0, -1), Metadata.of(estimates.attrs)
+    chains = [chain[~np.isnan(chain[:, 0])] for chain in padded]
+    return options.applied(chains, known.nt, known.mass_shape)
 
 
-def mass_of(estimates: xr.Dataset, which: str = "improved", shape: str | None = None) -> MassFit:
-    """Fit the draws that the estimator has."""
-    draws, nt, known_shape = _correlator(estimates, which, shape)
-    return fit_mass([chain[~np.isnan(chain[:, 0])] for chain in draws], nt, known_shape)
+def mass_of(estimates: xr.Dataset, which: str = "improved") -> MassFit:
+    """Of ``raw`` or ``improved``."""
+    return fit_mass(correlator_of(estimates, which))
 
 
 def with_mass(estimates: xr.Dataset) -> xr.Dataset:
@@ -63,25 +58,33 @@ def with_mass(estimates: xr.Dataset) -> xr.Dataset:
     return estimates
 
 
-def _effective_mass_of_fit(fit: MassFit, length: int, nt: int, shape: MassShape) -> Array:
-    """In its window, and NaN outside it. ``length`` counts the folded τ."""
-    curve = np.zeros(length)
+def _effective_masses(correlator: Correlator, fit: MassFit) -> tuple[Array, Array]:
+    """(τ, value or error) of the draws, and (τ,) of the best fit, both without that fit's
+    constant."""
+    nt, shape, constant = correlator.nt, correlator.shape, fit.best.constant if fit.best else 0.0
+    draws = padded(np.concatenate(correlator.chains), list(map(len, correlator.chains)))
+    of_draws = effective_masses(draws - constant, nt, shape)
+    curve = np.zeros(len(of_draws) + 2)
     if fit.best:
-        curve[fit.best.tau] = fit.best.curve
-    as_draws = np.broadcast_to(curve, (1, 5, length))  # the fewest that pyerrors takes
-    return effective_masses(as_draws, nt, shape)[:, 0]
+        curve[fit.best.tau] = fit.best.curve - constant
+    as_draws = np.broadcast_to(curve, (1, 5, len(curve)))  # the fewest that pyerrors takes
+    return of_draws, effective_masses(as_draws, nt, shape)[:, 0]
 
 
 def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATORS) -> xr.Dataset:
-    """The fitted and effective masses along ``channel``, with all that a figure or table shows."""
-    fits = [mass_of(estimates, which) for which in estimators]
-    effective = np.array([effective_masses(*_correlator(estimates, w)) for w in estimators])
-    _, nt, shape = _correlator(estimates, estimators[0])
-    lines = [_effective_mass_of_fit(fit, effective.shape[1] + 2, nt, shape) for fit in fits]
+    """``analysis_of`` an ensemble's estimators."""
     particle = Metadata.of(estimates.attrs).particle
+    correlators = {f"{particle} {which}": correlator_of(estimates, which) for which in estimators}
+    return analysis_of(correlators, list(map(fit_mass, correlators.values())))
+
+
+def analysis_of(correlators: Mapping[str, Correlator], fits: Sequence[MassFit]) -> xr.Dataset:
+    """The fitted and effective masses along ``channel``, with all that a figure or table shows."""
+    of_draws, lines = zip(*map(_effective_masses, correlators.values(), fits), strict=True)
+    effective = np.array(of_draws)
     return build(
         {
-            "channel": ("channel", [f"{particle} {which}" for which in estimators], "correlator"),
+            "channel": ("channel", list(correlators), "correlator"),
             "tau": ("tau", np.arange(effective.shape[1]) + 1, "midpoint of the step of 2"),
             "fitted": ("channel", [fit.value for fit in fits], "mass, averaged over models"),
             "fitted_error": ("channel", [fit.error for fit in fits], "total error of the mass"),

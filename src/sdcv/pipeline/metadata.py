@@ -68,7 +68,9 @@ class Metadata:
         attrs |= {f"{name}_parameters": count for name, count in self.companion_parameters.items()}
         if shape := self.mass_shape:
             attrs["mass_shape"] = shape.name
-            if shape != MassShape(shape.name):
+            if shape.constant is not None:
+                attrs["mass_constant"] = int(shape.constant)
+            if shape != MassShape(shape.name, constant=shape.constant):
                 attrs |= {"thermal_shift": shape.thermal_shift, "pair_energy": shape.pair_energy}
         return attrs
 
@@ -86,4 +88,5 @@ def _mass_shape(attrs: Mapping[str, Any]) -> MassShape | None:
     if name is None:
         return None
     thermal_shift = float(attrs.get("thermal_shift", THERMAL_SHIFT))
-    return MassShape(name, thermal_shift, float(attrs.get("pair_energy", math.inf)))
+    constant = bool(attrs["mass_constant"]) if "mass_constant" in attrs else None
+    return MassShape(name, thermal_shift, float(attrs.get("pair_energy", math.inf)), constant)

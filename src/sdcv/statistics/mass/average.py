@@ -1,34 +1,37 @@
-"""From many fits to one mass, with its error and any doubts."""
+"""From many fits to one mass, with its error."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdcv.deferred import pd
+from sdcv.deferred import pd, special
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.mass.candidates import Candidates, all_candidates
+from sdcv.statistics.mass.correlator import Correlator
+from sdcv.statistics.mass.doubts import SHORTEST_LATTICE, doubts_about
 from sdcv.statistics.mass.points import Points, points_of
 from sdcv.statistics.mass.result import BestFit, Doubt, MassFit, Reason
-from sdcv.statistics.mass.shapes import MassShape, folded
+from sdcv.statistics.mass.shapes import folded
+from sdcv.statistics.mass.symmetry import TRANSPOSED, looks_transposed, wrong_shape
 
-SHORTEST_LATTICE = 7.0
-"""The least E·nt. Below it, exact results show confident, wrong masses."""
-SMALLEST_GAP = 6.0
-"""The least gap·nt. Fits to free correlators with a closer state come out high, at a good χ²."""
 LARGEST_ERROR_RATIO = 10
-"""Fits to the noise at late τ keep a little weight, and their errors would swamp the average."""
-LEAST_P_VALUE = 1e-3
-LARGEST_RELATIVE_ERROR = 0.25
-"""Beyond this the error is no longer that of a straight line through the fit."""
-FEWEST_DRAWS = 25
-"""With fewer independent ones, the error of the error is over 15 %."""
+"""Fits to the noise at late τ keep a little weight, and say nothing."""
+FLATTEST_STATE = 1.0
+"""A state with a smaller E·nt is a constant in all but name."""
+CLOSE_STATE_PENALTY = 3
+"""A close state is possible if its best fit has a penalty at most so much above the best without
+it. Its amplitude and its energy cost 4, so it must lower χ² a little."""
+ROUNDING = 1e-9
+"""The least relative error."""
 COLUMNS = [
     "states",
     "excited",
     "thermal",
+    "backward",
+    "constant",
     "first",
     "last",
     "mass",
@@ -40,9 +43,33 @@ COLUMNS = [
 ]
 
 
+@dataclass(frozen=True)
+class Average:
+    """The weighted mixture of some fits, each a normal distribution of the mass."""
+
+    fits: Candidates
+    median: float
+    width: float
+    """Half the distance from its 16 % to its 84 % quantile."""
+    statistical: float
+    """The error of a typical one of the fits."""
+
+
 def _weighted_median(values: Array, weights: Array) -> float:
     order = np.argsort(values)
     return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)])
+
+
+def mixture_quantiles(means: Array, errors: Array, weights: Array, shares: Array) -> Array:
+    """The values below which these shares of a mixture of normal distributions lie, by
+    bisection."""
+    low = np.full(len(shares), (means - 5 * errors).min())
+    high = np.full(len(shares), (means + 5 * errors).max())
+    for _ in range(60):
+        middle = (low + high) / 2
+        is_too_low = special.ndtr((middle[:, None] - means) / errors) @ weights < shares
+        low, high = np.where(is_too_low, middle, low), np.where(is_too_low, high, middle)
+    return middle
 
 
 def _informative(fits: Candidates) -> Candidates:
@@ -52,72 +79,101 @@ def _informative(fits: Candidates) -> Candidates:
     return fits[(fits.error <= LARGEST_ERROR_RATIO * error) | disagrees]
 
 
-def _doubts(
-    value: float, error: float, p_value: float, points: Points, nt: int, shape: MassShape
-) -> Iterator[Doubt]:
-    if value * nt < SHORTEST_LATTICE:
-        yield Doubt(
-            Reason.SHORT_LATTICE,
-            f"E·nt = {value * nt:.1f}, and below {SHORTEST_LATTICE:g} thermal states bias it by "
-            f"more than its error shows. Take nt of about {2 * math.ceil(5 / value)} or more",
-        )
-    elif not shape.is_fermion and (shape.pair_energy - value) * nt < SMALLEST_GAP:
-        yield Doubt(
-            Reason.CLOSE_STATE,
-            f"it lies near {shape.pair_energy:.2f}, and pulls the mass up. Take a longer lattice, "
-            "or a narrower one",
-        )
-    if p_value < LEAST_P_VALUE:
-        yield Doubt(
-            Reason.BAD_FIT,
-            f"the best has p = {p_value:.1g}. Check the shape and that the chains have settled, or "
-            "take a longer lattice",
-        )
-    if error > LARGEST_RELATIVE_ERROR * value:
-        yield Doubt(Reason.WEAK_SIGNAL, "take more draws")
-    if points.independent < FEWEST_DRAWS:
-        yield Doubt(Reason.FEW_DRAWS, f"only about {points.independent:.0f}. Take more")
-
-
-def _unmeasured(reason: Reason, detail: str) -> MassFit:
-    doubts = (Doubt(reason, detail),)
-    return MassFit(math.nan, math.nan, math.nan, doubts, pd.DataFrame(columns=COLUMNS))
-
-
-def _averaged(fits: Candidates, points: Points, nt: int, shape: MassShape) -> MassFit:
-    weight, best = fits.weight, int(fits.weight.argmax())
-    value = float(weight @ fits.mass)
+def average_of(fits: Candidates, points: Points, correlator: Correlator) -> Average | None:
+    """Of those fits that fix a mass. None if there are none."""
+    usable = fits.is_determined & np.isfinite(fits.penalty)
+    if correlator.shape.can_have_constant and correlator.shape.constant is not False:
+        usable &= fits.mass * correlator.nt > FLATTEST_STATE
+    if not usable.any():
+        return None
+    fits = _informative(fits[usable])
     # The fits that count move together, so their mean shows how this mass is autocorrelated.
-    statistical = points.slowness_of(weight @ fits.influence) * math.sqrt(weight @ fits.error**2)
-    spread = math.sqrt(weight @ (fits.mass - value) ** 2)
-    is_long = value * nt >= SHORTEST_LATTICE
-    thermal = shape.thermal_shift * value * math.exp(-value * nt) if is_long else 0.0
-    error = math.hypot(statistical, spread, thermal, 1e-9 * value)  # the last is rounding
-    p_value, inside = float(fits.p_value[best]), points.tau >= fits.first[best]
+    slowness = points.slowness_of(fits.weight @ fits.influence)
+    errors = np.hypot(slowness * fits.error, ROUNDING * fits.mass)
+    shares = special.ndtr(np.array([-1, 0, 1]))
+    low, median, high = mixture_quantiles(fits.mass, errors, fits.weight, shares).tolist()
+    return Average(fits, median, (high - low) / 2, _weighted_median(errors, fits.weight))
+
+
+def _best_long_fit(fits: Candidates, points: Points) -> Candidates:
+    """The one with most weight, of those whose window holds half of the signal or more."""
+    halfway = (points.tau[0] + points.signal_end) / 2
+    is_long = fits.first <= max(halfway, fits.first.min())
+    return fits[np.array([np.where(is_long, fits.penalty, np.inf).argmin()])]
+
+
+def _table(fits: Candidates) -> pd.DataFrame:
     table = pd.DataFrame({name: getattr(fits, name) for name in COLUMNS})
-    return MassFit(
-        value,
-        error,
-        p_value,
-        tuple(_doubts(value, error, p_value, points, nt, shape)),
-        table.sort_values("weight", ascending=False).reset_index(drop=True),
-        statistical,
-        spread,
-        BestFit(points.tau[inside], points.unit * fits.curve[best, inside]),
+    return table.sort_values("weight", ascending=False).reset_index(drop=True)
+
+
+def _close_state_shift(usual: Average, points: Points, correlator: Correlator) -> float:
+    """How far a state just above the ground state could move the mass, if the data leave room.
+
+    A theory that knows where its next state lies has a test of its own instead.
+    """
+    if math.isfinite(correlator.shape.pair_energy):
+        return 0.0
+    fits = all_candidates(points, correlator.nt, correlator.shape, correlator.window, close=True)
+    if fits is None:
+        return 0.0
+    fits = fits[fits.mass > usual.median / 2]  # a far lighter state only stands in for a constant
+    if (close := average_of(fits, points, correlator)) is None:
+        return 0.0
+    if close.fits.penalty.min() > usual.fits.penalty.min() + CLOSE_STATE_PENALTY:
+        return 0.0
+    return abs(close.median - usual.median) + close.width
+
+
+def _result_of(usual: Average, points: Points, correlator: Correlator) -> MassFit:
+    value, nt, shape = usual.median, correlator.nt, correlator.shape
+    prior_shift = _close_state_shift(usual, points, correlator)
+    winds = not shape.is_open and value * nt >= SHORTEST_LATTICE
+    thermal = shape.thermal_shift * value * math.exp(-value * nt) if winds else 0.0
+    best = _best_long_fit(usual.fits, points)
+    inside = (points.tau >= best.first[0]) & (points.tau <= best.last[0])
+    fit = MassFit(
+        value=value,
+        error=math.hypot(usual.width, prior_shift, thermal),
+        p_value=float(best.p_value[0]),
+        doubts=(),
+        models=_table(usual.fits),
+        statistical=usual.statistical,
+        spread=math.sqrt(max(0.0, usual.width**2 - usual.statistical**2)),
+        prior_shift=prior_shift,
+        best=BestFit(
+            points.tau[inside], points.unit * best.curve[0, inside], float(best.constant[0])
+        ),
     )
+    return replace(fit, doubts=tuple(doubts_about(fit, points, correlator)))
 
 
-def fit_mass(chains: Sequence[Array], nt: int, shape: MassShape) -> MassFit:
-    """From chains (draw, τ), with τ up to nt - 1 or already folded."""
+def _unmeasured(doubt: Doubt) -> MassFit:
+    return MassFit(math.nan, math.nan, math.nan, (doubt,), pd.DataFrame(columns=COLUMNS))
+
+
+def _fitted(correlator: Correlator) -> MassFit:
+    nt, shape, window = correlator.nt, correlator.shape, correlator.window
     cure = "take more draws, or check the shape"
-    if (points := points_of([folded(chain, nt, shape) for chain in chains])) is None:
-        return _unmeasured(Reason.NO_SIGNAL, cure)
-    if (fits := all_candidates(points, nt, shape)) is None:
+    points = points_of([folded(chain, nt, shape) for chain in correlator.chains], shape, window)
+    if points is None:
+        return _unmeasured(Doubt(Reason.NO_SIGNAL, cure))
+    if (fits := all_candidates(points, nt, shape, window)) is None:
+        if (window.first, window.last) != (None, None):
+            return _unmeasured(Doubt(Reason.NO_SIGNAL, "the window has too few points. Widen it"))
         return _unmeasured(
-            Reason.SHORT_LATTICE, f"nt = {nt} leaves too few points. Take a longer one"
+            Doubt(Reason.SHORT_LATTICE, f"nt = {nt} leaves too few points. Take a longer one")
         )
-    if not (usable := fits.is_determined & np.isfinite(fits.penalty)).any():
-        return _unmeasured(
-            Reason.NO_SIGNAL, cure + (", or take a longer lattice" if nt < 16 else "")
-        )
-    return _averaged(_informative(fits[usable]), points, nt, shape)
+    if (usual := average_of(fits, points, correlator)) is None:
+        return _unmeasured(Doubt(Reason.NO_SIGNAL, cure + ", or take a longer lattice" * (nt < 16)))
+    return _result_of(usual, points, correlator)
+
+
+def fit_mass(correlator: Correlator) -> MassFit:
+    """Its mass. Draws that lack the stated shape are fitted all the same, and not trusted."""
+    if looks_transposed(correlator.chains[0]):
+        return _unmeasured(TRANSPOSED)
+    will_be_folded = correlator.chains[0].shape[1] == correlator.nt and not correlator.shape.is_open
+    doubt = wrong_shape(correlator.chains, correlator.shape) if will_be_folded else None
+    fit = _fitted(correlator)
+    return replace(fit, doubts=(doubt,)) if doubt else fit  # other advice would not apply

@@ -13,18 +13,28 @@ import numpy as np
 
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Array
+from sdcv.statistics.mass.models import CLOSE_GAP, Model, models_for
 from sdcv.statistics.mass.points import Points
-from sdcv.statistics.mass.shapes import MassShape
-from sdcv.statistics.mass.states import HEAVIEST, LIGHTEST, Fits, Model, fit_states, models_for
+from sdcv.statistics.mass.shapes import MassShape, Window
+from sdcv.statistics.mass.states import HEAVIEST, LIGHTEST, Fits, fit_states
 
 EARLY_WINDOWS, LATE_WINDOWS = 10, 10
 """A window starts at each of the first points, and at so many more spread over the rest."""
+OPEN_SHARES = (1, 0.8, 0.6)
+"""The windows of an open correlator end after these shares of its points."""
+BLIND_GUESSES = 28
+"""The first model tries so many values of E. Its results are the starts of the others."""
 SHARP_SIGMAS = 10
 GROUND_SIGMAS, GROUND_MISMATCH = 3, 0.4
 """The data call for a ground state if its amplitude is so many errors from zero, or if it is this
 near to the whole of the last point that is known to SHARP_SIGMAS."""
 VAGUEST_MASS = 1 / 3
 """The largest relative error at which a fit still says anything."""
+LEAST_CLOSE_SHARE = 0.15
+"""With a state close above it, a ground state's amplitude is never sharp. It counts if it is at
+least this share of the last sharp point, and the other state adds the rest."""
+CONSTANT_PENALTY = 1
+"""Most correlators have no constant, so a model with one starts at the odds exp(-1/2)."""
 HOPELESS_CHI2 = 2000
 """Stands in for a χ² whose p-value is too small to compute."""
 
@@ -36,6 +46,9 @@ class Candidates:
     states: Array
     excited: Array
     thermal: Array
+    backward: Array
+    constant: Array
+    """Its value; 0 in a model that has none."""
     first: Array
     last: Array
     mass: Array
@@ -73,17 +86,30 @@ def hotelling_p_value(chi2: Array, dof: Array, independent_draws: float) -> Arra
     return special.fdtrc(dof, spare, chi2 * spare / (dof * (spare + dof - 1)))
 
 
-def _is_determined(fits: Fits, points: Points, error: Array) -> Array:
+def _is_determined(model: Model, fits: Fits, points: Points, error: Array, ends: Array) -> Array:
     last_sharp = np.flatnonzero(np.abs(points.mean) > SHARP_SIGMAS * points.errors).max(initial=0)
-    share = fits.ground[:, last_sharp] / points.mean[last_sharp]
-    is_called_for = (fits.strength > GROUND_SIGMAS) | (abs(share - 1) < GROUND_MISMATCH)
+    there = np.arange(len(ends)), np.minimum(ends - 1, last_sharp)
+    with np.errstate(all="ignore"):
+        share = fits.ground[there] / (fits.curves[there] - fits.constant)
+    if model.first_gap == CLOSE_GAP:
+        is_called_for = (share > LEAST_CLOSE_SHARE) & (share < 1)
+    else:
+        is_called_for = (fits.strength > GROUND_SIGMAS) | (abs(share - 1) < GROUND_MISMATCH)
     is_off_the_limits = (fits.mass > 1.01 * LIGHTEST) & (fits.mass < 0.99 * HEAVIEST)
     return is_called_for & is_off_the_limits & (error < VAGUEST_MASS * fits.mass)
 
 
-def _judged(model: Model, fits: Fits, points: Points, firsts: Array) -> Candidates:
-    """The fits of one model, in the windows that start at the points ``firsts``."""
-    dof = len(points.tau) - firsts - model.amplitudes - 1  # each gap has its prior
+def _hides_a_lighter_state(fits: Fits, ends: Array) -> Array:
+    """A backward term that falls with τ, and is no small correction, is itself the ground state."""
+    falls, last = fits.logs[:, -1] < fits.logs[:, 0], (np.arange(len(ends)), ends - 1)
+    rest = fits.curves[last] - fits.constant - fits.ground[last]
+    return falls & (np.abs(rest) > GROUND_MISMATCH * np.abs(fits.ground[last]))
+
+
+def _judged(model: Model, fits: Fits, points: Points, firsts: Array, ends: Array) -> Candidates:
+    """The fits of one model, in the windows from the points ``firsts`` to before ``ends``."""
+    left_out = len(points.tau) - (ends - firsts)
+    dof = ends - firsts - model.amplitudes - 1  # each gap has its prior
     chi2 = fits.chi2 + fits.prior_chi2
     p_value = hotelling_p_value(chi2, dof, points.independent)
     equivalent_chi2 = np.where(
@@ -92,19 +118,26 @@ def _judged(model: Model, fits: Fits, points: Points, firsts: Array) -> Candidat
     spare = np.maximum(points.independent - dof, 2)
     influence = fits.influence * ((spare + dof) / spare)[:, None]
     error = np.hypot(points.error_of(influence), fits.prior_error)
+    is_determined = _is_determined(model, fits, points, error, ends)
+    if model.backward:
+        is_determined &= ~_hides_a_lighter_state(fits, ends)
     return Candidates(
         states=np.full(len(firsts), model.states),
         excited=np.full(len(firsts), model.excited),
         thermal=np.full(len(firsts), model.thermal),
+        backward=np.full(len(firsts), model.backward),
+        constant=fits.constant * points.unit,
         first=points.tau[firsts],
-        last=np.full(len(firsts), points.tau[-1]),
+        last=points.tau[ends - 1],
         mass=fits.mass,
         error=error,
         chi2=chi2,
         dof=dof,
         p_value=p_value,
-        penalty=equivalent_chi2 + 2 * (model.amplitudes + model.states) + 2 * firsts,
-        is_determined=_is_determined(fits, points, error),
+        penalty=equivalent_chi2
+        + 2 * (model.amplitudes + model.energies + left_out)
+        + CONSTANT_PENALTY * model.constant,
+        is_determined=is_determined,
         influence=influence,
         curve=fits.curves,
     )
@@ -116,17 +149,30 @@ def _guesses_from(masses: Array) -> list[float]:
     return np.unique(np.r_[masses[:: 1 + len(masses) // 6], lower]).tolist()
 
 
-def all_candidates(points: Points, nt: int, shape: MassShape) -> Candidates | None:
+def _windows(count: int, shape: MassShape, window: Window) -> dict[int, Array]:
+    """For each end, the first points of the windows."""
+    starts = np.arange(max(1, count - 1) if window.first is None else 1)
+    firsts = np.union1d(starts[:EARLY_WINDOWS], starts[:: 1 + count // LATE_WINDOWS])
+    shares = OPEN_SHARES if shape.is_open and window.last is None else (1,)
+    return {max(1, round(share * count)): firsts for share in shares}
+
+
+def all_candidates(
+    points: Points, nt: int, shape: MassShape, window: Window, close: bool = False
+) -> Candidates | None:
     """None if there are too few points for any model."""
-    starts = np.arange(max(1, len(points.tau) - 1))
-    firsts = np.union1d(starts[:EARLY_WINDOWS], starts[:: 1 + len(points.tau) // LATE_WINDOWS])
-    whitening, guesses = points.whitening(firsts), np.geomspace(0.01, 5, 28).tolist()
-    found = []
-    for model in models_for(shape.is_fermion):
-        has_room = len(points.tau) - firsts - model.amplitudes - 1 >= model.states
+    windows = _windows(len(points.tau), shape, window)
+    firsts = np.concatenate(list(windows.values()))
+    ends = np.concatenate([np.full(len(some), end) for end, some in windows.items()])
+    whitening = np.concatenate([points.whitening(some, end) for end, some in windows.items()])
+    found, guesses = [], dict.fromkeys((False, True), np.geomspace(0.01, 5, BLIND_GUESSES).tolist())
+    for model in models_for(shape, close):
+        has_room = ends - firsts - model.amplitudes - 1 >= model.energies
         if has_room.any():
-            fits = fit_states(model, points.mean, points.tau, nt, whitening[has_room], guesses)
-            found.append(_judged(model, fits, points, firsts[has_room]))
-            if model.states == 1 and not model.thermal:
-                guesses = _guesses_from(fits.mass)
+            fits = fit_states(
+                model, points.mean, points.tau, nt, whitening[has_room], guesses[model.constant]
+            )
+            found.append(_judged(model, fits, points, firsts[has_room], ends[has_room]))
+            if len(guesses[model.constant]) == BLIND_GUESSES:
+                guesses[model.constant] = _guesses_from(fits.mass)
     return _joined(found) if found else None

@@ -15,13 +15,15 @@ def effective_masses(draws: Array, nt: int, shape: MassShape) -> Array:
     ``draws`` is (chain, draw, τ), and may hold NaN.
     """
     draws = folded(draws, nt, shape)
-    mean = np.nanmean(draws, axis=(0, 1))
+    mean = np.ma.masked_invalid(draws).mean(axis=(0, 1)).filled(np.nan)
     found = np.full((draws.shape[-1] - 2, 2), np.nan)
     for tau in range(len(found)):
-        sign = -1 if shape.is_fermion and tau % 2 == 0 else 1
-        if mean[tau] * mean[tau + 2] <= 0 or (sign < 0 and 2 * tau + 4 == nt):
+        sign = int(shape.mirror_signs(np.array(tau)))
+        if not mean[tau] * mean[tau + 2] > 0 or (sign and 2 * tau + 4 > nt - (sign < 0)):
             continue
-        near, far = (np.log1p(sign * np.exp(-_ENERGIES * (nt - 2 * t))) for t in (tau, tau + 2))
+        near, far = (
+            np.log1p(sign * np.exp(-_ENERGIES * max(0, nt - 2 * t))) for t in (tau, tau + 2)
+        )
         ratios, ratio = 2 * _ENERGIES + near - far, np.log(mean[tau] / mean[tau + 2])
         if ratios[0] < ratio < ratios[-1]:
             slope = np.interp(ratio, ratios, np.gradient(_ENERGIES, ratios))

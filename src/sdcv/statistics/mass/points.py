@@ -9,6 +9,7 @@ import numpy as np
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.errors import mean_of, value_and_error
+from sdcv.statistics.mass.shapes import MassShape, Window
 
 MOST_POINTS = 40
 """More would cost time and add little, since neighbouring points are strongly correlated."""
@@ -33,6 +34,8 @@ class Points:
     draws_per_independent: float
     """2 τ_int, as a median over τ."""
     unit: float
+    signal_end: int
+    """The last τ at which the correlator clearly differs from zero."""
 
     @property
     def independent(self) -> float:
@@ -58,18 +61,18 @@ class Points:
         by_chain[is_draw] = self.deviations @ influence
         return max(1.0, value_and_error(mean_of(by_chain))[1] / assumed)
 
-    def whitening(self, firsts: Array) -> Array:
+    def whitening(self, firsts: Array, end: int) -> Array:
         """(window, point, point): the inverse root of the mean's covariance, from each first point
-        on, and zero before it."""
+        to before the point ``end``, and zero elsewhere."""
         draws = len(self.deviations)
-        covariance = self.deviations.T @ self.deviations
+        covariance = self.deviations[:, :end].T @ self.deviations[:, :end]
         covariance *= self.draws_per_independent / (draws * (draws - 1))
-        floor = COVARIANCE_FLOOR * np.diag(covariance) + (COVARIANCE_FLOOR * self.mean) ** 2
+        floor = COVARIANCE_FLOOR * np.diag(covariance) + (COVARIANCE_FLOOR * self.mean[:end]) ** 2
         covariance += np.diag(floor + 1e-300)
         scale = np.sqrt(np.diag(covariance))
         # With the points reversed, a window's factor is a corner of the whole one.
         root = np.linalg.cholesky((covariance / np.outer(scale, scale))[::-1, ::-1])
-        whole = np.linalg.inv(root)[::-1, ::-1] / scale
+        whole = np.pad(np.linalg.inv(root)[::-1, ::-1] / scale, (0, len(self.tau) - end))
         is_inside = np.arange(len(self.tau)) >= firsts[:, None]
         return np.triu(whole) * is_inside[..., None]
 
@@ -83,20 +86,36 @@ def _thinned(tau: Array, most: int) -> Array:
     return tau[(2 * pairs.astype(int)[:, None] + (0, 1)).ravel()]
 
 
-def points_of(chains: Sequence[Array]) -> Points | None:
+def _turning_point(mean: Array, errors: Array) -> int:
+    """Where an open correlator stops falling: the point after which it clearly rises again."""
+    sizes, noise = (np.abs(v[:-1]) + np.abs(v[1:]) for v in (mean, errors))  # it may oscillate
+    peak = int(sizes[: 1 + len(sizes) // 3].argmax())
+    lowest = peak + int((sizes + noise)[peak:].argmin())
+    rises = (sizes - SIGNAL_SIGMAS * noise / 2)[lowest:].max() > (sizes + noise)[lowest]
+    return lowest + 1 if rises else len(mean) - 1
+
+
+def points_of(chains: Sequence[Array], shape: MassShape, window: Window) -> Points | None:
     """From folded chains (draw, τ). None if fewer than two points differ from zero."""
     draws = np.concatenate(chains)
-    mean, noise = draws.mean(axis=0), draws.std(axis=0)
-    if not len(tau := np.flatnonzero((mean != 0) | (noise != 0))):
+    mean, noise, every = draws.mean(axis=0), draws.std(axis=0), np.arange(draws.shape[1])
+    is_wanted = (every >= (window.first or 0)) & (every <= (window.last or len(every)))
+    if len(tau := every[is_wanted & np.isfinite(mean) & ((mean != 0) | (noise != 0))]) < 2:
         return None
     draws_per_independent = 2 * float(np.median(integrated_time([c[:, tau] for c in chains])))
     independent = len(draws) / draws_per_independent
-    errors = noise[tau] / math.sqrt(independent)
-    if len(clear := np.flatnonzero(np.abs(mean[tau]) > SIGNAL_SIGMAS * errors)) < 2:
+    errors = noise / math.sqrt(independent)
+    if shape.is_open and window.last is None:
+        tau = tau[: _turning_point(mean[tau], errors[tau]) + 1]
+    if len(clear := np.flatnonzero(np.abs(mean[tau]) > SIGNAL_SIGMAS * errors[tau])) < 2:
         return None
-    most = int(min(MOST_POINTS, max(FEWEST_POINTS, independent / DRAWS_PER_POINT)))
-    tau = _thinned(tau[: clear[-1] + POINTS_PAST_SIGNAL + 1], most)
+    signal_end = int(tau[clear[-1]])
+    if window.last is None:
+        tau = tau[: clear[-1] + POINTS_PAST_SIGNAL + 1]
+    tau = _thinned(tau, int(min(MOST_POINTS, max(FEWEST_POINTS, independent / DRAWS_PER_POINT))))
     unit = float(np.abs(draws[:, tau]).max())
     deviations = (draws[:, tau] - mean[tau]) / unit
     lengths = [len(chain) for chain in chains]
-    return Points(tau, mean[tau] / unit, deviations, lengths, draws_per_independent, unit)
+    return Points(
+        tau, mean[tau] / unit, deviations, lengths, draws_per_independent, unit, signal_end
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -14,6 +15,8 @@ from sdcv.statistics.formatting import with_error
 class Reason(StrEnum):
     """Why a mass is not trusted, in a few words."""
 
+    WRONG_SHAPE = "the correlator does not have the stated symmetry"
+    TRANSPOSED = "the data look transposed"
     SHORT_LATTICE = "the lattice is too short for this mass"
     CLOSE_STATE = "an excited state is too close to separate"
     BAD_FIT = "no model fits"
@@ -28,19 +31,29 @@ class Doubt:
 
     reason: Reason
     detail: str
+    """With a place like ``{nt}`` for each of the options."""
+    options: Mapping[str, int | str] = field(default_factory=dict)
+    """What to give, as a cure."""
 
-    def __str__(self) -> str:
-        return f"{self.reason}: {self.detail}"
+    def text(self, as_flags: bool = False) -> str:
+        """With its options spelt for the command line, or else for Python."""
+        spelt = {
+            name: f"--{name} {value}" if as_flags else f"{name}={value!r}"
+            for name, value in self.options.items()
+        }
+        return f"{self.reason}: {self.detail.format(**spelt)}"
 
 
 @dataclass(frozen=True)
 class BestFit:
-    """The fit with most weight."""
+    """The fit with most weight, of those whose window covers half of the signal."""
 
     tau: Array
     """The points in its window."""
     curve: Array
     """Its values there."""
+    constant: float = 0.0
+    """Its constant, if it has one."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +62,10 @@ class MassFit:
 
     value: float
     error: float
-    """In all: ``statistical``, ``spread`` and the thermal shift, added in quadrature."""
+    """In all: ``statistical``, ``spread``, ``prior_shift`` and the thermal shift, added in
+    quadrature."""
     p_value: float
-    """That of the fit with most weight."""
+    """That of the best fit in a long window, so it tells whether the model describes the data."""
     doubts: tuple[Doubt, ...]
     """Why it is not trusted, the gravest first."""
     models: pd.DataFrame = field(repr=False, compare=False)
@@ -59,6 +73,8 @@ class MassFit:
     statistical: float = field(default=math.nan, repr=False, compare=False)
     spread: float = field(default=math.nan, repr=False, compare=False)
     """Between the models."""
+    prior_shift: float = field(default=math.nan, repr=False, compare=False)
+    """How far a state close above it could move it, if the data leave room for one."""
     best: BestFit | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -69,14 +85,20 @@ class MassFit:
     @property
     def warning(self) -> str:
         """Why it is not trusted and what to do; empty if it is trusted."""
-        return ". Also, ".join(map(str, self.doubts))
+        return ". Also, ".join(doubt.text() for doubt in self.doubts)
 
     @property
     def reason(self) -> str:
         """The gravest doubt in a few words; empty if it is trusted."""
         return str(self.doubts[0].reason) if self.doubts else ""
 
-    def __str__(self) -> str:
+    def text(self, as_flags: bool = False) -> str:
+        """In one line. Its advice names flags of the command line, or else arguments."""
         shown = with_error(self.value, self.error)
         shown += f", p = {self.p_value:.2g}" if math.isfinite(self.p_value) else ""
-        return shown + (f", not trusted: {self.warning}" if self.warning else "")
+        shown += ", with a constant" if self.best and self.best.constant else ""
+        warning = ". Also, ".join(doubt.text(as_flags) for doubt in self.doubts)
+        return shown + (f", not trusted: {warning}" if warning else "")
+
+    def __str__(self) -> str:
+        return self.text()

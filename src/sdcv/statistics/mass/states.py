@@ -1,61 +1,18 @@
-"""Sums of states fitted to a folded correlator: many models at once, amplitudes solved linearly.
-
-A state of energy E adds exp(-Eτ) + exp(-E(nt-τ)), with a minus sign for a fermion on even τ.
-"""
+"""One model fitted in many windows at once, with its amplitudes solved linearly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sdcv.lattice.arrays import Array
+from sdcv.statistics.mass.models import Model, Terms
 
-GAP, GAP_WIDTH = 0.4, 0.5
-"""The prior on each gap between states: log gap = log 0.4 ± 0.5."""
 LIGHTEST, HEAVIEST = 1e-3, 8.0
 ITERATIONS = 25
-
-
-@dataclass(frozen=True)
-class Model:
-    """A ground state, and a letter for each ``excited`` one: it is smooth (s), oscillates as (-1)^τ
-    (o), or has both amplitudes (b). A fermion's states all have both."""
-
-    fermion: bool
-    excited: str
-    thermal: bool
-
-    @property
-    def states(self) -> int:
-        """How many energies are fitted."""
-        return 1 + len(self.excited)
-
-    @property
-    def amplitudes(self) -> int:
-        """How many are solved for."""
-        return (1 + self.fermion) * (1 + self.thermal) + len(self.excited) + self.excited.count("b")
-
-    def design(self, logs: Array, tau: Array, nt: int) -> Array:
-        """(fit, τ, amplitude), from the logarithms (fit, state) of E and of the gaps above it."""
-        energies = np.cumsum(np.exp(logs), axis=1)[:, None, :]
-        even = (tau % 2 == 0)[:, None] * np.ones((len(logs), 1, 1))
-        sign = 1 - 2 * even * self.fermion
-        shapes = np.exp(-energies * tau[:, None]) + sign * np.exp(-energies * (nt - tau[:, None]))
-        if self.fermion:
-            thermal = [even * (nt / 2 - tau[:, None]), 1 - even]
-            parts = [shapes[..., :1] * even, shapes[..., :1] * (1 - even)]
-        else:
-            thermal, parts = [2 * even - 1], [shapes[..., :1]]
-        factors = {"s": [1], "o": [2 * even - 1], "b": [even, 1 - even]}
-        for state, kind in enumerate(self.excited, 1):
-            parts += [shapes[..., state : state + 1] * factor for factor in factors[kind]]
-        return np.concatenate(parts + thermal * self.thermal, axis=2)
-
-
-def models_for(fermion: bool) -> list[Model]:
-    """One to three states, or four for a boson, with and without thermal terms."""
-    towers = ("", "b", "bb") if fermion else ("", "s", "o", "b", "ss", "so", "os", "bb", "sss")
-    return [Model(fermion, excited, thermal) for excited in towers for thermal in (False, True)]
+CONVERGED = 1e-3
+"""A fit is done when its next step would lower χ² by less."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +31,7 @@ class Fits:
     curves: Array
     ground: Array
     """The ground state's part of the curves."""
+    constant: Array
 
     @property
     def mass(self) -> Array:
@@ -81,86 +39,101 @@ class Fits:
         return np.exp(self.logs[:, 0])
 
 
+class _Solution(NamedTuple):
+    """The best amplitudes at some energies."""
+
+    residuals: Array
+    """Whitened, and followed by the priors'."""
+    amplitudes: Array
+    q: Array
+    r_inverse: Array
+    """Of the whitened terms' QR decomposition."""
+
+    @property
+    def cost(self) -> Array:
+        """χ² with the priors."""
+        return np.nan_to_num((self.residuals**2).sum(axis=1), nan=np.inf)
+
+
 class _Problem:
-    """``whiten`` (fit, τ, τ) makes a window's residuals independent, and is zero outside it."""
+    """A whitening (fit, τ, τ) makes a window's residuals independent, and is zero outside it."""
 
-    def __init__(self, model: Model, mean: Array, tau: Array, nt: int, whiten: Array) -> None:
-        self.model, self.tau, self.nt, self.whiten = model, tau, nt, whiten
-        self.data = whiten @ mean
+    def __init__(self, model: Model, mean: Array, tau: Array, nt: int) -> None:
+        self.terms, self.mean = Terms(model, tau, nt), mean
+        self.centres, self.widths = model.priors
 
-    def solved(self, logs: Array) -> tuple[Array, Array, Array, Array]:
-        """Residuals with the priors', amplitudes, and the design's Q and R⁻¹."""
-        design = self.whiten @ self.model.design(logs, self.tau, self.nt)
-        scale = np.abs(design).max(axis=1, keepdims=True) + 1e-280
-        q, r = np.linalg.qr(design / scale)
-        inverse = np.linalg.inv(r + 1e-15 * np.eye(r.shape[1])) / scale.swapaxes(1, 2)
-        overlap = (self.data[:, None] @ q)[:, 0]
-        rest = self.data - (q @ overlap[..., None])[..., 0]
-        priors = (np.log(GAP) - logs[:, 1:]) / GAP_WIDTH
-        return np.hstack([rest, priors]), (inverse @ overlap[..., None])[..., 0], q, inverse
+    def solved(self, logs: Array, whitening: Array) -> _Solution:
+        terms, data = whitening @ self.terms.at(logs), whitening @ self.mean
+        scale = np.abs(terms).max(axis=1, keepdims=True) + 1e-280
+        q, r = np.linalg.qr(terms / scale)
+        r_inverse = np.linalg.inv(r + 1e-15 * np.eye(r.shape[1])) / scale.swapaxes(1, 2)
+        overlap = (data[:, None] @ q).swapaxes(1, 2)
+        priors = (self.centres - logs[:, 1:]) / self.widths
+        residuals = np.hstack([data - (q @ overlap)[..., 0], priors])
+        return _Solution(residuals, (r_inverse @ overlap)[..., 0], q, r_inverse)
 
-    def slopes(self, logs: Array, amplitudes: Array, q: Array) -> tuple[Array, Array]:
+    def slopes(self, logs: Array, whitening: Array, solution: _Solution) -> tuple[Array, Array]:
         """The whitened curve's derivatives by ``logs``; and their part that amplitudes cannot
         absorb, with the priors' rows below."""
-        states, step = logs.shape[1], 1e-5
-        moved = [
-            (
-                self.model.design(logs + shift, self.tau, self.nt)
-                - self.model.design(logs - shift, self.tau, self.nt)
-            )
-            @ amplitudes[..., None]
-            for shift in step * np.eye(states)
+        whole, q = whitening @ self.terms.slopes(logs, solution.amplitudes), solution.q
+        priors = np.eye(logs.shape[1])[1:] / self.widths[:, None]
+        rows = [
+            whole - q @ (q.swapaxes(1, 2) @ whole),
+            np.broadcast_to(priors, (len(logs), *priors.shape)),
         ]
-        whole = self.whiten @ np.concatenate(moved, axis=2) / (2 * step)
-        priors = np.broadcast_to(np.eye(states)[1:] / GAP_WIDTH, (len(logs), states - 1, states))
-        return whole, np.concatenate([whole - q @ (q.swapaxes(1, 2) @ whole), priors], axis=1)
-
-    def cost(self, logs: Array) -> Array:
-        """χ² with the priors."""
-        return np.nan_to_num((self.solved(logs)[0] ** 2).sum(axis=1), nan=np.inf)
+        return whole, np.nan_to_num(np.concatenate(rows, axis=1), posinf=0, neginf=0)
 
 
-def _descend(problem: _Problem, logs: Array) -> Array:
-    """Gauss-Newton steps, each shortened for the fits that it would make worse."""
-    reach = np.ones(len(logs))
+def _descend(problem: _Problem, logs: Array, whitening: Array) -> Array:
+    """Gauss-Newton steps, each shortened after one that made its fit worse."""
+    logs, reach, moving = logs.copy(), np.ones(len(logs)), np.arange(len(logs))
+    solution = problem.solved(logs, whitening)
     for _ in range(ITERATIONS):
-        residuals, amplitudes, q, _ = problem.solved(logs)
-        slopes = np.nan_to_num(problem.slopes(logs, amplitudes, q)[1], posinf=0, neginf=0)
-        step = np.nan_to_num((np.linalg.pinv(slopes, 1e-13) @ residuals[..., None])[..., 0])
-        if (reach * ((slopes @ step[..., None]) ** 2).sum(axis=(1, 2)) < 1e-3).all():
+        here = _Solution(*(part[moving] for part in solution))
+        slopes = problem.slopes(logs[moving], whitening[moving], here)[1]
+        step = np.nan_to_num((np.linalg.pinv(slopes, 1e-13) @ here.residuals[..., None])[..., 0])
+        goes_on = reach[moving] * ((slopes @ step[..., None]) ** 2).sum(axis=(1, 2)) >= CONVERGED
+        if not goes_on.any():
             break
-        step *= (reach / np.maximum(1, 2 * np.abs(step).max(axis=1)))[:, None]
-        trial = np.clip(logs + step, np.log(LIGHTEST), np.log(HEAVIEST))
-        better = problem.cost(trial) < (residuals**2).sum(axis=1)
-        logs = np.where(better[:, None], trial, logs)
-        reach = np.where(better, np.minimum(1, 2 * reach), reach / 4)
+        moving, step = moving[goes_on], step[goes_on]
+        step *= (reach[moving] / np.maximum(1, 2 * np.abs(step).max(axis=1)))[:, None]
+        trial = np.clip(logs[moving] + step, np.log(LIGHTEST), np.log(HEAVIEST))
+        there = problem.solved(trial, whitening[moving])
+        better = there.cost < here.cost[goes_on]
+        for old, new in zip((logs, *solution), (trial, *there), strict=True):
+            old[moving[better]] = new[better]
+        reach[moving] = np.where(better, np.minimum(1, 2 * reach[moving]), reach[moving] / 4)
     return logs
 
 
 def fit_states(
-    model: Model, mean: Array, tau: Array, nt: int, whiten: Array, guesses: Sequence[float]
+    model: Model, mean: Array, tau: Array, nt: int, whitening: Array, guesses: Sequence[float]
 ) -> Fits:
     """Each window starts from whichever of the ``guesses`` for E suits it best."""
-    problem = _Problem(model, mean, tau, nt, whiten)
-    starts = np.full((len(guesses), len(whiten), model.states), np.log(GAP))
-    starts[..., 0] = np.log(guesses)[:, None]
+    problem, count = _Problem(model, mean, tau, nt), len(tau)
+    starts = np.empty((len(guesses), len(whitening), model.energies))
+    starts[..., 0], starts[..., 1:] = np.log(guesses)[:, None], problem.centres
     with np.errstate(all="ignore"):
-        best = np.argmin([problem.cost(start) for start in starts], axis=0)
-        logs = _descend(problem, starts[best, np.arange(len(whiten))])
-        residuals, amplitudes, q, inverse = problem.solved(logs)
-        whole, slopes = problem.slopes(logs, amplitudes, q)
-        response = np.linalg.pinv(np.nan_to_num(slopes, posinf=0, neginf=0), 1e-13)
-        dragged = inverse @ (q.swapaxes(1, 2) @ whole) @ response
-        errors = np.sqrt((inverse**2).sum(axis=2) + (dragged**2).sum(axis=2))
-        of_mass, count = np.exp(logs[:, :1]) * response[:, 0], len(tau)
-        ground, terms = slice(1 + model.fermion), model.design(logs, tau, nt) * amplitudes[:, None]
+        best = np.argmin([problem.solved(start, whitening).cost for start in starts], axis=0)
+        logs = _descend(problem, starts[best, np.arange(len(whitening))], whitening)
+        residuals, amplitudes, q, r_inverse = solution = problem.solved(logs, whitening)
+        whole, slopes = problem.slopes(logs, whitening, solution)
+        response = np.linalg.pinv(slopes, 1e-13)  # of the logs, to the whitened data and the priors
+        mass_response = np.exp(logs[:, :1]) * response[:, 0]
+        through_energies = r_inverse @ (q.swapaxes(1, 2) @ whole) @ response
+        amplitude_errors = np.sqrt((r_inverse**2).sum(axis=2) + (through_energies**2).sum(axis=2))
+        ground, terms = (
+            slice(1 + model.shape.is_fermion),
+            problem.terms.at(logs) * amplitudes[:, None],
+        )
         return Fits(
-            logs,
-            (residuals[:, :count] ** 2).sum(axis=1),
-            (residuals[:, count:] ** 2).sum(axis=1),
-            (of_mass[:, None, :count] @ whiten)[:, 0],
-            np.linalg.norm(of_mass[:, count:], axis=1),
-            np.abs(amplitudes / errors)[:, ground].max(axis=1),
-            terms.sum(axis=2),
-            terms[..., ground].sum(axis=2),
+            logs=logs,
+            chi2=(residuals[:, :count] ** 2).sum(axis=1),
+            prior_chi2=(residuals[:, count:] ** 2).sum(axis=1),
+            influence=(mass_response[:, None, :count] @ whitening)[:, 0],
+            prior_error=np.linalg.norm(mass_response[:, count:], axis=1),
+            strength=np.abs(amplitudes / amplitude_errors)[:, ground].max(axis=1),
+            curves=terms.sum(axis=2),
+            ground=terms[..., ground].sum(axis=2),
+            constant=amplitudes[:, -1] * model.constant,
         )

@@ -65,13 +65,14 @@ class ScalarTheory(Theory):
 
     @property
     def observables(self) -> Mapping[str, Observable]:
+        can_break_symmetry = self.model.mass2 < 0
         scalar = Observable(
             column="correlator",
             measure=correlator,
             variates=lambda count: self._ladder,
             columns=LADDER,
             fit=partial(fit_by_momentum, nt=self.model.shape[0]),
-            mass_shape=MassShape("boson"),
+            mass_shape=MassShape("boson", constant=None if can_break_symmetry else False),
         )
         return {"scalar": scalar}
 

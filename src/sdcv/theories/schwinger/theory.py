@@ -99,7 +99,7 @@ class SchwingerTheory(Theory):
             companions=("plaquette", "condensate"),
             usable_ladder=topology.trusted_ladder,
             fit=partial(cross_fit, fit=guarded_fit),
-            mass_shape=MassShape("boson"),
+            mass_shape=MassShape("boson", constant=False),
         )
         return {"pion": pion}
 

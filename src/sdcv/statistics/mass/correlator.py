@@ -1,0 +1,86 @@
+"""Draws of a correlator with all that is stated about them, and the options checked."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+
+import numpy as np
+
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.mass.shapes import SHAPES, MassShape, Window
+
+FEWEST_TAUS = 4
+
+
+@dataclass(frozen=True)
+class Correlator:
+    """What a mass is fitted to."""
+
+    chains: Sequence[Array]
+    """Each (draw, τ), with τ from 0. A τ that was not measured is NaN in every draw."""
+    nt: int
+    """The lattice's extent. Draws with fewer τ are not folded."""
+    shape: MassShape
+    window: Window = Window()
+
+
+@dataclass(frozen=True)
+class MassOptions:
+    """What a user may state, as for ``sdcv.fit_mass``. None keeps what is known or chosen."""
+
+    shape: str | None = None
+    nt: int | None = None
+    constant: bool | None = None
+    first: int | None = None
+    last: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.shape is not None and self.shape not in SHAPES:
+            raise InputError(f"shape is one of {', '.join(map(repr, SHAPES))}, not {self.shape!r}")
+        for name in ("nt", "first", "last"):
+            value = getattr(self, name)
+            if value is not None and (
+                isinstance(value, bool) or not isinstance(value, Integral) or value < 0
+            ):
+                raise InputError(f"{name} must be a whole number of zero or more, not {value!r}")
+        if self.constant is not None and not isinstance(self.constant, bool | np.bool_):
+            raise InputError(f"constant is True, False or None, not {self.constant!r}")
+
+    def _shape(self, known: MassShape | None) -> MassShape:
+        if self.shape is not None:
+            known = replace(known, name=self.shape) if known else MassShape(self.shape)
+        if known is None:
+            raise InputError(
+                "these draws do not say what they are: give a shape, one of "
+                f"{', '.join(map(repr, SHAPES))}"
+            )
+        if self.constant and not known.can_have_constant:
+            raise InputError(f"the symmetry of the shape {known.name!r} forbids a constant")
+        return known if self.constant is None else replace(known, constant=bool(self.constant))
+
+    def applied(
+        self, chains: Sequence[Array], nt: int | None = None, shape: MassShape | None = None
+    ) -> Correlator:
+        """To chains (draw, τ), of which ``nt`` and the ``shape`` may be known already."""
+        shape, length = self._shape(shape), chains[0].shape[1]
+        nt = int(self.nt if self.nt is not None else nt or length)
+        if nt < length:
+            raise InputError(f"nt = {nt} is less than the {length} values of each draw")
+        if nt < FEWEST_TAUS or (shape.is_fermion and nt % 2):
+            raise InputError(f"nt must be {FEWEST_TAUS} or more, and even for a fermion, not {nt}")
+        is_folded = length == nt and not shape.is_open
+        end = nt // 2 if is_folded else length - 1
+        first, last = self.first or 0, end if self.last is None else self.last
+        if is_folded and self.last is not None and end < last <= nt - first:
+            last = end  # the mirror image of the rest
+        if (self.first, self.last) != (None, None) and not first + 2 <= last <= end:
+            raise InputError(
+                f"the window from τ = {first} to {last} must hold 3 points or more, and end by "
+                f"τ = {end}" + ", since the correlator is folded there" * is_folded
+            )
+        return Correlator(
+            chains, nt, shape, Window(self.first, None if self.last is None else last)
+        )

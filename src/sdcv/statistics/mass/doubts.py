@@ -1,0 +1,63 @@
+"""When a fitted mass is not to be trusted."""
+
+import math
+from collections.abc import Iterator
+
+from sdcv.statistics.mass.correlator import Correlator
+from sdcv.statistics.mass.points import Points
+from sdcv.statistics.mass.result import Doubt, MassFit, Reason
+
+SHORTEST_LATTICE = 7.0
+"""The least E·nt. Below it, exact results show confident, wrong masses."""
+SHORTEST_DECAY = 2.0
+"""The least E·Δτ over the points of an open correlator, which has no thermal states."""
+SMALLEST_GAP = 6.0
+"""The least gap·nt. Fits to free correlators with a closer state come out high, at a good χ²."""
+LEAST_P_VALUE = 1e-3
+LARGEST_RELATIVE_ERROR = 0.25
+"""Beyond this the error is no longer that of a straight line through the fit."""
+FEWEST_DRAWS = 25
+"""With fewer independent ones, the error of the error is over 15 %."""
+
+
+def _about_the_extent(mass: float, points: Points, correlator: Correlator) -> Iterator[Doubt]:
+    nt, shape = correlator.nt, correlator.shape
+    if shape.is_open:
+        if (decay := mass * (points.tau[-1] - points.tau[0])) < SHORTEST_DECAY:
+            yield Doubt(
+                Reason.SHORT_LATTICE,
+                f"the state falls by only exp(-{decay:.1f}) over the points that can be fitted. "
+                "Take more τ, or more draws",
+            )
+    elif mass * nt < SHORTEST_LATTICE:
+        yield Doubt(
+            Reason.SHORT_LATTICE,
+            f"E·nt = {mass * nt:.1f}, and below {SHORTEST_LATTICE:g} thermal states bias it by "
+            f"more than its error shows. Take nt of about {2 * math.ceil(5 / mass)} or more",
+        )
+    elif not shape.is_fermion and (shape.pair_energy - mass) * nt < SMALLEST_GAP:
+        yield Doubt(
+            Reason.CLOSE_STATE,
+            f"it lies near {shape.pair_energy:.2f}, and pulls the mass up. Take a longer lattice, "
+            "or a narrower one",
+        )
+
+
+def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterator[Doubt]:
+    """Each reason, the gravest first."""
+    yield from _about_the_extent(fit.value, points, correlator)
+    if fit.p_value < LEAST_P_VALUE:
+        cure = (
+            "start the window later"
+            if correlator.window.first is not None
+            else "take a longer lattice"
+        )
+        yield Doubt(
+            Reason.BAD_FIT,
+            f"the best has p = {fit.p_value:.1g}. Check the shape and that the chains have "
+            f"settled, or {cure}",
+        )
+    if fit.error > LARGEST_RELATIVE_ERROR * fit.value:
+        yield Doubt(Reason.WEAK_SIGNAL, "take more draws")
+    if points.independent < FEWEST_DRAWS:
+        yield Doubt(Reason.FEW_DRAWS, f"only about {points.independent:.0f}. Take more")

@@ -1,0 +1,119 @@
+"""Correlators as other people store them."""
+
+import numpy as np
+import pyerrors as pe
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import norm
+from support import SIGMAS, autoregressive
+
+import sdcv
+from sdcv.statistics.mass.average import mixture_quantiles
+from sdcv.statistics.mass.models import Model, Terms
+from sdcv.statistics.mass.shapes import MassShape
+
+NT = 40
+TAU = np.arange(NT)
+
+
+def decay(*energies, back=1):
+    return sum(np.exp(-energy * TAU) + back * np.exp(-energy * (NT - TAU)) for energy in energies)
+
+
+def noisy(mean, seed=0, draws=400, noise=0.05):
+    return mean * (1 + noise * autoregressive(np.random.default_rng(seed), (NT, draws), 0.85).T)
+
+
+def assert_right(fit, mass, largest_error=0.005):
+    assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < SIGMAS * largest_error, str(
+        fit
+    )
+
+
+MESON = noisy(decay(0.35, 0.8))
+BARYON = noisy(decay(0.7, 1.2, back=0) + np.exp(-0.5 * (NT - TAU)))
+ODD = noisy(decay(0.35, 0.8, back=-1))
+
+
+@pytest.mark.parametrize(
+    ("draws", "advice", "options", "mass"),
+    [
+        (BARYON, "shape='open'", {"shape": "open"}, 0.7),
+        (ODD, "shape='odd'", {"shape": "odd"}, 0.35),
+        (MESON[:, : NT // 2 + 1], f"nt={NT}", {"shape": "boson", "nt": NT}, 0.35),
+    ],
+)
+def test_a_wrong_shape_names_the_option_that_fits(draws, advice, options, mass):
+    fit = sdcv.fit_mass(draws, shape="boson")
+    assert not fit.trusted and advice in fit.warning and "too short" not in fit.warning
+    assert_right(sdcv.fit_mass(draws, **options), mass)
+
+
+def test_transposed_draws_are_recognised():
+    assert "transposed" in sdcv.fit_mass(MESON[:60].T, shape="boson").warning
+
+
+@pytest.mark.parametrize(("offset", "constant"), [(2e-4, None), (-3e-4, None), (0.5, True)])
+def test_a_constant_does_not_move_the_mass(offset, constant):
+    fit = sdcv.fit_mass(MESON + offset, shape="boson", constant=constant)
+    assert_right(fit, 0.35)
+    assert fit.best.constant == pytest.approx(offset, rel=0.1)
+
+
+def test_close_states_are_not_trusted_and_far_off():
+    fits = [
+        sdcv.fit_mass(noisy(decay(0.35, 0.43, 0.9), n, 1000, 0.2), shape="boson") for n in range(4)
+    ]
+    assert not [str(fit) for fit in fits if fit.trusted and abs(fit.value - 0.35) > 3 * fit.error]
+
+
+def test_a_window_by_hand_is_the_only_one():
+    fit = sdcv.fit_mass(MESON, shape="boson", first=6, last=17)
+    assert set(fit.models["first"]) == {6} and set(fit.models["last"]) == {17}
+    assert_right(fit, 0.35, 0.01)
+
+
+def test_the_p_value_sees_a_misfit_that_the_tail_does_not_have():
+    bumps = 1 + 0.1 * np.sin(np.minimum(TAU, NT - TAU) ** 2) * (abs(TAU - NT // 2) > 5)
+    assert sdcv.fit_mass(MESON * bumps, shape="boson").p_value < 1e-3
+
+
+def test_complex_draws_and_a_corr_with_no_contact_term_give_the_same_mass():
+    options, draws = {"shape": "boson", "constant": False}, MESON.copy()
+    draws[:, 0] = np.nan
+    corr = pe.Corr([None, *(np.array([pe.Obs([one], ["run"])]) for one in MESON.T[1:])])
+    expected = sdcv.fit_mass(draws, **options)
+    assert_right(expected, 0.35)
+    for other in (draws + 0j, 1j * draws, corr):
+        assert sdcv.fit_mass(other, **options).value == pytest.approx(expected.value, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"nt": 20}, {"first": 19}, {"first": -1}, {"last": 2.5}, {"shape": "odd", "constant": True}],
+)
+def test_impossible_options_are_refused(options):
+    with pytest.raises(sdcv.InputError):
+        sdcv.fit_mass(MESON, **{"shape": "boson"} | options)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(MassShape("fermion"), "b", thermal=True),
+        Model(MassShape("boson"), "so", constant=True),
+        Model(MassShape("open"), "s", backward=True),
+    ],
+)
+def test_slopes_against_finite_differences(model):
+    rng, terms = np.random.default_rng(0), Terms(model, np.arange(12), 24)
+    logs, amplitudes = rng.normal(-1, 0.3, (1, model.energies)), rng.normal(size=model.amplitudes)
+    steps = 1e-6 * np.eye(model.energies)
+    expected = (terms.at(logs + steps) - terms.at(logs - steps)) @ amplitudes / 2e-6
+    assert_allclose(terms.slopes(logs, amplitudes[None])[0], expected.T, atol=1e-7)
+
+
+def test_the_quantiles_of_a_mixture():
+    means, errors, weights = np.array([[0.3, 0.5], [0.01, 0.2], [0.7, 0.3]])
+    found = mixture_quantiles(means, errors, weights, np.array([0.16, 0.5, 0.84]))
+    assert_allclose(norm.cdf(found[:, None], means, errors) @ weights, [0.16, 0.5, 0.84])
