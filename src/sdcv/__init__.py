@@ -11,8 +11,9 @@ from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroM
 if TYPE_CHECKING:
     from sdcv.api.files import load, save
     from sdcv.api.mass import fit_mass
+    from sdcv.api.scalar import improve_correlator
     from sdcv.api.schwinger import Schwinger
-    from sdcv.api.theory import improve, improve_correlator, improve_with_variates
+    from sdcv.api.theory import improve, improve_with_variates
     from sdcv.api.thirring import Thirring
     from sdcv.pipeline.summary import summarize, to_pyerrors
 
@@ -42,7 +43,7 @@ _HOMES = {
     "Thirring": "sdcv.api.thirring",
     "fit_mass": "sdcv.api.mass",
     "improve": "sdcv.api.theory",
-    "improve_correlator": "sdcv.api.theory",
+    "improve_correlator": "sdcv.api.scalar",
     "improve_with_variates": "sdcv.api.theory",
     "load": "sdcv.api.files",
     "save": "sdcv.api.files",

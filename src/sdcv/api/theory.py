@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +12,7 @@ from sdcv.api.inputs import as_chains, as_draws, with_warnings
 from sdcv.api.supplied import Supplied, is_constrained, traces
 from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array, Block, joined_blocks
+from sdcv.lattice.arrays import Array
 from sdcv.lattice.basis import full_basis, invariant_basis
 from sdcv.lattice.fields import FieldSpace
 from sdcv.lattice.values import as_real, finite
@@ -21,14 +20,8 @@ from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.estimate import BASIS_FITS, require_method
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.screen import Draws
-from sdcv.sampling.progress import slices
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory
-from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.splits import DEFAULT_FRACTION
-from sdcv.theories.observable import Observable
-from sdcv.theories.scalar.action import correlator
-from sdcv.theories.scalar.fit import fit_by_momentum
-from sdcv.theories.scalar.variates import composite_variates
 
 Given = ArrayLike | Sequence[Array]
 """One chain with its draws on axis 0, or a list of such chains."""
@@ -50,9 +43,10 @@ def _observables(observable: Given, chains: Sequence[Array]) -> list[Array]:
     return [chain.reshape(len(chain), -1) for chain in values]
 
 
-def _with_gradient(
+def with_gradient(
     fields: Given, gradient: Given, lattice_axis: int
 ) -> tuple[list[Array], list[Array]]:
+    """Both as chains of the same shapes."""
     chains, forces = as_chains(fields, "fields", as_real), as_chains(gradient, "gradient", as_real)
     shapes = [[chain.shape for chain in side] for side in (chains, forces)]
     if shapes[0] != shapes[1]:
@@ -114,7 +108,7 @@ def improve(
     """
     require_method(method, BASIS_FITS)
     functions = _local_functions(g)
-    chains, forces = _with_gradient(fields, gradient, 1 + components)
+    chains, forces = with_gradient(fields, gradient, 1 + components)
     draws = as_draws("fields", chains, gradient=forces, observable=_observables(observable, chains))
     shape = chains[0].shape[1:] if components else (1, *chains[0].shape[1:])
     count = len(functions) * math.prod(shape) * (shape[0] if invariant else math.prod(shape))
@@ -175,49 +169,3 @@ def improve_with_variates(
     settings = {"ridge": ridge, "train_fraction": train_fraction}
     task = pipeline.Task(theory, space, method, measure, settings=settings)
     return with_warnings(pipeline.improve(task, draws, ensemble=ensemble))
-
-
-def _composites(fields: Array, gradient: Array, unit: float) -> Block:
-    """All that is measured on some draws of a real field. ``unit`` is about the field's size."""
-    ladder = composite_variates(fields / unit, unit * gradient)
-    basis = ladder[..., :2]
-    measured = {"correlator": correlator(fields), "correlator_variates": ladder, "basis": basis}
-    return measured | traces([(fields, 1.0)], gradient, basis)
-
-
-def improve_correlator(
-    fields: Given, gradient: Given, *, ensemble: str | None = None
-) -> xr.Dataset:
-    """Improve the zero-momentum correlator of a real scalar field, for any action.
-
-    Args:
-        fields: draws (draw, nt, *space) on a periodic lattice, or a list of such chains.
-        gradient: ∂S/∂φ on those draws, in the same shape.
-        ensemble: a name under which pyerrors correlates results on the same draws.
-
-    Returns:
-        The estimates of C(τ) = (1/V) Σ_t Φ(t) Φ(t+τ) for τ from 0 to nt/2, Φ being a slice's sum.
-    """
-    chains, forces = _with_gradient(fields, gradient, 1)
-    space = FieldSpace(chains[0].shape[1:])
-    # A power of two changes no digit, and keeps high powers of φ in range whatever its units.
-    unit = (
-        2.0 ** np.frexp(np.nanmedian(np.abs(chains[0]).reshape(len(chains[0]), -1).max(axis=1)))[1]
-    )
-
-    def measure(chain: Draws) -> Measurements:
-        parts = slices(len(chain.fields), max(1, 2**15 // space.size))
-        blocks = [
-            _composites(chain.fields[part], chain.beside["gradient"][part], unit) for part in parts
-        ]
-        return Measurements.of(joined_blocks(blocks))
-
-    nt = space.extents[0]
-    observable = Observable(
-        "correlator", fit=partial(fit_by_momentum, nt=nt), mass_shape=MassShape("boson")
-    )
-    theory = Supplied(True, is_constrained(chains[0]), "scalar", observable, {"nt": nt})
-    task = pipeline.Task(theory, space, "generator", measure)
-    return with_warnings(
-        pipeline.improve(task, as_draws("fields", chains, gradient=forces), ensemble=ensemble)
-    )

@@ -6,6 +6,7 @@ from scipy.stats import binom
 from support import SIGMAS, scalar_draws
 
 import sdcv
+from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.theories.scalar.action import Scalar
 from sdcv.theories.scalar.variates import composite_variates
 
@@ -14,10 +15,10 @@ def improved(model, fields, unit=1.0):
     return sdcv.improve_correlator(unit * fields, model.action_gradient(fields) / unit)
 
 
-def exact_chain(model):
+def exact_chain(model, external_field=0.0):
     """C(τ) in one dimension, from the transfer matrix on a grid."""
     (nt,), x = model.shape, np.linspace(-5, 5, 301)
-    weight = np.exp(-(model.mass2 * x**2 / 2 + model.quartic * x**4 / 24) / 2)
+    weight = np.exp(-(model.mass2 * x**2 / 2 + model.quartic * x**4 / 24 - external_field * x) / 2)
     values, vectors = np.linalg.eigh(
         np.outer(weight, weight) * np.exp(-(np.subtract.outer(x, x) ** 2) / 2)
     )
@@ -72,3 +73,34 @@ def test_three_dimensions_in_any_units():
     assert_allclose(scaled["improved"] / 9e-42, result["improved"], atol=1e-6)
     with pytest.raises(sdcv.ZeroMeanError):
         sdcv.improve_correlator(fields, 1.2 * model.action_gradient(fields))
+
+
+def test_a_chain_in_an_external_field_against_its_transfer_matrix():
+    model, h, rng = Scalar((20,), 0.5, 6.0), 0.6, np.random.default_rng(1)
+    action = (
+        lambda phi: float(model.action(phi[None])[0] - h * phi.sum()),
+        lambda phi: model.action_gradient(phi[None])[0] - h,
+    )
+    kernel, fields = HybridMonteCarlo(lambda *_: action, 1.3, False), [np.zeros(20)]
+    kernel.steps = 4
+    for _ in range(3100):
+        fields.append(kernel.step(fields[-1], rng)[0])
+    fields = np.array(fields[101:])
+    result, exact = (
+        sdcv.improve_correlator(fields, model.action_gradient(fields) - h),
+        exact_chain(model, h),
+    )
+    assert (abs(result["mean"] - exact) < SIGMAS * result["mean_error"]).all()
+    assert result["median_gain"] > 5 and result.attrs["field_shift"] > 0.2
+    fit, mass = sdcv.fit_mass(result), np.log((exact[4] - exact[5]) / (exact[5] - exact[6]))
+    assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < 0.3 * mass
+
+
+def test_the_broken_phase_has_a_heavy_particle_and_a_constant():
+    model = Scalar((16, 8), -1.0, 1.0)
+    fields = scalar_draws(model, 2000)
+    result = improved(model, fields)
+    fit = sdcv.fit_mass(result)
+    assert fit.trusted and 1 < fit.value < 1.3  # at tree level, 2 asinh(1/√2) = 1.32
+    assert fit.best.constant == pytest.approx(8 * fields.mean() ** 2, rel=0.01)
+    assert (abs(result["mean"] - result["raw_mean"]) < SIGMAS * result["raw_mean_error"]).all()

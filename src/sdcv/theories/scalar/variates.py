@@ -53,8 +53,11 @@ def _smearing(shape: tuple[int, ...], width: float) -> tuple[Array, float]:
     return np.asarray(half), math.prod(float(line.mean()) for line in lines)
 
 
-def composite_variates(fields: Array, gradient: Array, ladder: Sequence[Rung] = LADDER) -> Array:
-    """f as (draw, q, variate), for q from 0 to nt/2."""
+def composite_variates(
+    fields: Array, gradient: Array, ladder: Sequence[Rung] = LADDER, shift: float = 0.0
+) -> Array:
+    """f as (draw, q, variate), for q from 0 to nt/2, built from the field less ``shift``."""
+    fields = fields - shift if shift else fields
     shape, axes = fields.shape[1:], tuple(range(1, fields.ndim))
     nt, volume = shape[0], math.prod(shape)
 
@@ -73,15 +76,13 @@ def composite_variates(fields: Array, gradient: Array, ladder: Sequence[Rung] = 
 
     @cache
     def power(n: int, s: float) -> Array:
-        return (
-            np.ones_like(inner[s])
-            if n == 0
-            else inner[s]
-            if n == 1
-            else power(n // 2, s) * power(n - n // 2, s)
-        )
+        if n < 2:
+            return inner[s] if n else np.ones_like(inner[s])
+        return power(n // 2, s) * power(n - n // 2, s)
 
     wall = np.fft.rfft(fields.reshape(len(fields), nt, -1).sum(axis=2))
+    # At q = 0 the observable is the centred one plus 2·shift·Φ. The mean of E is zero too.
+    wall[:, 0] += 2 * shift * volume
     decay = 2 - 2 * np.cos(2 * np.pi * np.arange(nt // 2 + 1) / nt)
     variates = np.empty((*wall.shape, len(ladder)))
     for column, (n, s, r) in enumerate(ladder):
