@@ -4,12 +4,14 @@ import argparse
 from pathlib import Path
 
 from sdcv import __version__
+from sdcv.statistics.mass.shapes import SHAPES
 from sdcv.theories.registry import all_options, statable, theory_of
 
 EXAMPLES = """examples:
   sdcv run paper            reproduce arXiv:2404.10707 in this folder
   sdcv init                 write config.yaml and the profiles here, to edit
   sdcv improve fields.npy --size 16x16 --g2 0.8 --mass 0.05 --output out.nc
+  sdcv mass correlator.txt --plot mass.png
   sdcv show out.nc
   sdcv export out.nc --output out.csv
 
@@ -91,6 +93,38 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     option("--force", action="store_true", help=FORCE)
 
 
+def _mass_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="text, CSV, .npy, .npz or HDF5, one for each chain; or estimates",
+    )
+    option = parser.add_argument_group("the fit").add_argument
+    option(
+        "--shape",
+        choices=SHAPES,
+        help="even in time (the default), staggered, odd in time, or with no symmetry",
+    )
+    option("--nt", type=int, metavar="N", help="the lattice's extent, for draws stored folded")
+    option(
+        "--constant",
+        action=argparse.BooleanOptionalAction,
+        help="whether one lies under the correlator; default: the data decide",
+    )
+    option("--first", type=int, metavar="T", help="the first tau to fit; default: try many")
+    option("--last", type=int, metavar="T", help="the last tau to fit")
+    option = parser.add_argument_group("files").add_argument
+    option("--variable", metavar="NAME", help="the correlator to read from a file that has several")
+    option(
+        "--header-lines", type=int, default=0, metavar="N", help="lines before a text file's draws"
+    )
+    option("--skip", type=int, default=0, metavar="N", help="drop each chain's first N draws")
+    option("--plot", type=Path, metavar="FILE", help="draw the effective mass: .pdf, .png or .svg")
+    option("--force", action="store_true", help=FORCE)
+
+
 def parser_of_commands() -> argparse.ArgumentParser:
     """Of every command but ``run``, whose arguments are Snakemake's."""
     plain = argparse.RawDescriptionHelpFormatter
@@ -112,6 +146,9 @@ def parser_of_commands() -> argparse.ArgumentParser:
             "improve", help=about, description=about, epilog=IMPROVE_EXAMPLES, formatter_class=plain
         )
     )
+
+    about = "fit a mass to draws of any correlator, or to estimates"
+    _mass_options(commands.add_parser("mass", help=about, description=about))
 
     about = "show the table, gains and mass of estimates; with no path, list those in results/"
     show = commands.add_parser("show", help=about, description=about)

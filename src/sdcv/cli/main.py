@@ -29,6 +29,10 @@ def _dispatch(arguments: Sequence[str]) -> None:
         from sdcv.cli.outputs import export
 
         export(options.file, options.output, options.force)
+    elif options.command == "mass":
+        from sdcv.cli.mass import mass
+
+        mass(options)
     elif options.command == "show":
         from sdcv.cli.show import show
 

@@ -27,6 +27,10 @@ class Stored:
     dims: tuple[str, ...] = field(default=())
 
 
+Catalog = Mapping[str, Stored]
+"""A file's arrays, by name."""
+
+
 def in_memory(shape: Shape, load: Callable[[], Array]) -> Stored:
     """An array that can only be loaded whole."""
     held: list[Array] = []
@@ -131,7 +135,13 @@ def array_pieces(array: Stored, form: Form, numbers: Array | None = None) -> Ite
             )
 
 
-def _chosen(catalog: Mapping[str, Stored], form: Form, listing: str) -> list[str]:
+def listing_of(catalog: Catalog) -> str:
+    """For messages."""
+    return listed([f"{name} {array.shape}" for name, array in catalog.items()], 8) or "nothing"
+
+
+def chosen(catalog: Catalog, form: Form) -> list[str]:
+    """The arrays that ``--variable`` names, or all."""
     if form.reading.variable is None:
         return list(catalog)
     wanted = form.reading.variable.strip("/")
@@ -140,10 +150,12 @@ def _chosen(catalog: Mapping[str, Stored], form: Form, listing: str) -> list[str
     patterns = (wanted, f"{wanted}/*", f"*/{wanted}", f"{wanted}[_.0-9]*")
     if found := [name for name in catalog if any(fnmatchcase(name, p) for p in patterns)]:
         return found
-    raise InputError(f"it has no variable {form.reading.variable!r}; it holds {listing}")
+    raise InputError(
+        f"it has no variable {form.reading.variable!r}; it holds {listing_of(catalog)}"
+    )
 
 
-def _joined(catalog: Mapping[str, Stored], names: list[str]) -> Stored | None:
+def _joined(catalog: Catalog, names: list[str]) -> Stored | None:
     """Two arrays that are named as real and imaginary parts."""
     parts = {name.lower().replace("/", "_").rpartition("_")[2]: catalog[name] for name in names}
     if len(names) != 2 or set(parts) not in PAIRS[:4]:
@@ -152,7 +164,7 @@ def _joined(catalog: Mapping[str, Stored], names: list[str]) -> Stored | None:
     return Stored(real.shape, lambda at: real.read(at) + 1j * imaginary.read(at), real.dims)
 
 
-def _numbers_beside(catalog: Mapping[str, Stored], array: Stored, form: Form) -> Array | None:
+def _numbers_beside(catalog: Catalog, array: Stored, form: Form) -> Array | None:
     for name, other in catalog.items():
         leaf = name.rpartition("/")[2]
         named = COUNTER.fullmatch(leaf) or leaf in set(array.dims) - {*form.space.axes, "chain"}
@@ -167,10 +179,9 @@ def _numbers_beside(catalog: Mapping[str, Stored], array: Stored, form: Form) ->
     return None
 
 
-def catalog_pieces(catalog: Mapping[str, Stored], form: Form) -> Iterator[Piece]:
+def catalog_pieces(catalog: Catalog, form: Form) -> Iterator[Piece]:
     """The draws among named arrays: one array of them all, or a family of one a draw."""
-    listing = listed([f"{name} {array.shape}" for name, array in catalog.items()], 8) or "nothing"
-    names = _chosen(catalog, form, listing)
+    names = chosen(catalog, form)
     whole = [n for n in names if (size := math.prod(catalog[n].shape)) and not size % form.size]
     single = {n for n in whole if math.prod(catalog[n].shape) <= 2 * form.size}
     if several := [n for n in whole if n not in single and len(catalog[n].shape) > 1]:
@@ -193,5 +204,5 @@ def catalog_pieces(catalog: Mapping[str, Stored], form: Form) -> Iterator[Piece]
     array = catalog[candidates[0]] if len(candidates) == 1 else _joined(catalog, candidates)
     if array is None:
         cure = "name the configurations with --variable" if whole else "none fits this --size"
-        raise InputError(f"it holds {listing}; {cure}")
+        raise InputError(f"it holds {listing_of(catalog)}; {cure}")
     yield from array_pieces(array, form, _numbers_beside(catalog, array, form))

@@ -15,7 +15,7 @@ import numpy as np
 from sdcv.deferred import h5py, netCDF4
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
-from sdcv.readers.arrays import Stored, array_pieces, catalog_pieces, in_memory
+from sdcv.readers.arrays import Catalog, Stored, array_pieces, in_memory
 from sdcv.readers.form import Form, Piece
 from sdcv.readers.sniffing import pickle_advice, require_unpackable
 from sdcv.storage.netcdf import require_readable
@@ -54,6 +54,12 @@ def _npy_array(file: IO[bytes], end: int) -> tuple[Stored, int]:
 
 
 def npy_pieces(path: Path, form: Form) -> Iterator[Piece]:
+    """The draws of each array in the file."""
+    for array in npy_arrays(path):
+        yield from array_pieces(array, form)
+
+
+def npy_arrays(path: Path) -> Iterator[Stored]:
     """One array, or several that were saved to the same open file."""
     at, end = 0, path.stat().st_size
     with path.open("rb") as file:
@@ -66,10 +72,11 @@ def npy_pieces(path: Path, form: Form) -> Iterator[Piece]:
                 )
             file.seek(at)
             array, at = _npy_array(file, end)
-            yield from array_pieces(array, form)
+            yield array
 
 
-def npz_pieces(path: Path, form: Form) -> Iterator[Piece]:
+@contextmanager
+def npz_catalog(path: Path, form: Form) -> Iterator[Catalog]:
     """The arrays of a zip archive."""
     with zipfile.ZipFile(path) as archive, ExitStack() as stack:
         members = [member for member in archive.infolist() if not member.is_dir()]
@@ -102,10 +109,11 @@ def npz_pieces(path: Path, form: Form) -> Iterator[Piece]:
             else:
                 stack.enter_context(file)
             catalog[member.filename.removesuffix(".npy")] = array
-        yield from catalog_pieces(catalog, form)
+        yield catalog
 
 
-def matlab_pieces(path: Path, form: Form) -> Iterator[Piece]:
+@contextmanager
+def matlab_catalog(path: Path, form: Form) -> Iterator[Catalog]:
     """MATLAB 5 to 7.2. Later versions are HDF5."""
     from scipy.io import loadmat, whosmat
 
@@ -120,12 +128,11 @@ def matlab_pieces(path: Path, form: Form) -> Iterator[Piece]:
                 loaded.pop(name) if name in loaded else loadmat(file, variable_names=[name])[name]
             )
 
-        yield from catalog_pieces(
-            {n: in_memory(shape, partial(load, n)) for n, shape in found}, form
-        )
+        yield {name: in_memory(shape, partial(load, name)) for name, shape in found}
 
 
-def netcdf3_pieces(path: Path, form: Form) -> Iterator[Piece]:
+@contextmanager
+def netcdf3_catalog(path: Path, form: Form) -> Iterator[Catalog]:
     """Classic NetCDF. Its library pads a truncated file with zeros, so the length is checked."""
     with netCDF4.Dataset(path, auto_complex=True) as file:
         variables = file.variables
@@ -138,7 +145,7 @@ def netcdf3_pieces(path: Path, form: Form) -> Iterator[Piece]:
             with path.open("rb") as raw:
                 netcdf_file(raw, mmap=needed > 2**24).close()  # this one does check
         catalog = {n: Stored(v.shape, v.__getitem__, v.dimensions) for n, v in variables.items()}
-        yield from catalog_pieces(catalog, form)
+        yield catalog
 
 
 @contextmanager
@@ -208,7 +215,8 @@ def _read_dataset(file: Any, name: str, index: Any) -> Array:
     )
 
 
-def hdf5_pieces(path: Path, form: Form) -> Iterator[Piece]:
+@contextmanager
+def hdf5_catalog(path: Path, form: Form) -> Iterator[Catalog]:
     """HDF5, and with it NetCDF-4, MATLAB 7.3 and Julia's JLD2."""
     with _open_hdf5(path) as file:
         catalog = {}
@@ -228,4 +236,13 @@ def hdf5_pieces(path: Path, form: Form) -> Iterator[Piece]:
             form.own.update(own)
             ours = (theory_of(own["key"]).space.name, "configuration")
             catalog = {name: catalog[name] for name in ours if name in catalog}
-        yield from catalog_pieces(catalog, form)
+        yield catalog
+
+
+CATALOGS = {
+    "npz": npz_catalog,
+    "matlab": matlab_catalog,
+    "netcdf3": netcdf3_catalog,
+    "hdf5": hdf5_catalog,
+}
+"""For each kind of file that holds arrays by name, what opens it."""

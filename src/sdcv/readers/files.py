@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sdcv.errors import InputError, SdcvError
 from sdcv.readers import containers
+from sdcv.readers.arrays import catalog_pieces
 from sdcv.readers.binary import binary_pieces
 from sdcv.readers.form import Form, Piece
 from sdcv.readers.sniffing import kind_of, unpacked
@@ -16,10 +17,6 @@ LONGEST_HEADER, LARGEST_RETRIED_BYTES = 8, 2**22
 """A text file that cannot be read is tried again without its first lines, while that is quick."""
 READERS: dict[str, Callable[[Path, Form], Iterator[Piece]]] = {
     "npy": containers.npy_pieces,
-    "npz": containers.npz_pieces,
-    "netcdf3": containers.netcdf3_pieces,
-    "hdf5": containers.hdf5_pieces,
-    "matlab": containers.matlab_pieces,
     "binary": binary_pieces,
     "text": text_pieces,
 }
@@ -71,7 +68,11 @@ def file_pieces(path: Path, form: Form) -> Iterator[Piece]:
         if kind != "text" and form.reading.header_lines:
             form.notes.append("it is not text, so --header-lines was not used")
         try:
-            yield from READERS[kind](plain, form)
+            if kind in containers.CATALOGS:
+                with containers.CATALOGS[kind](plain, form) as catalog:
+                    yield from catalog_pieces(catalog, form)
+            else:
+                yield from READERS[kind](plain, form)
         except InputError as error:
             if kind == "text" and (count := _header_lines(plain, form)):
                 lines = "line is" if count == 1 else f"{count} lines are"

@@ -1,0 +1,64 @@
+import re
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+from support import DATA, SIGMAS
+
+from sdcv.cli.main import main
+
+TAU = np.arange(16)
+NOISE = 0.02 * np.random.default_rng(0).normal(size=(120, 16))
+DRAWS = np.cosh(0.6 * (TAU - 8)) * (1 + NOISE)
+COUNTED = np.c_[10 * np.arange(1, 121), DRAWS]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    return lambda line: (main(["mass", *line.split()]), *capsys.readouterr())
+
+
+def write_hdf5(name):
+    with h5py.File(name, "w") as file:
+        file["mesons/pion"], file["mesons/rho"] = DRAWS + 0j, DRAWS**2
+
+
+FORMS = {
+    "a.txt": lambda name: np.savetxt(name, COUNTED, header="a comment"),
+    "a.csv": lambda name: np.savetxt(
+        name, COUNTED, delimiter=",", header=",".join(["cfg", *(f"C{t}" for t in TAU)]), comments=""
+    ),
+    "a.dat": lambda name: np.savetxt(name, np.c_[np.tile(TAU, 120), DRAWS.ravel()]),
+    "a.npz": lambda name: np.savez(name, pion=DRAWS, beta=3.0),
+    "a.h5 --variable mesons/pion": write_hdf5,
+}
+
+
+def test_every_form_of_file_gives_the_same_mass(run):
+    np.save("a.npy", DRAWS)
+    code, expected, _ = run("a.npy --no-constant --plot a.png")
+    assert code == 0 and "not trusted" not in expected and "p = " in expected
+    assert abs(float(re.search(r"mass: ([\d.]+)", expected)[1]) - 0.6) < SIGMAS * 3e-4
+    for arguments, write in FORMS.items():
+        write(arguments.split()[0])
+        assert run(f"{arguments} --no-constant")[:2] == (0, expected), arguments
+
+
+def test_advice_names_flags(run):
+    np.save("folded.npy", DRAWS[:, :9])
+    assert "--nt 16" in run("folded.npy")[1]
+    assert "not trusted" not in run("folded.npy --nt 16")[1]
+
+
+def test_a_file_of_several_correlators_needs_a_name(run):
+    write_hdf5("a.h5")
+    code, _, message = run("a.h5")
+    assert code == 2 and "--variable" in message and "rho" in message
+
+
+def test_estimates_give_both_masses(run):
+    shutil.copy(DATA / "format_1" / "estimates.nc", "old.nc")
+    code, out, _ = run("old.nc")
+    assert code == 0 and "mass, raw: " in out and "mass, improved: " in out
