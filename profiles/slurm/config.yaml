@@ -71,6 +71,7 @@ groups:
   tabulate_zero_modes: summary
   tabulate_spectrum: summary
   tabulate_calibration: summary
+  tabulate_made_spectra: summary
   tabulate_schwinger: summary
   tabulate_schwinger_outside: summary
   tabulate_false_alarms: summary

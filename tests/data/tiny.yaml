@@ -18,6 +18,8 @@ scaling:
 spectrum:
   ensembles: [{size: 8x4, g2: 0.1, mass: 0.25}]
   calibration: [{size: 8x4, g2: 0.1, mass: 0.25, ensembles: 2, draws: 20}]
+  made_trials: 1
+  made_draws: [30]
 schwinger:
   ensembles: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
   outside: [{size: 4x4, beta: 2, mass: 100, fermions: staggered, draws: 40}]

@@ -91,6 +91,30 @@ rule calibrate_masses:
         "../scripts/job.py"
 
 
+rule fit_made_spectra:
+    """The same on made correlators of one kind."""
+    input:
+        now=if_stale("fit_made_spectra"),
+    output:
+        "results/analysis/made_{kind}.nc",
+    log:
+        "results/logs/analysis/made_{kind}.log",
+    wildcard_constraints:
+        kind="|".join(spectra.KINDS),
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG_JOB,
+    params:
+        call="sdcv.study.calibration.spectra:calibration",
+        code=code_digest(ANALYSING),
+        seed=settings["seed"],
+        trials=setting("spectrum", "made_trials"),
+        draws=setting("spectrum", "made_draws"),
+    script:
+        "../scripts/job.py"
+
+
 rule time_draws:
     """What a draw costs each method."""
     input:

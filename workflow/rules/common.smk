@@ -18,6 +18,7 @@ from sdcv.jobs.running import plainly
 from sdcv.jobs.stages.measure import observable_in
 from sdcv.jobs.staleness import ANALYSING, FITTING, MEASURING, PLOTTING, code_digest
 from sdcv.pipeline.estimate import LADDERS, require_method
+from sdcv.study.calibration import spectra
 from sdcv.theories.registry import families, theory_of
 from sdcv.theories.protocol import default_observable
 
@@ -258,6 +259,7 @@ PAPER_MASSES = analyses("masses", [f"{regime}_{PAPER_METHODS[regime]}" for regim
 COMPARISONS = analyses("methods", REGIMES)
 COVERAGES = analyses("coverage", plan.exact)
 CALIBRATIONS = analyses("calibration", plan.calibration)
+MADE_KINDS = spectra.KINDS if plan.calibration and settings["spectrum"]["made_trials"] else ()
 ALARM_KEYS = [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms] if settings["alarms"] else []
 
 # The report's first page shows these, if a run has made them.

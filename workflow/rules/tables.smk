@@ -293,6 +293,32 @@ rule tabulate_calibration:
         "../scripts/job.py"
 
 
+rule tabulate_made_spectra:
+    """The pulls of masses that are fitted to made correlators."""
+    input:
+        analyses=analyses("made", MADE_KINDS),
+        now=if_stale("tabulate_made_spectra"),
+    output:
+        report(
+            "results/tables/made_spectra.csv",
+            caption="../report/table_made_spectra.rst",
+            category="On request",
+            labels={"result": "Table: made_spectra"},
+        ),
+        "results/tables/made_spectra.tex",
+    log:
+        "results/logs/tables/made_spectra.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.calibration.spectra:table",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
 rule tabulate_schwinger:
     """The gains and speed-ups in the Schwinger model."""
     input:

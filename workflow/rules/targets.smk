@@ -28,7 +28,7 @@ COVERAGE = figure_files(coverage=plan.exact) + table_files(
 ALARMS = table_files(false_alarms=any(ALARM_KEYS), mistakes=BOTH)
 SPECTRUM = [
     *figure_files(spectrum=plan.spectrum, calibration=plan.calibration),
-    *table_files(spectrum=plan.spectrum, calibration=plan.calibration),
+    *table_files(spectrum=plan.spectrum, calibration=plan.calibration, made_spectra=MADE_KINDS),
 ]
 SCHWINGER = [
     *figure_files(schwinger=plan.schwinger),

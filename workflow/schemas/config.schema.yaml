@@ -138,6 +138,8 @@ properties:
           <<: *entry
           required: [size, g2, mass, ensembles, draws]
           properties: {<<: *model, draws: *draws, ensembles: {type: integer, minimum: 2, maximum: 100000}}
+      made_trials: {type: integer, minimum: 0, maximum: 100000}
+      made_draws: {<<: *set, items: *draws}
   schwinger:
     <<: *optional
     properties: {ensembles: *any_theory, outside: *any_theory}

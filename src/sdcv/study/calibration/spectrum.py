@@ -11,7 +11,7 @@ from sdcv.pipeline.in_memory import ladders_of, measure_all
 from sdcv.pipeline.mass import ESTIMATORS, mass_of
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.progress import slices
-from sdcv.statistics.mass.average import SHORTEST_LATTICE
+from sdcv.statistics.mass.doubts import SHORTEST_LATTICE
 from sdcv.theories.protocol import attrs_of
 from sdcv.theories.thirring.exact import exact_masses
 from sdcv.theories.thirring.theory import ThirringTheory
