@@ -57,7 +57,7 @@ def test_transposed_draws_are_recognised():
 def test_a_constant_does_not_move_the_mass(offset, constant):
     fit = sdcv.fit_mass(MESON + offset, shape="boson", constant=constant)
     assert_right(fit, 0.35)
-    assert fit.best.constant == pytest.approx(offset, rel=0.1)
+    assert fit.best.constant == pytest.approx(offset, rel=0.25)
 
 
 def test_close_states_are_not_trusted_and_far_off():

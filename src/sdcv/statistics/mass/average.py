@@ -21,9 +21,12 @@ LARGEST_ERROR_RATIO = 10
 """Fits to the noise at late τ keep a little weight, and say nothing."""
 FLATTEST_STATE = 1.0
 """A state with a smaller E·nt is a constant in all but name."""
-CLOSE_STATE_PENALTY = 3
+CLOSE_STATE_PENALTY = 3.4
 """A close state is possible if its best fit has a penalty at most so much above the best without
-it. Its amplitude and its energy cost 4, so it must lower χ² a little."""
+it. Its amplitude and its energy cost 4, so it must lower χ² a little. A third of plain correlators
+pass this, and a higher value would widen the error of most."""
+CLEAR_CONSTANT_PENALTY = 7
+"""A constant rules out a close state only if it fits better by so much more."""
 ROUNDING = 1e-9
 """The least relative error."""
 COLUMNS = [
@@ -115,12 +118,12 @@ def _close_state_shift(usual: Average, points: Points, correlator: Correlator) -
     if math.isfinite(correlator.shape.pair_energy):
         return 0.0
     fits = all_candidates(points, correlator.nt, correlator.shape, correlator.window, close=True)
-    if fits is None:
+    if fits is None or (close := average_of(fits, points, correlator)) is None:
         return 0.0
-    fits = fits[fits.mass > usual.median / 2]  # a far lighter state only stands in for a constant
-    if (close := average_of(fits, points, correlator)) is None:
-        return 0.0
-    if close.fits.penalty.min() > usual.fits.penalty.min() + CLOSE_STATE_PENALTY:
+    rivals = usual.fits.penalty
+    if correlator.shape.constant is None:
+        rivals = rivals + (usual.fits.constant != 0) * CLEAR_CONSTANT_PENALTY
+    if close.fits.penalty.min() > rivals.min() + CLOSE_STATE_PENALTY:
         return 0.0
     return abs(close.median - usual.median) + close.width
 

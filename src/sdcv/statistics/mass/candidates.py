@@ -30,9 +30,9 @@ GROUND_SIGMAS, GROUND_MISMATCH = 3, 0.4
 near to the whole of the last point that is known to SHARP_SIGMAS."""
 VAGUEST_MASS = 1 / 3
 """The largest relative error at which a fit still says anything."""
-LEAST_CLOSE_SHARE = 0.15
+LEAST_CLOSE_SHARE = 0.08
 """With a state close above it, a ground state's amplitude is never sharp. It counts if it is at
-least this share of the last sharp point, and the other state adds the rest."""
+least this share of the window's first point, and no more than all of the last sharp one."""
 CONSTANT_PENALTY = 1
 """Most correlators have no constant, so a model with one starts at the odds exp(-1/2)."""
 HOPELESS_CHI2 = 2000
@@ -86,15 +86,18 @@ def hotelling_p_value(chi2: Array, dof: Array, independent_draws: float) -> Arra
     return special.fdtrc(dof, spare, chi2 * spare / (dof * (spare + dof - 1)))
 
 
-def _is_determined(model: Model, fits: Fits, points: Points, error: Array, ends: Array) -> Array:
+def _is_determined(
+    model: Model, fits: Fits, points: Points, error: Array, firsts: Array, ends: Array
+) -> Array:
     last_sharp = np.flatnonzero(np.abs(points.mean) > SHARP_SIGMAS * points.errors).max(initial=0)
-    there = np.arange(len(ends)), np.minimum(ends - 1, last_sharp)
     with np.errstate(all="ignore"):
-        share = fits.ground[there] / (fits.curves[there] - fits.constant)
+        shares = fits.ground / (fits.curves - fits.constant[:, None])
+    each = np.arange(len(ends))
+    early_share, late_share = shares[each, firsts], shares[each, np.minimum(ends - 1, last_sharp)]
     if model.first_gap == CLOSE_GAP:
-        is_called_for = (share > LEAST_CLOSE_SHARE) & (share < 1)
+        is_called_for = (early_share > LEAST_CLOSE_SHARE) & (late_share < 1)
     else:
-        is_called_for = (fits.strength > GROUND_SIGMAS) | (abs(share - 1) < GROUND_MISMATCH)
+        is_called_for = (fits.strength > GROUND_SIGMAS) | (abs(late_share - 1) < GROUND_MISMATCH)
     is_off_the_limits = (fits.mass > 1.01 * LIGHTEST) & (fits.mass < 0.99 * HEAVIEST)
     return is_called_for & is_off_the_limits & (error < VAGUEST_MASS * fits.mass)
 
@@ -118,7 +121,7 @@ def _judged(model: Model, fits: Fits, points: Points, firsts: Array, ends: Array
     spare = np.maximum(points.independent - dof, 2)
     influence = fits.influence * ((spare + dof) / spare)[:, None]
     error = np.hypot(points.error_of(influence), fits.prior_error)
-    is_determined = _is_determined(model, fits, points, error, ends)
+    is_determined = _is_determined(model, fits, points, error, firsts, ends)
     if model.backward:
         is_determined &= ~_hides_a_lighter_state(fits, ends)
     return Candidates(
