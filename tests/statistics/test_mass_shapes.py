@@ -53,11 +53,15 @@ def test_transposed_draws_are_recognised():
     assert "transposed" in sdcv.fit_mass(MESON[:60].T, shape="boson").warning
 
 
-@pytest.mark.parametrize(("offset", "constant"), [(2e-4, None), (-3e-4, None), (0.5, True)])
+@pytest.mark.parametrize(("offset", "constant"), [(2e-4, True), (-3e-4, None), (0.5, True)])
 def test_a_constant_does_not_move_the_mass(offset, constant):
     fit = sdcv.fit_mass(MESON + offset, shape="boson", constant=constant)
     assert_right(fit, 0.35)
     assert fit.best.constant == pytest.approx(offset, rel=0.25)
+
+
+def test_a_constant_that_could_be_a_lighter_state_is_not_trusted():
+    assert "as well as a constant" in sdcv.fit_mass(MESON + 2e-4, shape="boson").warning
 
 
 def test_close_states_are_not_trusted_and_far_off():

@@ -25,7 +25,7 @@ CLOSE_STATE_PENALTY = 3.4
 """A close state is possible if its best fit has a penalty at most so much above the best without
 it. Its amplitude and its energy cost 4, so it must lower χ² a little. A third of plain correlators
 pass this, and a higher value would widen the error of most."""
-CLEAR_CONSTANT_PENALTY = 7
+CLEAR_CONSTANT_PENALTY = 3
 """A constant rules out a close state only if it fits better by so much more."""
 ROUNDING = 1e-9
 """The least relative error."""

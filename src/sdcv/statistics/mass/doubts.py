@@ -58,6 +58,18 @@ def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterat
             f"settled, or {cure}",
         )
     if fit.error > LARGEST_RELATIVE_ERROR * fit.value:
-        yield Doubt(Reason.WEAK_SIGNAL, "take more draws")
+        if (
+            fit.best
+            and fit.best.constant
+            and correlator.shape.constant is None
+            and fit.prior_shift > fit.error / 2
+        ):
+            yield Doubt(
+                Reason.CLOSE_STATE,
+                "a lighter state fits as well as a constant does. If you know that there is a "
+                "constant, say so with that option",
+            )
+        else:
+            yield Doubt(Reason.WEAK_SIGNAL, "take more draws")
     if points.independent < FEWEST_DRAWS:
         yield Doubt(Reason.FEW_DRAWS, f"only about {points.independent:.0f}. Take more")
