@@ -58,6 +58,8 @@ class FieldSpace:
     """What to add to a draw whose fermions have another boundary, where links can absorb that."""
     may_vanish: bool = False
     """Whether a draw can be all zeros by chance, as variates can. A field never is."""
+    time_is_last: bool = True
+    """Among the directions. Of a user's own model that is not known."""
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -87,7 +89,7 @@ class FieldSpace:
     @property
     def has_directions(self) -> bool:
         """Whether the first axis counts directions, as for a field on the links."""
-        return self.axes[0] == DIRECTION
+        return self.axes[0] == DIRECTION and self.time_is_last
 
     @property
     def columns(self) -> Columns:

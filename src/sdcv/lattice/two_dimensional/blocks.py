@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.lattice.arrays import Array
+from sdcv.lattice.slices import permutation_sign
 from sdcv.lattice.two_dimensional.geometry import folded_position
 
 LARGEST_WHOLE_BLOCK = 64
@@ -104,15 +105,6 @@ class BlockFactors:
         return np.take(solution.reshape(draws, -1, count), self.pattern.position, axis=1)
 
 
-def _sign(permutation: Array) -> int:
-    """-1 if an odd number of swaps sorts it, and otherwise 1."""
-    order, sign = permutation.tolist(), 1
-    for place in range(len(order)):
-        while (target := order[place]) != place:
-            order[place], order[target], sign = order[target], target, -sign
-    return sign
-
-
 class PivotedFactors:
     """The same by SuperLU, with full row pivoting: slower, for where the recursion fails."""
 
@@ -137,7 +129,11 @@ class PivotedFactors:
         phases = []
         for one in self._each:
             pivots = one.U.diagonal()
-            phases.append(np.prod(pivots / np.abs(pivots)) * _sign(one.perm_r) * _sign(one.perm_c))
+            phases.append(
+                np.prod(pivots / np.abs(pivots))
+                * permutation_sign(one.perm_r)
+                * permutation_sign(one.perm_c)
+            )
         return np.array(phases)
 
     @cached_property

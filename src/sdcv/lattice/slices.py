@@ -1,0 +1,255 @@
+"""Matrices that couple only neighbouring time slices, solved block by block.
+
+Slices t and nt-1-t join one block. That folds the ring of slices into a chain, and makes the matrix
+block-tridiagonal. Time and memory then grow in proportion to nt.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array
+
+SMALLEST_BLOCK = 32
+"""The order below which a block's time is all Python's."""
+TOLERANCE, PIVOTED_TOLERANCE = 1e-9, 1e-5
+"""On the residual. Past the first a solve is done again with pivoting; past the second it fails."""
+
+
+class Places:
+    """Some places in the three diagonals of blocks, sorted by their block."""
+
+    def __init__(self, blocks: Blocks, rows: Array, columns: Array) -> None:
+        self.rows, self.columns = rows, columns
+        pairs = blocks.block_of[rows] * blocks.count + blocks.block_of[columns]
+        self._within: dict[tuple[int, int], tuple[Array, Array, Array]] = {}
+        for pair in np.unique(pairs).tolist():
+            these = np.flatnonzero(pairs == pair)
+            inside = blocks.place_of[rows[these]], blocks.place_of[columns[these]]
+            self._within[divmod(pair, blocks.count)] = (these, *inside)
+        self._sizes = [len(members) for members in blocks.members]
+
+    def block(self, values: Array, row: int, column: int) -> Array:
+        """One block of the matrix that has these ``values`` (..., place)."""
+        block = np.zeros((*values.shape[:-1], self._sizes[row], self._sizes[column]), values.dtype)
+        if (row, column) in self._within:
+            these, rows, columns = self._within[row, column]
+            block[..., rows, columns] = values[..., these]
+        return block
+
+    def read(self, block: Array, row: int, column: int, values: Array) -> None:
+        """The inverse of ``block``: fill in those ``values`` that lie in it."""
+        if (row, column) in self._within:
+            these, rows, columns = self._within[row, column]
+            values[..., these] = block[..., rows, columns]
+
+    def sparse(self, values: Array, order: int) -> Any:
+        """The matrix with these ``values`` (place,). Values at the same place add up."""
+        from scipy.sparse import csr_array
+
+        return csr_array((values, (self.rows, self.columns)), (order, order))
+
+
+class Blocks:
+    """The folded order. ``reach`` is the most slices that must lie in two neighbouring blocks."""
+
+    def __init__(self, nt: int, width: int, reach: int = 2) -> None:
+        self.nt, self.width, self.order = nt, width, nt * width
+        pairs = max(1, reach - 1, SMALLEST_BLOCK // (2 * width))
+        t = np.arange(self.order) // width
+        self.block_of = np.minimum(t, nt - 1 - t) // pairs
+        self.count = int(self.block_of.max()) + 1
+        self.members = [np.flatnonzero(self.block_of == k) for k in range(self.count)]
+        self.place_of = np.empty(self.order, int)
+        for members in self.members:
+            self.place_of[members] = np.arange(len(members))
+
+
+class SchurFactors:
+    """The Schur recursion for ``values`` (species, entry). It pivots only inside a block."""
+
+    def __init__(self, blocks: Blocks, entries: Places, values: Array) -> None:
+        self._blocks, self._dtype = blocks, values.dtype
+        self._inverses: list[Array] = []  # g_k, the inverse Schur complements
+        self._right: list[Array] = []  # -g_k D[k, k+1]
+        self._left: list[Array] = []  # -D[k+1, k] g_k
+        complement = entries.block(values, 0, 0)
+        for k in range(blocks.count - 1):
+            self._inverses.append(inverse := np.linalg.inv(complement))
+            below = entries.block(values, k + 1, k)
+            self._right.append(-(inverse @ entries.block(values, k, k + 1)))
+            self._left.append(-(below @ inverse))
+            complement = entries.block(values, k + 1, k + 1) + below @ self._right[k]
+        self._inverses.append(np.linalg.inv(complement))
+
+    @cached_property
+    def determinant(self) -> tuple[Array, Array]:
+        """The phase of det D, and log |det D|, for each species."""
+        phases, logs = zip(*map(np.linalg.slogdet, self._inverses), strict=True)
+        return np.prod(phases, axis=0).conj(), -np.sum(logs, axis=0)
+
+    def selected(self, places: Places) -> Array:
+        """G = D⁻¹ at these places, as (species, place)."""
+        block, last = self._inverses[-1], self._blocks.count - 1
+        found = np.empty((len(block), len(places.rows)), self._dtype)
+        places.read(block, last, last, found)
+        for k in reversed(range(last)):
+            places.read(below := block @ self._left[k], k + 1, k, found)
+            places.read(self._right[k] @ block, k, k + 1, found)
+            places.read(block := self._inverses[k] + self._right[k] @ below, k, k, found)
+        return found
+
+    def solve(self, vectors: Array) -> Array:
+        """G times vectors (species, index, count). One set of vectors may serve every species."""
+        members = self._blocks.members
+        reduced = [vectors[:, members[0]]]
+        for left, indices in zip(self._left, members[1:], strict=True):
+            reduced.append(vectors[:, indices] + left @ reduced[-1])
+        part = self._inverses[-1] @ reduced.pop()
+        solution = np.empty((len(part), *vectors.shape[1:]), part.dtype)
+        solution[:, members[-1]] = part
+        for k in reversed(range(len(self._right))):
+            solution[:, members[k]] = part = (
+                self._inverses[k] @ reduced.pop() + self._right[k] @ part
+            )
+        return solution
+
+
+class PivotedFactors:
+    """The same by SuperLU, with full row pivoting. ``selected`` then takes a time as nt²."""
+
+    def __init__(self, blocks: Blocks, entries: Places, values: Array) -> None:
+        from scipy.sparse.linalg import splu
+
+        self._blocks, self._dtype = blocks, values.dtype
+        try:
+            self._each = [splu(entries.sparse(one, blocks.order).tocsc()) for one in values]
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(str(error)) from None
+
+    @cached_property
+    def determinant(self) -> tuple[Array, Array]:
+        """The phase of det D, and log |det D|, for each species."""
+        pivots = np.array([one.U.diagonal() for one in self._each])
+        swaps = [permutation_sign(one.perm_r) * permutation_sign(one.perm_c) for one in self._each]
+        return swaps * np.prod(pivots / abs(pivots), axis=1), np.log(abs(pivots)).sum(axis=1)
+
+    def selected(self, places: Places) -> Array:
+        """G = D⁻¹ at these places, as (species, place)."""
+        blocks = self._blocks
+        found = np.empty((len(self._each), len(places.rows)), self._dtype)
+        for k, members in enumerate(blocks.members):
+            units = np.equal.outer(np.arange(blocks.order), members).astype(self._dtype)
+            columns = self.solve(units[None])
+            for row in range(max(0, k - 1), min(blocks.count, k + 2)):
+                places.read(columns[:, blocks.members[row]], row, k, found)
+        return found
+
+    def solve(self, vectors: Array) -> Array:
+        """G times vectors (species, index, count)."""
+        if np.iscomplexobj(vectors) and self._dtype.kind != "c":
+            return self.solve(vectors.real) + 1j * self.solve(vectors.imag)
+        each = np.broadcast_to(vectors, (len(self._each), *vectors.shape[1:])).astype(self._dtype)
+        return np.array([one.solve(some) for one, some in zip(self._each, each, strict=True)])
+
+
+Factors = SchurFactors | PivotedFactors
+
+
+def permutation_sign(permutation: Array) -> int:
+    """-1 if an odd number of swaps sorts it, and otherwise 1."""
+    order, sign = permutation.tolist(), 1
+    for place in range(len(order)):
+        while (target := order[place]) != place:
+            order[place], order[target], sign = order[target], target, -sign
+    return sign
+
+
+def residual(factors: Factors, entries: Places, values: Array, order: int) -> float:
+    """The largest entry of D G b - b, for a fixed b whose entries are of order 1."""
+    source = np.cos(np.arange(order) ** 2.0)
+    terms = values * factors.solve(source[None, :, None])[:, entries.columns, 0]
+    sums = np.zeros((order, len(values)), terms.dtype)
+    np.add.at(sums, entries.rows, terms.T)
+    return float(np.abs(sums.T - source).max())
+
+
+def factorised(
+    blocks: Blocks, entries: Places, values: Array, tolerance: float = TOLERANCE
+) -> Factors:
+    """Factors that are known to be accurate; LinAlgError if D is singular to working precision."""
+    try:
+        with np.errstate(all="ignore"):
+            fast = SchurFactors(blocks, entries, values)
+            if residual(fast, entries, values, blocks.order) < tolerance:
+                return fast
+    except np.linalg.LinAlgError:
+        pass
+    pivoted = PivotedFactors(blocks, entries, values)
+    if not residual(pivoted, entries, values, blocks.order) < PIVOTED_TOLERANCE:
+        raise np.linalg.LinAlgError("singular")
+    return pivoted
+
+
+def _eliminated(pivot: Array, coupling: Array, beyond: Array) -> tuple[Array, Array]:
+    """Remove a block's unknowns from the next block row, by pivoting among the rows of both.
+
+    Args:
+        pivot, beyond: the reduced row, on the unknowns that go and on those of the next block.
+        coupling: the next row, on the unknowns that go.
+
+    Returns:
+        T and Σ. The next row becomes T times itself, with Σ added on its own block.
+    """
+    from scipy.linalg import lu, solve_triangular
+
+    size, mixes = pivot.shape[-1], []
+    for stacked in np.concatenate([pivot, coupling], axis=1):
+        places, lower, _ = lu(stacked, p_indices=True, check_finite=False)
+        left = solve_triangular(
+            lower[:size], lower[size:].T, "T", lower=True, unit_diagonal=True, check_finite=False
+        )
+        mixes.append(np.hstack([-left.T, np.eye(len(lower) - size)])[:, places])
+    mix = np.array(mixes)
+    return mix[..., size:], mix[..., :size] @ beyond
+
+
+def windows(blocks: Blocks, entries: Places, values: Array) -> Iterator[Array]:
+    """G on blocks k and k + 1, for each k in turn; for a single block, G itself.
+
+    After each, the caller may change ``values`` (species, entry) within that window, but not
+    in its block k + 1 alone. All eliminations pivot, so long products of blocks stay accurate.
+    """
+    last = blocks.count - 1
+    if last < 2:
+        every = range(blocks.count)
+        yield np.linalg.inv(np.block([[entries.block(values, i, j) for j in every] for i in every]))
+        return
+
+    def reduced_row(k: int, step: int, mix: Array, added: Array | float) -> tuple[Array, Array]:
+        """On its own block, and on the next one in the direction ``step``."""
+        return added + mix @ entries.block(values, k, k), mix @ entries.block(values, k, k + step)
+
+    def passed_on(k: int, step: int, state: tuple[Array, Any]) -> tuple[Array, Array]:
+        pivot, beyond = reduced_row(k, step, *state)
+        return _eliminated(pivot, entries.block(values, k + step, k), beyond)
+
+    def untouched(k: int) -> tuple[Array, Any]:
+        return np.tile(np.eye(len(blocks.members[k])), (len(values), 1, 1)), 0.0
+
+    from_right, from_left = [untouched(last)], untouched(0)
+    for k in range(last, 1, -1):
+        from_right.append(passed_on(k, -1, from_right[-1]))
+    for k in range(last):
+        right = from_right.pop()
+        rows = [list(reduced_row(k, 1, *from_left)), list(reduced_row(k + 1, -1, *right))[::-1]]
+        inverse, size = np.linalg.inv(np.block(rows)), len(blocks.members[k])
+        yield np.concatenate(
+            [inverse[..., :size] @ from_left[0], inverse[..., size:] @ right[0]], 2
+        )
+        if k + 1 < last:
+            from_left = passed_on(k, 1, from_left)
