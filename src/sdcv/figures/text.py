@@ -25,19 +25,26 @@ def table_of(result: xr.Dataset) -> list[str]:
     """All of ``completed`` estimates."""
     known = Metadata.of(result.attrs)
 
+    width = max([10, *map(len, companions_of(result))])
+
     def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
         raw, mean, gain = (_shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
         error_gain = data[f"{prefix}error_gain"].item()
         score = data.get(f"{prefix}difference_score")
         shown = "n/a" if score is None else f"{score.item():.1f}"
-        return f"{label:>10} {raw:>17} {mean:>17} {gain:>11} {error_gain:>11.3g} {shown:>6}"
+        return f"{label:>{width}} {raw:>17} {mean:>17} {gain:>11} {error_gain:>11.3g} {shown:>6}"
 
     lines = [
-        f"{'tau':>10} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} "
+        f"{'tau':>{width}} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} "
         f"{'error gain':>11} {'score':>6}"
     ]
     lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
-    lines += [row(name, result, f"{name}_") for name in companions_of(result)]
+    for name in companions_of(result):
+        if "tau" in result[f"{name}_mean"].dims:
+            lines.append(f"the source {name}:")
+            lines += [row(tau, result.sel(tau=tau), f"{name}_") for tau in result["tau"].values]
+        else:
+            lines.append(row(name, result, f"{name}_"))
     lines.append(
         f"median gain: {_shown(result, 'median_gain')} ({known.method}, "
         f"{known.n_parameters} parameters per tau)"
@@ -55,6 +62,8 @@ def table_of(result: xr.Dataset) -> list[str]:
                 ", not trusted" if warning else ""
             )
             lines.append(f"{known.particle} mass, {which}: {_shown(result, name)}{quality}")
+    if note := result.attrs.get("note"):
+        lines.append(f"Note: {note}")
     if warning := result.attrs.get("fitted_mass_warning") or result.attrs.get("raw_mass_warning"):
         lines.append(f"Warning: {warning}")
     return lines

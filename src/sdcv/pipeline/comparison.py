@@ -133,10 +133,16 @@ def compared(
             )
         text = f"{found}. Unless that is chance, the result is biased. {advice}"
         cautions.insert(0, Caution(Kind.DISAGREEMENT, text))
-    about, count = "mean of raw - improved over its error", main.raw.shape[1]
-    variables: dict[str, Variable] = {"difference_score": ("tau", scores.values[:count], about)}
-    for pair, score in zip(companions, scores.values[count:], strict=True):
-        variables[f"{pair.name}_difference_score"] = ("", score, f"{about}, for the {pair.name}")
+    about = "mean of raw - improved over its error"
+    first, *others = np.split(scores.values, np.cumsum([pair.raw.shape[1] for pair in pairs])[:-1])
+    variables: dict[str, Variable] = {"difference_score": ("tau", first, about)}
+    for pair, own in zip(companions, others, strict=True):
+        dims = "tau" if len(own) > 1 else ""
+        variables[f"{pair.name}_difference_score"] = (
+            dims,
+            own.squeeze(),
+            f"{about}, for the {pair.name}",
+        )
     limits = Metadata(
         difference_warning=scores.level(WARNING_SIGMAS), difference_limit=scores.limit
     )

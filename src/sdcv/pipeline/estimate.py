@@ -89,7 +89,7 @@ def _ladder_fit(
     start, unseen = raw, np.zeros(raw.shape[1])
     if ladder.fixed is not None:
         start, unseen = raw + ladder.fixed.values, ladder.fixed.unseen.mean(axis=0)
-    fitted = observable.fit(start, ladder.fitted[..., :rungs], lengths)
+    fitted = (ladder.fit or observable.fit)(start, ladder.fitted[..., :rungs], lengths)
     return Pair(name, raw, fitted.improved, unseen), fitted
 
 
@@ -117,7 +117,11 @@ def _fits(
     for companion in observable.companions if LADDERS[method] is None else ():
         values = joined(variates if companion in variates[0] else measurements, companion)
         ladder = observable.usable_ladder(companion, chains, stored)
-        fits.append(_ladder_fit(observable, companion, values[:, None], ladder, None, lengths))
+        fits.append(
+            _ladder_fit(
+                observable, companion, values.reshape(len(values), -1), ladder, None, lengths
+            )
+        )
     return fits
 
 
@@ -129,8 +133,9 @@ def _per_draw(pairs: Sequence[Pair], measurements: Chains) -> dict[str, Variable
         "improved": ("draw tau", main.improved, about),
     }
     for pair in companions:
-        variables[f"{pair.name}_raw"] = ("draw", pair.raw[:, 0], f"raw {pair.name}")
-        variables[f"{pair.name}_improved"] = ("draw", pair.improved[:, 0], f"improved {pair.name}")
+        for which, values in (("raw", pair.raw), ("improved", pair.improved)):
+            shaped = ("draw tau", values) if values.shape[1] > 1 else ("draw", values[:, 0])
+            variables[f"{pair.name}_{which}"] = (*shaped, f"{which} {pair.name}")
     for name, (_, long_name) in NUMBER.items():
         if all(name in chain for chain in measurements):
             variables[name] = ("draw", joined(measurements, name), long_name)

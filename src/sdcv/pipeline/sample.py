@@ -10,7 +10,7 @@ from sdcv.theories.protocol import Theory
 
 def new_chain(theory: Theory, seed: int, number: int = 0) -> Chain:
     """Chain ``number`` of an ensemble, not yet warmed up."""
-    rng = np.random.default_rng(chain_entropy(seed, theory.key, number))
+    rng = np.random.default_rng(chain_entropy(seed, theory.action_digest or theory.key, number))
     sampler = theory.sampler()
     return Chain(sampler.kernel, sampler.start(rng), rng, sampler.monitor)
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from sdcv.cautions import Caution, Kind
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.datasets import build, tau_axis, warned
 from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.errors import (
@@ -81,7 +84,7 @@ def gains_of(estimates: xr.Dataset) -> list[pe.Obs]:
 
 
 def companions_of(estimates: xr.Dataset) -> list[str]:
-    """The numbers that were improved beside the correlator, like the condensate."""
+    """What was improved beside the correlator, like the condensate."""
     return [str(n).removesuffix("_improved") for n in estimates if str(n).endswith("_improved")]
 
 
@@ -98,6 +101,8 @@ def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
     gain = float(summary["median_gain"])
     if Metadata.of(summary.attrs).fitting_draws:
         cause = "Only part of the draws estimate; the method generator uses them all"
+    elif "note" in summary.attrs:
+        cause = "Valences were left out, since the determinant comes near to zeros"
     elif gain > 2 * net:
         cause = f"Each draw is {gain:.1f} times less noisy, but a slow mode of the chain is left"
     else:
@@ -110,6 +115,33 @@ def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
             "Variates help only where they follow the observable and share its symmetry",
         )
     ]
+
+
+def _companion_summary(estimates: xr.Dataset, name: str, replicas: Replicas) -> dict[str, Variable]:
+    """Of a number, or of another correlator."""
+    raw, improved = (estimates[f"{name}_{which}"] for which in ("raw", "improved"))
+    dims = "tau" if "tau" in raw.dims else ""
+
+    def each(function: Callable[..., pe.Obs], *arrays: xr.DataArray) -> object:
+        values = [array.transpose(..., "chain", "draw").values for array in arrays]
+        return list(map(function, *values)) if dims else function(*values)
+
+    mean = partial(mean_of, replicas=replicas)
+    variables = {
+        **with_errors(f"{name}_raw_mean", dims, each(mean, raw), f"raw {name}"),
+        **with_errors(f"{name}_mean", dims, each(mean, improved), f"improved {name}"),
+        **with_errors(f"{name}_gain", dims, gains := each(gain_of, raw, improved), f"{name} gain"),
+    }
+    ratios = _error_gain(*(variables[f"{name}_{which}_error"][1] for which in ("raw_mean", "mean")))
+    variables[f"{name}_error_gain"] = (dims, ratios, f"{name} error gain")
+    if isinstance(gains, list):
+        variables |= with_errors(f"{name}_median_gain", "", median_of(gains), f"median {name} gain")
+        variables[f"{name}_median_error_gain"] = (
+            "",
+            np.median(ratios),
+            f"median {name} error gain",
+        )
+    return variables
 
 
 def summarize(estimates: xr.Dataset) -> xr.Dataset:
@@ -142,12 +174,7 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
     variables["median_error_gain"] = ("", np.median(ratios), "median over τ of the error gain")
     variables["tau"] = ("tau", estimates["tau"].values, variables["tau"][2])
     for name in companions_of(estimates):
-        plain, better = (estimates[f"{name}_{n}"].values for n in ("raw", "improved"))
-        variables |= with_errors(f"{name}_raw_mean", "", mean_of(plain, replicas), f"raw {name}")
-        variables |= with_errors(f"{name}_mean", "", mean_of(better, replicas), f"improved {name}")
-        variables |= with_errors(f"{name}_gain", "", gain_of(plain, better), f"{name} gain")
-        errors = (variables[f"{name}_{mean}_error"][1] for mean in ("raw_mean", "mean"))
-        variables[f"{name}_error_gain"] = ("", _error_gain(*errors), f"{name} error gain")
+        variables |= _companion_summary(estimates, name, replicas)
     attrs = {name: value for name, value in estimates.attrs.items() if name not in _OF_THE_FILE}
     scores = [name for name in map(str, estimates) if name.endswith("difference_score")]
     return build(variables, **attrs).assign(estimates[scores])

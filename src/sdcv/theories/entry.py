@@ -28,7 +28,7 @@ class Entry:
     family: str
     """The folder in ``results`` that holds its ensembles."""
     example: str
-    """A valid key."""
+    """A valid key; empty if only the config can name one."""
     from_key: Callable[[str], Theory | None]
     """The inverse of ``Theory.key``; None for a key of another form."""
     from_options: Callable[..., Theory] | None = None

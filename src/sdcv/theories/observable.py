@@ -22,6 +22,8 @@ class Ladder:
     """(draw, τ, variate), or (draw, variate) if every τ shares them; the most useful first."""
     fixed: Variates | None = None
     """One variate (draw, τ) whose right coefficient is known. It is added before the fit."""
+    fit: Callable[[Array, Array, Sequence[int]], Fitted] | None = None
+    """In place of the observable's, for a fit that needs to know more than the variates."""
 
 
 def whole_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder:
@@ -44,7 +46,7 @@ class Observable:
     columns: Columns = field(default_factory=dict)
     """The dimensions and the long name of all that ``variates`` returns, for their file."""
     companions: tuple[str, ...] = ()
-    """Measured quantities that are improved with it, each by a ladder of its own."""
+    """Measured numbers, or correlators, that are improved with it, each by its own ladder."""
     usable_ladder: Callable[[str, Sequence[Block], Block], Ladder] = whole_ladder
     """From a column's name, each chain's quantities, and the variates on all draws, to the part of
     its ladder whose means these chains can be trusted to sample."""

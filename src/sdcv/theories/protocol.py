@@ -63,10 +63,23 @@ class Theory(Estimable):
         """Optional: the memory and time of each stage, for refusals and for a cluster."""
         return costs_by_size(self.space)
 
+    @property
+    def action_digest(self) -> str:
+        """Only for a user's action, which its key does not fix. It then seeds and marks chains."""
+        return ""
+
+    @property
+    def outside_code(self) -> bytes:
+        """Likewise: whatever outside the package can change its results."""
+        return b""
+
 
 def attrs_of(theory: Estimable) -> dict[str, Any]:
     """What every file records of a theory: its key, if it has one, and its parameters."""
-    return ({"key": theory.key} if isinstance(theory, Theory) else {}) | theory.parameters
+    if not isinstance(theory, Theory):
+        return theory.parameters
+    action = {"action": theory.action_digest} if theory.action_digest else {}
+    return {"key": theory.key} | action | theory.parameters
 
 
 def default_observable(theory: Estimable) -> Observable:

@@ -41,13 +41,18 @@ def all_options() -> dict[str, Option]:
 
 def _named_by(key: str, family: str | None = None) -> tuple[Entry, Theory]:
     candidates = [entry for entry in entries().values() if family in (None, entry.family)]
+    examples = [entry.example for entry in candidates if entry.example]
     try:
         for entry in candidates:
             if (theory := entry.from_key(key)) is not None:
                 if theory.key != key:
                     raise InputError(f"write it as {theory.key}")
                 return entry, theory
-        raise InputError(f"the form is like {' or '.join(entry.example for entry in candidates)}")
+        raise InputError(
+            f"the form is like {' or '.join(examples)}"
+            if examples
+            else "it is not among the config's models"
+        )
     except ValueError as error:
         raise InputError(f"bad ensemble key {key}: {error}") from None
 
