@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroMeanError
 
 if TYPE_CHECKING:
+    from sdcv.api.fermions import FermionModel
     from sdcv.api.files import load, save
     from sdcv.api.mass import fit_mass
     from sdcv.api.scalar import improve_correlator
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __version__ = "1.1.0"
 __all__ = [
+    "FermionModel",
     "InputError",
     "SamplerError",
     "Schwinger",
@@ -39,6 +41,7 @@ __all__ = [
 
 # Loaded on first use, so that a workflow job imports only what it needs.
 _HOMES = {
+    "FermionModel": "sdcv.api.fermions",
     "Schwinger": "sdcv.api.schwinger",
     "Thirring": "sdcv.api.thirring",
     "fit_mass": "sdcv.api.mass",

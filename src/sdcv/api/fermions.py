@@ -1,0 +1,106 @@
+"""Any fermion matrix, one configuration at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdcv.api.models import Model
+from sdcv.deferred import xr
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.theories.fermions.model import StatedModel
+from sdcv.theories.fermions.statement import Statement
+from sdcv.theories.fermions.theory import HasModel
+
+
+class FermionModel(Model, HasModel):
+    """The weight exp(-Σ potential(φ) - ½ φᵀ stiffness φ) Π |det matrix(φ)|^flavours.
+
+    Args:
+        matrix: from a field to a square matrix, dense or sparse; or to a tuple with one for each
+            species. Each entry depends on at most one variable. The rows come slice by slice, and
+            only neighbouring slices are coupled, antiperiodically. For an Ising field it is also
+            asked for at values between -1 and 1.
+        shape: that of one field.
+        nt: the number of time slices.
+        field: ``"real"``, ``"angle"``, or ``"ising"`` for ±1.
+        potential: from a field to the bosonic action of each variable alone, in the same shape.
+        stiffness: a symmetric matrix Q on the flattened field, dense or sparse.
+        flavours: the power of each |det|.
+        mass_term: what a unit of mass adds to the matrix: a matrix, or a multiple of the identity.
+            Give it if there is one, since it raises the gains.
+        sources: by name, each as (k, width): k vectors in a slice. The default, ``local``, is the
+            identity. A source's correlator is the mean of ± Re w† G(t+τ, t) w.
+        observables: by name, functions f(field, green) that give a number. ``green`` is G within
+            each slice, as (species, nt, width, width).
+
+    Raises:
+        InputError: for a model that sdcv cannot treat, with the cause and the cure.
+    """
+
+    def __init__(
+        self,
+        matrix: Callable[[Array], Any],
+        shape: Sequence[int],
+        nt: int,
+        field: str = "real",
+        potential: Callable[[Array], Any] | None = None,
+        stiffness: Any = None,
+        flavours: float = 1,
+        mass_term: Any = None,
+        sources: Mapping[str, Any] | None = None,
+        observables: Mapping[str, Callable[[Array, Array], Any]] | None = None,
+    ) -> None:
+        statement = Statement(
+            matrix,
+            shape,
+            nt,
+            field,
+            potential,
+            stiffness,
+            flavours,
+            mass_term,
+            sources,
+            observables,
+        )
+        self._stated = StatedModel(statement)
+
+    @property
+    def _theory(self) -> StatedModel:
+        return self._stated
+
+    def _of(self, function: Callable[[Array], Any], field: ArrayLike) -> Any:
+        try:
+            return function(self._stacked(field))
+        except np.linalg.LinAlgError:
+            raise InputError("this field cannot be solved: its matrix is singular") from None
+
+    def action(self, field: ArrayLike) -> float:
+        """The action S of one ``field``, as a number."""
+        return self._of(lambda fields: self._stated.model.structure.action(fields.ravel()), field)
+
+    def correlator(self, field: ArrayLike) -> Array:
+        """The first source's correlator on one ``field``, as (nt,)."""
+        return self._of(self._stated.model.raw, field)[0]
+
+    def improve(
+        self, fields: ArrayLike | list[Array], *, ensemble: str | None = None
+    ) -> xr.Dataset:
+        """Test that draws have this action, and improve all that is measured on them.
+
+        Args:
+            fields: draws (draw, *shape) in the order of sampling, or a list of such chains.
+            ensemble: a name under which pyerrors correlates results on the same draws.
+
+        Returns:
+            The estimates. ``raw``, ``improved``, ``mean`` and ``gain`` are of the first source. The
+            other sources, the ``condensate`` and each observable have ``<name>_mean`` and so on.
+
+        Raises:
+            ZeroMeanError: if the draws fail a test.
+        """
+        return self._improve(fields, "generator", None, ensemble)

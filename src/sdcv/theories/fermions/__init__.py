@@ -1,0 +1,1 @@
+"""Any fermion matrix, given as a user's function."""

@@ -1,0 +1,108 @@
+"""The generator of single-variable moves: f = Σ rate · (u' - u), over all variables and moves.
+
+A move changes D by a patch Δ on the rows R and columns C. With g = G[C, R],
+
+    det D'/det D = r = det(1 + gΔ),      G' = G - G[:, R] Y G[C, :],      Y = Δ (1 + gΔ)⁻¹.
+
+The rates obey detailed balance for the true weight, so f has mean zero for any function u.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from sdcv.deferred import special
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import FieldKind
+from sdcv.theories.fermions.structure import Structure
+
+REAL_STEP = 0.3
+"""Of a variable's width."""
+TOLERANCE = 1e-7
+"""On a residual. This is far below any statistical error, and spares most matrices the pivoting."""
+FEWEST_ANGLES, MOST_ANGLES = 6, 64
+
+
+def moves_of(structure: Structure, field: Array) -> Array:
+    """(move, variable): the values that each variable may go to."""
+    kind, width = structure.statement.space.kind, structure.spread.width
+    if kind is FieldKind.ISING:
+        return -field[None]
+    if kind is FieldKind.REAL:
+        return field + np.outer([1, -1], REAL_STEP * width)
+    count = min(MOST_ANGLES, max(FEWEST_ANGLES, math.ceil(5 / np.median(width))))
+    return field + 2 * np.pi * np.arange(1, count)[:, None] / count
+
+
+class Response:
+    """How one set of matrices responds to each move. ``patches`` is what Structure gives."""
+
+    def __init__(self, structure: Structure, values: Array, patches: Array) -> None:
+        self.structure, self.values, self.patches = structure, values, patches
+        self.factors = structure.factorised(values, TOLERANCE)
+        across = structure.across_patches(self.factors)
+        self._matrices = np.eye(across.shape[2]) + across @ patches
+        self.ratios = np.linalg.det(self._matrices)
+        """r, as (move, species, variable)."""
+
+    @cached_property
+    def log_ratios(self) -> Array:
+        """The change in Σ log |det D|, as (move, variable)."""
+        return np.log(np.abs(self.ratios) + 1e-300).sum(axis=1)
+
+    def with_more(self, added: Array) -> "Response":
+        """The same with these values added, such as a mass."""
+        return Response(self.structure, self.values + added, self.patches)
+
+    @cached_property
+    def dressed_patches(self) -> Array:
+        """Y, in the shape of the patches. A move to a singular matrix, whose rate is 0, keeps Δ."""
+        is_singular = (self.ratios == 0)[..., None, None]
+        matrices = np.where(is_singular, np.eye(self._matrices.shape[-1]), self._matrices)
+        return self.patches @ np.linalg.inv(matrices)
+
+    def change_of_green(self, rates: Array) -> Callable[[Array], Array]:
+        """The function that takes G b to Σ rate · (G' - G) b, as (species, index, count)."""
+        sums = self.structure.summed(
+            (rates[:, None, :, None, None] * self.dressed_patches).sum(axis=0)
+        )
+        return lambda solved: (
+            -self.factors.solve(np.array([y @ x for y, x in zip(sums, solved, strict=True)]))
+        )
+
+
+def response_of(structure: Structure, field: Array, moves: Array) -> Response:
+    """Of the matrices on this field."""
+    values = structure.values(field)
+    moved = np.array([structure.values(one) for one in moves])
+    return Response(structure, values, structure.patches(values, moved))
+
+
+class Generator:
+    """The moves of one field, and their rates (move, variable)."""
+
+    def __init__(self, structure: Structure, field: Array) -> None:
+        statement = structure.statement
+        self.field, self.moves = field, moves_of(structure, field)
+        self.sea = response_of(structure, field, self.moves)
+        bosonic = statement.bosonic_changes(field, self.moves)
+        log_weights = statement.flavours * self.sea.log_ratios - bosonic
+        if statement.space.kind is FieldKind.ANGLE:  # a heat bath among the equal steps
+            self.rates = special.softmax(np.vstack([0 * field, log_weights]), axis=0)[1:]
+        else:
+            self.rates = special.expit(log_weights)
+        self._bosonic = np.where(self.rates > 0, bosonic, 0.0)
+
+    def variate(self, changes: Array) -> float:
+        """f over the number of variables, from u' - u as (move, variable)."""
+        return float(np.vdot(self.rates, changes)) / len(self.field)
+
+    def bosonic_variate(self) -> float:
+        """Of u = S_B."""
+        return self.variate(self._bosonic)
+
+    def local_variate(self, function: Callable[[Array], Array]) -> float:
+        """Of u = Σ function(φ)."""
+        return self.variate(function(self.moves) - function(self.field))

@@ -1,0 +1,196 @@
+"""A user's model as a Theory."""
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
+from sdcv.lattice.fields import FieldKind, FieldSpace
+from sdcv.sampling.sampler import Sampler
+from sdcv.statistics.mass.shapes import MassShape
+from sdcv.theories.costs import Costs
+from sdcv.theories.fermions.costs import costs
+from sdcv.theories.fermions.kernel import LocalSweep
+from sdcv.theories.fermions.ladders import ladder_of
+from sdcv.theories.fermions.statement import Statement
+from sdcv.theories.fermions.structure import Structure
+from sdcv.theories.fermions.valences import valences_of
+from sdcv.theories.fermions.variates import Measurer
+from sdcv.theories.fermions.widths import random_field
+from sdcv.theories.identities import Identities, Measured, Variates
+from sdcv.theories.observable import Observable
+from sdcv.theories.protocol import Theory
+
+TRIAL_FIELDS = 4
+SYMMETRY_TOLERANCE = 1e-7
+
+
+def _digest(*values: Any) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:12]
+
+
+class Examined(Measurer):
+    """A model that has passed every test that needs no draws."""
+
+    def __init__(self, statement: Statement) -> None:
+        super().__init__(structure := Structure(statement))
+        rng, actions, observed = np.random.default_rng(2), [], []
+        for _ in range(TRIAL_FIELDS):
+            field = random_field(statement, structure.spread, rng)
+            try:
+                actions.append(structure.action(field))
+                observed.append(self.observed(field, structure.factorised(structure.values(field))))
+            except np.linalg.LinAlgError:
+                actions.append(0.0)
+        changes = [round(action - actions[0], 5) + 0.0 for action in actions]
+        self.action_digest = _digest(statement.space.shape, str(statement.space.kind), changes)
+        """The same for two statements of one weight, unless rounding falls very badly."""
+        rounded = [{n: (np.round(v, 8) + 0.0).tolist() for n, v in one.items()} for one in observed]
+        self.result_digest = _digest(rounded, self.action_digest)
+        """The same of all that is measured."""
+
+    @cached_property
+    def mass_shape(self) -> MassShape:
+        """By the symmetry that the correlator has on the mean field."""
+        nt, structure = self.structure.statement.nt, self.structure
+        try:
+            free = self.correlator(structure.factorised(structure.values(self.mean)))
+        except np.linalg.LinAlgError:
+            return MassShape("open", constant=False)
+        tau, tolerance = np.arange(1, nt), SYMMETRY_TOLERANCE * np.abs(free).max()
+        for name in ("fermion", "boson", "odd")[nt % 2 :]:
+            shape = MassShape(name, constant=False)
+            if np.allclose(free[tau], shape.mirror_signs(tau) * free[-tau], 0, tolerance):
+                return shape
+        return MassShape("open", constant=False)
+
+
+def _monitor(fields: Array) -> Array:
+    """The mean, the mean square, and the correlation of neighbours along each axis."""
+    flat, axes = fields.reshape(len(fields), -1), range(1, fields.ndim)
+    links = [(fields * np.roll(fields, 1, axis)).reshape(flat.shape).mean(axis=1) for axis in axes]
+    return np.stack([flat.mean(axis=1), (flat * flat).mean(axis=1), *links], axis=1)
+
+
+class ModelTheory(Theory):
+    """S = S_B - flavours Σ log |det D|, with D from a user's function."""
+
+    @property
+    @abstractmethod
+    def model(self) -> Examined:
+        """Its matrices and measurements."""
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        statement = self.model.structure.statement
+        return {
+            "nt": int(statement.nt),
+            "flavours": float(statement.flavours),
+            "field_name": self.space.name,
+        }
+
+    @property
+    def action_digest(self) -> str:
+        return self.model.action_digest
+
+    @property
+    def space(self) -> FieldSpace:
+        return self.model.structure.statement.space
+
+    def sampler(self) -> Sampler:
+        structure, shape = self.model.structure, self.space.shape
+
+        def start(rng: np.random.Generator) -> Array:
+            return random_field(structure.statement, structure.spread, rng).reshape(shape)
+
+        is_angle = self.space.kind is FieldKind.ANGLE
+        return Sampler(
+            LocalSweep(structure), start, (lambda A: _monitor(np.sin(A))) if is_angle else _monitor
+        )
+
+    def _measure(self, fields: Array, probes: bool = False) -> Measured:
+        block = self.model.measured(fields)
+        basis = block.pop("basis")
+        return Measured(block | {"valence_identities": basis}, basis)
+
+    @property
+    def identities(self) -> Identities:
+        columns: Columns = {
+            name: (("tau",), f"correlator of the source {name}") for name in self.model.sources
+        }
+        columns |= {name: ((), name) for name in ("condensate", *self.model.own_names)}
+        about = "variates of log |det D|, of S_B, and of the field's sum and sum of squares"
+        columns |= {
+            "valence_log_det": ((), "log |det D|"),
+            "valence_identities": (("identity",), about),
+            "basis": (("identity",), about),
+        }
+        return Identities(
+            measure=self._measure,
+            basis_size=4,
+            slow_quantities=("valence_log_det", "correlator"),
+            columns=columns,
+            thermalisation_series=self._thermalisation_series,
+            parameter_tests=lambda chains: Variates.plain(
+                joined_blocks(chains)["valence_identities"]
+            ),
+            advice="Check that this action made the draws: the potential, the flavours, the matrix "
+            "and its boundary, and the order of the field's axes",
+        )
+
+    def _thermalisation_series(self, measured: Block) -> Array:
+        """log |det D|; or where that is a constant, the variate of the field's sum."""
+        log_det = measured["valence_log_det"]
+        return log_det if np.ptp(log_det) > 1e-6 else measured["valence_identities"][:, 2]
+
+    @property
+    def observables(self) -> Mapping[str, Observable]:
+        model = self.model
+        columns: Columns = {
+            f"{name}_variates": (("tau", "valence"), f"variates of {name}")
+            for name in model.sources
+        }
+        for name in (*model.own_names, "valence_log_det", "valence_trace"):
+            columns[f"{name}_variates"] = (
+                ("valence",),
+                f"variates of {name.removeprefix('valence_')}",
+            )
+        columns["valence_nearness"] = (("valence",), "the least ratio of determinants in any move")
+        columns["valence_free_variates"] = (
+            ("bosonic",),
+            "variates of S_B and of sums of the field",
+        )
+        fermion = Observable(
+            column="correlator",
+            measure=model.raw,
+            variates=lambda count: model.variates,
+            columns=columns,
+            companions=(*list(model.sources)[1:], "condensate", *model.own_names),
+            usable_ladder=partial(ladder_of, valences_of(model.structure), model.own_names),
+            methods=("generator",),
+            mass_shape=model.mass_shape,
+        )
+        return {"fermion": fermion}
+
+    @property
+    def costs(self) -> Costs:
+        return costs(self.model)
+
+
+class StatedModel(ModelTheory):
+    """One that a program has built, and that is known by its action."""
+
+    def __init__(self, statement: Statement) -> None:
+        self._model = Examined(statement)
+
+    @property
+    def model(self) -> Examined:
+        return self._model
+
+    @property
+    def key(self) -> str:
+        return f"model_{self.action_digest}"

@@ -1,0 +1,57 @@
+"""Sources, and the correlators between them."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.slices import Factors
+from sdcv.theories.fermions.calls import called
+from sdcv.theories.fermions.structure import Structure
+
+HELD_NUMBERS = 2**15
+"""Of G's columns at once, unless one slice's vectors need more."""
+
+
+def sources_of(structure: Structure) -> dict[str, Array]:
+    """Each as (vector, width), by name."""
+    found, width = {}, structure.width
+    for name, given in (structure.statement.sources or {"local": np.eye(width)}).items():
+        dense = given.toarray() if hasattr(given, "toarray") else given
+        vectors = np.atleast_2d(called(f"reading the source {name}", np.asarray, dense))
+        if (
+            vectors.shape[1:] != (width,)
+            or vectors.dtype.kind not in "fciub"
+            or not np.isfinite(vectors).all()
+            or not vectors.any()
+        ):
+            raise InputError(
+                f"the source {name} must be finite numbers of shape (k, {width}), for k vectors "
+                f"in one slice, and not all zero. It has shape {vectors.shape}"
+            )
+        found[str(name)] = vectors.astype(np.result_type(vectors, float))
+    return found
+
+
+def _solutions(factors: Factors, vectors: Array, nt: int) -> Iterator[tuple[Array, Array]]:
+    """Some source slices t, and G w on them as (species, index, slice · vector)."""
+    step = max(1, HELD_NUMBERS // (nt * vectors.size))
+    for start in range(0, nt, step):
+        slices = np.arange(start, min(nt, start + step))
+        yield slices, factors.solve(np.kron(np.eye(nt)[:, slices], vectors.T)[None])
+
+
+def correlator(
+    factors: Factors, vectors: Array, nt: int, then: Callable[[Array], Array] = np.asarray
+) -> Array:
+    """The mean of ± Re w† G(t+τ, t) w, as (nt,). ``then`` takes G w to what stands in its place."""
+    total, tau = np.zeros(nt), np.arange(nt)[:, None]
+    for slices, solved in _solutions(factors, vectors, nt):
+        columns = then(solved).mean(axis=0).reshape(nt, vectors.shape[1], len(slices), len(vectors))
+        pairs = np.einsum("kx,txsk->ts", vectors.conj(), columns).real
+        sinks = slices + tau
+        total += (np.where(sinks < nt, 1, -1) * pairs[sinks % nt, np.arange(len(slices))]).sum(
+            axis=1
+        )
+    return total / (nt * len(vectors))

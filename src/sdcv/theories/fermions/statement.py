@@ -1,0 +1,181 @@
+"""A model as its user states it, with the arguments checked. ``sdcv.FermionModel`` describes
+them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import DIRECTION, FieldKind, FieldSpace
+from sdcv.theories.fermions.calls import called
+from sdcv.theories.keys import checked_within
+
+FLAVOURS_RANGE = (0.0, 1000.0)
+TAKEN_NAMES = (
+    "basis",
+    "chain",
+    "condensate",
+    "configuration",
+    "correlator",
+    "difference",
+    "draw",
+    "error",
+    "fitted",
+    "improved",
+    "median",
+    "n",
+    "raw",
+    "signature",
+    "tau",
+)
+"""The estimates and their files use these for other things."""
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) > 0
+
+
+def as_sparse(matrix: Any, what: str) -> Any:
+    """A square matrix of finite numbers, dense or sparse, in coordinate form."""
+    from scipy import sparse
+
+    if not sparse.issparse(matrix):
+        matrix = called(f"reading {what}", np.asarray, matrix)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "fciub":
+        raise InputError(
+            f"{what} must be a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
+        )
+    found = sparse.coo_array(matrix, dtype=np.result_type(matrix.dtype, float))
+    if not np.isfinite(found.data).all():
+        raise InputError(f"{what} has entries that are NaN or infinite")
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """The weight exp(-Σ potential(φ) - ½ φᵀ stiffness φ) Π |det matrix(φ)|^flavours."""
+
+    matrix: Callable[[Array], Any]
+    shape: Sequence[int]
+    nt: int
+    field: str = "real"
+    potential: Callable[[Array], Any] | None = None
+    stiffness: Any = None
+    flavours: float = 1
+    mass_term: Any = None
+    sources: Mapping[str, Any] | None = None
+    observables: Mapping[str, Callable[[Array, Array], Any]] | None = None
+
+    def __post_init__(self) -> None:
+        if not callable(self.matrix):
+            raise InputError("matrix must be a function from a field to its fermion matrix")
+        if self.potential is not None and not callable(self.potential):
+            raise InputError("potential must be a function of the field, like lambda A: A**2")
+        if not (
+            isinstance(self.shape, tuple | list) and self.shape and all(map(_is_count, self.shape))
+        ):
+            raise InputError(f"shape is that of one field, like (3, 8, 4, 4), not {self.shape!r}")
+        if not _is_count(self.nt) or self.nt < 2:
+            raise InputError(f"nt must be a whole number of 2 or more, not {self.nt!r}")
+        if self.field not in list(FieldKind):
+            raise InputError(f"field is 'real', 'angle' or 'ising', not {self.field!r}")
+        checked_within("flavours", self.flavours, FLAVOURS_RANGE)
+        if self.field == FieldKind.ANGLE and self.stiffness is not None:
+            raise InputError(
+                "a stiffness is not periodic, so angles cannot have one. Leave it out, or take "
+                "field='real'"
+            )
+        self._check_names()
+
+    def _check_names(self) -> None:
+        for what, named in (("sources", self.sources), ("observables", self.observables)):
+            if named is not None and not isinstance(named, Mapping):
+                raise InputError(f"{what} must be a dict, with a name for each")
+        names = [*list(self.sources or {})[1:], *(self.observables or {})]
+        for name in names:
+            if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
+                raise InputError(
+                    f"a source or an observable is named with letters, digits and _, not {name!r}"
+                )
+            if (
+                name in TAKEN_NAMES
+                or name.endswith(("_raw", "_variates", "_error"))
+                or name.startswith("valence_")
+                or names.count(name) > 1
+            ):
+                raise InputError(f"the name {name!r} is taken; choose another")
+        for name, function in (self.observables or {}).items():
+            if not callable(function):
+                raise InputError(f"the observable {name} must be a function f(field, green)")
+
+    @cached_property
+    def space(self) -> FieldSpace:
+        """The first axis of length nt is taken for time. That only names the axes, for files."""
+        shape = tuple(map(int, self.shape))
+        time = shape.index(self.nt) if self.nt in shape else 0
+        internal = tuple((f"{DIRECTION}{n or ''}", length) for n, length in enumerate(shape[:time]))
+        return FieldSpace(shape[time:], FieldKind(self.field), internal, time_is_last=False)
+
+    def matrices(self, field: Array) -> list[Any]:
+        """The matrix of each species, in coordinate form, from a flat field."""
+        given = called("the matrix function", self.matrix, field.reshape(self.shape).copy())
+        if isinstance(given, tuple) or (
+            isinstance(given, list) and np.ndim(given[:1] and given[0]) == 2
+        ):
+            species = list(given)
+        else:
+            species = [given]
+        found = [as_sparse(one, "what the matrix function returns") for one in species]
+        if len({one.shape for one in found}) != 1:
+            raise InputError(
+                "the matrix function must return one matrix, or a tuple of matrices of one order"
+            )
+        return found
+
+    def potentials(self, field: Array) -> Array:
+        """Of each variable of a flat field."""
+        if self.potential is None:
+            return np.zeros(field.size)
+        with np.errstate(all="ignore"):
+            values = np.asarray(
+                called("the potential", self.potential, field.reshape(self.shape).copy())
+            )
+        if values.shape != tuple(self.shape) or values.dtype.kind not in "fiu":
+            raise InputError(
+                "the potential must return a real number for each variable, in the shape "
+                f"{tuple(self.shape)}, and not their sum. It returned {values.dtype} of shape "
+                f"{values.shape}"
+            )
+        return np.where(np.isnan(values), np.inf, values).ravel()
+
+    @cached_property
+    def quadratic(self) -> Any:
+        """The stiffness Q as a sparse matrix, which is empty if there is none."""
+        from scipy import sparse
+
+        size = self.space.size
+        if self.stiffness is None:
+            return sparse.csr_array((size, size))
+        matrix = as_sparse(self.stiffness, "the stiffness").tocsr()
+        if matrix.shape[0] != size or matrix.dtype.kind == "c":
+            raise InputError(
+                f"the stiffness must be real, with a row for each of the {size} variables"
+            )
+        if abs(matrix - matrix.T).max() > 1e-12 * abs(matrix).max():
+            raise InputError("the stiffness must be symmetric; give (Q + Q.T) / 2")
+        return matrix
+
+    def bosonic_action(self, field: Array) -> float:
+        """S_B of a flat field."""
+        return float(self.potentials(field).sum() + field @ (self.quadratic @ field) / 2)
+
+    def bosonic_changes(self, field: Array, moved: Array) -> Array:
+        """How S_B changes if one variable alone takes its value in ``moved`` (move, variable)."""
+        step, here = moved - field, self.potentials(field)
+        quadratic = step * (self.quadratic @ field + self.quadratic.diagonal() * step / 2)
+        return np.array([self.potentials(one) - here for one in moved]) + quadratic

@@ -1,0 +1,179 @@
+"""A user's matrix as blocks in time, and the small patch of it that each variable moves."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.slices import TOLERANCE, Blocks, Factors, Places, factorised
+from sdcv.theories.fermions.dependence import CONSTANT, differ, find_dependence
+from sdcv.theories.fermions.statement import Statement, as_sparse
+from sdcv.theories.fermions.widths import random_field, spread_of
+
+PHASE_TOLERANCE = 1e-5
+PHASE_TRIALS = 12
+SIGN_PROBLEM = (
+    "the sign or phase of the weight varies from field to field, and sdcv cannot reweight by it. "
+    "It needs a product of determinants that is positive: an even number of flavours of a real "
+    "one, species that are each other's conjugates, or no chemical potential"
+)
+
+
+def _grouped(owners: Array, indices: Array, variables: int) -> tuple[Array, Array]:
+    """Each variable's distinct indices as (variable, most), padded with its first or with 0; and
+    the place of each of the ``indices`` among those of its owner."""
+    pairs, which = np.unique(np.c_[owners, indices], axis=0, return_inverse=True)
+    place = np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0])
+    table = np.zeros((variables, place.max(initial=0) + 1), int)
+    table[pairs[place == 0, 0]] = pairs[place == 0, 1:]
+    table[pairs[:, 0], place] = pairs[:, 1]
+    return table, place[which.ravel()]
+
+
+def _reach(slices: Array, nt: int) -> int:
+    """How many slices of the folded order the widest patch spans, from (variable, index)."""
+    return int(np.ptp(np.minimum(slices, nt - 1 - slices), axis=1).max()) + 1
+
+
+class Structure:
+    """All that follows from a statement alone. Fields are flat, and values are (species, entry)."""
+
+    def __init__(self, statement: Statement) -> None:
+        self.statement, self.spread = statement, spread_of(statement)
+        mass = self._mass_matrices()
+        self.entries, owners = find_dependence(statement, self.spread, mass)
+        rows, columns, nt = self.entries.rows, self.entries.columns, statement.nt
+        self.order, self.species = self.entries.order, self.entries.species
+        self.width = self._checked_width()
+        self.identity = np.tile(rows == columns, (self.species, 1)).astype(float)
+        self.mass_term = self._mass_values(mass)
+        """What a unit of mass adds to the values; None if the model has no mass."""
+
+        self.moved = np.flatnonzero(owners != CONSTANT)
+        """The entries that depend on a variable."""
+        self.owners, size = owners[self.moved], statement.space.size
+        self.patch_rows, self._row_place = _grouped(self.owners, rows[self.moved], size)
+        self.patch_columns, self._column_place = _grouped(self.owners, columns[self.moved], size)
+        """R and C of each variable, as (variable, index). Where they are padded, Δ is zero."""
+        touched = np.hstack([self.patch_rows, self.patch_columns])
+        self.blocks = Blocks(nt, self.width, _reach(touched // self.width, nt))
+        self.places = Places(self.blocks, rows, columns)
+        self.transposed = Places(self.blocks, columns, rows)
+        pairs = np.broadcast_arrays(self.patch_columns[:, :, None], self.patch_rows[:, None])
+        self._patch_shape = pairs[0].shape
+        self._across = Places(self.blocks, pairs[0].ravel(), pairs[1].ravel())
+        self.phase = self._constant_phase()
+
+    def _mass_matrices(self) -> list[Any]:
+        term = self.statement.mass_term
+        if term is None or np.isscalar(term):
+            return []
+        return [
+            as_sparse(one, "mass_term") for one in (term if isinstance(term, tuple) else [term])
+        ]
+
+    def _mass_values(self, matrices: list[Any]) -> Array | None:
+        if matrices:
+            return self.entries.values_of(matrices if matrices[1:] else matrices * self.species)
+        if (term := self.statement.mass_term) is None:
+            return None
+        if not isinstance(term, int | float | np.integer | np.floating) or not np.isfinite(term):
+            raise InputError(f"mass_term must be a real number or a matrix, not {term!r}")
+        return term * self.identity
+
+    def _checked_width(self) -> int:
+        nt, (width, rest) = self.statement.nt, divmod(self.order, self.statement.nt)
+        if rest or not width:
+            raise InputError(
+                f"the matrix has order {self.order}, which is no multiple of nt = {nt}"
+            )
+        one, other = self.entries.rows // width, self.entries.columns // width
+        if len(far := np.flatnonzero((one - other + 1) % nt > 2)):
+            raise InputError(
+                f"the matrix couples the slices {one[far[0]]} and {other[far[0]]}, which are not "
+                "neighbours. Its rows must come slice by slice, with time as the slowest index, "
+                "and it may hop one slice at a time. Check nt too"
+            )
+        return width
+
+    def _constant_phase(self) -> complex:
+        rng, phases = np.random.default_rng(1), []
+        for _ in range(PHASE_TRIALS):
+            try:
+                factors = self.factorised(
+                    self.values(random_field(self.statement, self.spread, rng))
+                )
+                phases.append(self.phase_of(factors))
+            except np.linalg.LinAlgError:
+                continue
+        if not phases:
+            raise InputError(
+                "the matrix is singular on every field that was tried. Give it a mass, and an "
+                "antiperiodic boundary in time"
+            )
+        if np.abs(np.array(phases) - phases[0]).max() > PHASE_TOLERANCE:
+            raise InputError(SIGN_PROBLEM)
+        return phases[0]
+
+    @cached_property
+    def phase_power(self) -> int:
+        """The power of Π det D whose phase is the weight's. A root needs a constant phase."""
+        flavours = self.statement.flavours
+        return int(flavours) if flavours % 1 == 0 else 1
+
+    def phase_of(self, factors: Factors) -> complex:
+        """That of the weight."""
+        return complex(np.prod(factors.determinant[0]) ** self.phase_power)
+
+    def values(self, field: Array) -> Array:
+        """The matrices on a field."""
+        return self.entries.values_of(self.statement.matrices(field))
+
+    def factorised(self, values: Array, tolerance: float = TOLERANCE) -> Factors:
+        """Checked factors; LinAlgError if a matrix is singular."""
+        return factorised(self.blocks, self.places, values, tolerance)
+
+    def patches(self, values: Array, moved: Array) -> Array:
+        """Δ of each variable as (move, species, variable, R, C), from the values (move, species,
+        entry) on fields in which every variable has moved."""
+        for one in moved:
+            changed = differ(values, one)
+            changed[self.moved] = False
+            if changed.any():
+                raise InputError(
+                    "an entry of the matrix that seemed constant has changed. Make each entry a "
+                    "smooth, deterministic function of its variable"
+                )
+        variables, columns, rows = self._patch_shape
+        patches = np.zeros((len(moved), self.species, variables, rows, columns), values.dtype)
+        patches[:, :, self.owners, self._row_place, self._column_place] = (moved - values)[
+            ..., self.moved
+        ]
+        return patches
+
+    def across_patches(self, factors: Factors) -> Array:
+        """G[C, R] of each variable, as (species, variable, C, R)."""
+        return factors.selected(self._across).reshape(self.species, *self._patch_shape)
+
+    def summed(self, patches: Array) -> list[Any]:
+        """The sum of patches (species, variable, R, C), as a sparse matrix for each species."""
+        return [self._across.sparse(one.swapaxes(1, 2).ravel(), self.order).T for one in patches]
+
+    @cached_property
+    def _within_slices(self) -> Places:
+        index = np.arange(self.order).reshape(-1, self.width)
+        rows, columns = np.broadcast_arrays(index[:, :, None], index[:, None])
+        return Places(self.blocks, rows.ravel(), columns.ravel())
+
+    def green(self, factors: Factors) -> Array:
+        """G within each slice, as (species, nt, width, width)."""
+        return factors.selected(self._within_slices).reshape(
+            self.species, -1, self.width, self.width
+        )
+
+    def action(self, field: Array) -> float:
+        """S = S_B - flavours Σ log |det D|."""
+        log_det = self.factorised(self.values(field)).determinant[1].sum()
+        return self.statement.bosonic_action(field) - self.statement.flavours * float(log_det)
