@@ -10,6 +10,7 @@ from sdcv.theories.registry import all_options, statable, theory_of
 EXAMPLES = """examples:
   sdcv run paper            reproduce arXiv:2404.10707 in this folder
   sdcv init                 write config.yaml and the profiles here, to edit
+  sdcv sample --size 16x16 --g2 0.8 --mass 0.05 --draws 500 --seed 1 -o fields.npy
   sdcv improve fields.npy --size 16x16 --g2 0.8 --mass 0.05 --output out.nc
   sdcv mass correlator.txt --plot mass.png
   sdcv show out.nc
@@ -38,6 +39,36 @@ PLOT = "draw the correlator and its effective mass: .pdf, .png or .svg"
 FORCE = "replace an output that sdcv did not write"
 
 
+def _theory_options(parser: argparse.ArgumentParser) -> None:
+    theories, option = statable(), parser.add_argument_group("the theory").add_argument
+    option("--theory", choices=list(theories), help=f"default: {next(iter(theories))}")
+    option("--size", metavar="NTxNX", help="the lattice, time first")
+    for name, one in all_options().items():
+        option(f"--{name}", type=one.kind, help=one.meaning)
+    option(
+        "--model", type=Path, metavar="FILE.py", help="your own fermion model, in place of these"
+    )
+    option(
+        "--set",
+        dest="settings",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=VALUE",
+        help="its parameters",
+    )
+
+
+def _sample_options(parser: argparse.ArgumentParser) -> None:
+    _theory_options(parser)
+    option = parser.add_argument_group("the chain").add_argument
+    option("--draws", type=int, required=True, metavar="N", help="nearly independent ones")
+    option("--seed", type=int, required=True, metavar="S", help="a whole number, from 0")
+    option("--chain", type=int, default=0, metavar="N", help="each number is another chain")
+    option("--output", "-o", type=Path, required=True, metavar="FILE", help="ends in .nc or .npy")
+    option("--force", action="store_true", help="replace the output if it exists")
+
+
 def _improve_options(parser: argparse.ArgumentParser) -> None:
     theories = statable()
     parser.add_argument(
@@ -47,12 +78,7 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a file or a folder for each chain, or files of one draw each",
     )
-    option = parser.add_argument_group("the ensemble").add_argument
-    option("--theory", choices=list(theories), help=f"default: {next(iter(theories))}")
-    option("--size", metavar="NTxNX", help="the lattice, time first")
-    for name, one in all_options().items():
-        option(f"--{name}", type=one.kind, help=one.meaning)
-    option("--ensemble", metavar="NAME", help="its name in pyerrors")
+    _theory_options(parser)
     option = parser.add_argument_group("reading").add_argument
     option(
         "--layout",
@@ -87,6 +113,7 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     )
     option("--observable", choices=observables, help="default: the theory's first")
     option("--method", choices=methods, default="generator", help="default: generator")
+    option("--ensemble", metavar="NAME", help="the ensemble's name in pyerrors")
     option("--cores", type=int, metavar="N", help="default: all")
     option("--output", "-o", type=Path, help="also save it: .nc, .csv, .json or .json.gz")
     option("--plot", type=Path, metavar="FILE", help=PLOT)
@@ -139,6 +166,9 @@ def parser_of_commands() -> argparse.ArgumentParser:
     commands.add_parser("run", help="run the study in this folder")
     about = "write a commented config.yaml and the profiles here, overwriting nothing"
     commands.add_parser("init", help=about, description=about)
+
+    about = "sample a chain of any theory"
+    _sample_options(commands.add_parser("sample", help=about, description=about))
 
     about = "improve the correlator of your own configurations, and fit its mass"
     _improve_options(

@@ -89,6 +89,8 @@ class Input:
             yield Trial(Suspect("the precision", {"dtype": quoted}, self.theory), chains)
 
     def _other_sizes(self) -> Iterator[Trial]:
+        if self.theory.action_digest:  # a user's model has no --size
+            return
         stated = self.theory.space.extents
         for size in map(size_text, sorted(set(permutations(stated)) - {stated})):
             with suppress(InputError):

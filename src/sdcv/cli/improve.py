@@ -15,20 +15,19 @@ from sdcv.cautions import cautions_in
 from sdcv.cli.diagnosis import Input
 from sdcv.cli.main import AlreadyShown
 from sdcv.cli.outputs import require_plottable, require_writable
-from sdcv.errors import InputError
+from sdcv.cli.theories import stated_theory
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.text import table_of
 from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.in_memory import chosen_observable, working_bytes
 from sdcv.pipeline.mass import with_mass
 from sdcv.pipeline.workers import Workers
-from sdcv.readers.chains import FileDraws, read_source, recorded_key
+from sdcv.readers.chains import FileDraws, read_source
 from sdcv.readers.form import Reading
 from sdcv.readers.sources import expanded, sources_of
 from sdcv.statistics.limits import machine_bytes
 from sdcv.storage.images import write_figure
 from sdcv.theories.protocol import Theory
-from sdcv.theories.registry import described, description_of, entry_of, statable, theory_of
 
 RECORDED_NAMES = 1000
 """Of the user's files, in the result."""
@@ -44,24 +43,6 @@ class _Teller:
         if line not in self._shown:
             print(line, file=sys.stderr)
         self._shown.add(line)
-
-
-def _theory(options: argparse.Namespace) -> Theory:
-    """From the options, and from our own files for those that are left out."""
-    values = {name: value for name, value in vars(options).items() if value is not None}
-    if key := recorded_key(expanded(options.files)):
-        recorded = theory_of(key)
-        known, entry = description_of(recorded), entry_of(recorded)
-        if entry.name not in statable():
-            raise InputError(
-                f"{options.files[0]} is a chain of {key}, which only the workflow improves"
-            )
-        for choice in entry.required:  # like --kappa for a recorded mass
-            if values.keys() & set(choice):
-                known = {option: known[option] for option in known if option not in choice}
-        values = known | values
-    absent = str(options.files[0]).replace("{", "{{").replace("}", "}}")
-    return described(values, absent + " does not record its parameters: give {}", "--")
 
 
 def _read(files: list[Path], theory: Theory, reading: Reading) -> list[FileDraws]:
@@ -91,7 +72,7 @@ def improve(options: argparse.Namespace) -> None:
     """Read the files, improve their draws, write and print."""
     reading = Reading(**{field.name: getattr(options, field.name) for field in fields(Reading)})
     _check_options(options)
-    theory, tell = _theory(options), _Teller()
+    theory, tell = stated_theory(options), _Teller()
     observable = chosen_observable(theory, options.method, options.observable)
     cores = _cores(options.cores, working_bytes(theory, options.method, observable))
     draws = _read(options.files, theory, reading)

@@ -33,6 +33,10 @@ def _dispatch(arguments: Sequence[str]) -> None:
         from sdcv.cli.mass import mass
 
         mass(options)
+    elif options.command == "sample":
+        from sdcv.cli.sample import sample
+
+        sample(options)
     elif options.command == "show":
         from sdcv.cli.show import show
 

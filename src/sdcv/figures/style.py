@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -110,6 +112,11 @@ def title_of(dataset: xr.Dataset) -> str:
     attrs = dataset.attrs
     if "key" not in attrs:
         return ""
+    if "action" in attrs:  # a user's model
+        stated = json.loads(attrs.get("model_arguments", "{}")).items()
+        name = str(attrs.get("model", "")).removesuffix(".py").replace("_", " ")
+        listed = ", ".join(f"{parameter}={value}" for parameter, value in stated)
+        return "\n".join([name, *textwrap.wrap(listed, 44)]).replace("$", r"\$")
     theory = theory_of(attrs["key"])
     extents = theory.space.extents
     parts = ["$" + r"\times".join(map(str, extents)) + "$"] if len(extents) > 1 else []

@@ -112,7 +112,13 @@ def _finished(chain: _Gathered, name: str, form: Form) -> FileDraws:
 
 def _require_as_written(form: Form, theory: Theory) -> None:
     """One of our own files must be read as the ensemble that it is, and in our conventions."""
-    if form.own["key"] != theory.key:
+    if "action" in form.own or theory.action_digest:
+        if form.own.get("action") != theory.action_digest:
+            raise InputError(
+                f"it is a chain of {form.own['key']}, whose action was not the one that "
+                f"{theory.key} has now"
+            )
+    elif form.own["key"] != theory.key:
         recorded = theory_of(str(form.own["key"])).parameters
         listing = ", ".join(f"{name}={value}" for name, value in recorded.items())
         raise InputError(f"it records {listing}, and the options say {theory.key}")
@@ -145,5 +151,10 @@ def recorded_key(paths: list[Path]) -> str | None:
         with naming(path):
             path.stat()
             if own := own_attributes(path):
+                if "action" in own:
+                    raise InputError(
+                        f"it is a chain of {own['key']}; give its file with --model, and its "
+                        "parameters with --set"
+                    )
                 return own["key"]
     return None

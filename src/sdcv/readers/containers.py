@@ -173,17 +173,21 @@ def _open_hdf5(path: Path) -> Iterator[Any]:
         yield file
 
 
+def _field_name(attrs: dict[str, Any]) -> str:
+    return attrs.get("field_name") or theory_of(attrs["key"]).space.name
+
+
 def _own_attributes(file: Any) -> dict[str, Any]:
     if "format_version" not in file.attrs or '"sdcv"' not in str(file.attrs.get("versions")):
         return {}
     attrs = {
         name: np.ravel(file.attrs[name])[0]
-        for name in ("format_version", "key", "seed")
+        for name in ("format_version", "key", "seed", "action", "field_name")
         if name in file.attrs
     }
     require_readable(file.filename, attrs)
     attrs = {name: v.decode() if isinstance(v, bytes) else v for name, v in attrs.items()}
-    if "key" not in attrs or theory_of(attrs["key"]).space.name not in file:
+    if "key" not in attrs or _field_name(attrs) not in file:
         raise InputError("it is a result of sdcv, but not one of its configuration files")
     return attrs
 
@@ -234,7 +238,7 @@ def hdf5_catalog(path: Path, form: Form) -> Iterator[Catalog]:
         file.visititems(enter)
         if own := _own_attributes(file):
             form.own.update(own)
-            ours = (theory_of(own["key"]).space.name, "configuration")
+            ours = (_field_name(own), "configuration")
             catalog = {name: catalog[name] for name in ours if name in catalog}
         yield catalog
 
