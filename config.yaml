@@ -128,6 +128,27 @@ schwinger:
     - {size: 16x16, beta: 4, mass: 0.5, fermions: wilson, draws: 300}
     - {size: 20x20, beta: 4, mass: 0.08333333, fermions: wilson, chains: 2, draws: 150}
 
+# `snakemake models`: any fermion matrix. Each file defines model(**parameters), which returns an
+# sdcv.FermionModel. An entry may name `files` in place of chains and draws.
+models:
+  - {model: workflow/models/thirring.py, parameters: {size: 8x4x4}, draws: 600}
+  - {model: workflow/models/gross_neveu.py, parameters: {size: 12x8}, draws: 600}
+  - {model: workflow/models/hubbard.py, parameters: {size: 4x4, U: 4, slices: 20, step: 0.125}, chains: 2, draws: 300}
+
+# The same target's tests of the method. Each list has one model, or none.
+model_checks:
+  # A lattice that is long enough for a mass.
+  mass: [{model: workflow/models/thirring.py, parameters: {size: 32x4x4}, draws: 600}]
+  # The paper's model, which has a transfer matrix.
+  thirring:
+    - {model: workflow/models/thirring.py, parameters: {size: 32x4, g2: 0.4, mass: 0.1, compact: true}, draws: 800}
+  # A Hubbard ring, which has a small Fock space. For the coverage, its chains are cut into runs.
+  ring:
+    - {model: workflow/models/hubbard.py, parameters: {size: 4, U: 4, slices: 16, step: 0.125, source: local}, chains: 2, draws: 3000}
+  ring_runs_of: 200
+  # The extents in time at which a draw of the Thirring model on 8x8 sites is timed.
+  cost_extents: [8, 16, 32]
+
 # `snakemake alarms`: honest ensembles of each kind, at the parameters of `coverage` and `fit`.
 alarms:
   trials: 5000

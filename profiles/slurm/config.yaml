@@ -59,6 +59,7 @@ groups:
   plot_schwinger: summary
   plot_scaling: summary
   plot_benchmark: summary
+  plot_models: summary
   plot_ensemble: summary
   tabulate_claims: summary
   tabulate_masses: summary
@@ -79,4 +80,7 @@ groups:
   tabulate_schwinger_mistakes: summary
   tabulate_scaling: summary
   tabulate_growth: summary
+  tabulate_models: summary
+  tabulate_model_checks: summary
+  tabulate_ring_coverage: summary
   quote_numbers: summary

@@ -23,3 +23,10 @@ spectrum:
 schwinger:
   ensembles: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
   outside: [{size: 4x4, beta: 2, mass: 100, fermions: staggered, draws: 40}]
+models: [{model: workflow/models/gross_neveu.py, parameters: {size: 4x4}, draws: 40}]
+model_checks:
+  mass: []
+  thirring: [{model: workflow/models/thirring.py, parameters: {size: 4x4, g2: 0.4, mass: 0.1, compact: true}, draws: 40}]
+  ring: [{model: workflow/models/hubbard.py, parameters: {size: 4, U: 4, slices: 4, step: 0.125, source: local}, draws: 40}]
+  ring_runs_of: 20
+  cost_extents: [4]

@@ -129,7 +129,7 @@ rule time_draws:
         **needs("variates"),
     params:
         call="sdcv.study.benchmarks.costs:costs",
-        code=code_digest(ANALYSING),
+        code=code_for_theory(ANALYSING),
         seed=settings["seed"],
     script:
         "../scripts/job.py"

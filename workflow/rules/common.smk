@@ -105,6 +105,11 @@ def estimates_of(keys, *methods):
     return files_of(keys, *(f"estimates/{method}" for method in methods))
 
 
+def model_estimates(keys):
+    """Without running the models' files."""
+    return [f"results/models/{key}/estimates/generator.nc" for key in keys if key]
+
+
 def chains_of(key, folder):
     """A stage's file for each chain of an ensemble."""
     numbers = plan[key].lengths if key else ()
@@ -261,6 +266,9 @@ COVERAGES = analyses("coverage", plan.exact)
 CALIBRATIONS = analyses("calibration", plan.calibration)
 MADE_KINDS = spectra.KINDS if plan.calibration and settings["spectrum"]["made_trials"] else ()
 ALARM_KEYS = [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms] if settings["alarms"] else []
+
+# Jobs learn from this which file a model's key stands for.
+config["model_files"] = [[model.path, model.arguments] for model in plan.model_files.values()]
 
 # The report's first page shows these, if a run has made them.
 FRONT_PAGE = {"table": "results/tables/headline.csv", "figure": "results/figures/gain_tau.png"}

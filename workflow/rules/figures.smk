@@ -459,13 +459,39 @@ rule plot_ensemble:
     log:
         "results/logs/figures/{key}.log",
     wildcard_constraints:
-        key=r"L\d[^/]*",
+        key="|".join([r"L\d[^/]*", *map(re.escape, plan.model_files)]),
     conda:
         ENVIRONMENT
     resources:
         **needs("analysis"),
     params:
         call="sdcv.figures.ensemble:ensemble",
+        code=code_digest(PLOTTING),
+    script:
+        "../scripts/job.py"
+
+
+rule plot_models:
+    """The gains in each fermion model."""
+    input:
+        analyses=model_estimates(plan.models),
+        now=if_stale("plot_models"),
+    output:
+        report(
+            "results/figures/models.png",
+            caption="../report/models.rst",
+            category="On request",
+            labels={"result": "Figure: models"},
+        ),
+        "results/figures/models.pdf",
+    log:
+        "results/logs/figures/models.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.figures.gains:of_models",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"

@@ -552,3 +552,114 @@ rule quote_numbers:
         code=code_digest(ANALYSING),
     script:
         "../scripts/job.py"
+
+
+rule tabulate_models:
+    """The gains of each fermion model, and what a draw costs."""
+    input:
+        estimates=model_estimates(plan.models),
+        costs=analyses("costs", plan.models),
+        now=if_stale("tabulate_models"),
+    output:
+        report(
+            "results/tables/models.csv",
+            caption="../report/table_models.rst",
+            category="On request",
+            labels={"result": "Table: models"},
+        ),
+        "results/tables/models.tex",
+    log:
+        "results/logs/tables/models.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.models:gains",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule tabulate_model_checks:
+    """A fermion mass in three dimensions, and two models beside their exact values."""
+    input:
+        mass=one(model_estimates([plan.model_checks.get("mass")])),
+        thirring=one(model_estimates([plan.model_checks.get("thirring")])),
+        ring=one(model_estimates([plan.model_checks.get("ring")])),
+        now=if_stale("tabulate_model_checks"),
+    output:
+        report(
+            "results/tables/model_checks.csv",
+            caption="../report/table_model_checks.rst",
+            category="On request",
+            labels={"result": "Table: model_checks"},
+        ),
+        "results/tables/model_checks.tex",
+    log:
+        "results/logs/tables/model_checks.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.models:checks",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule tabulate_ring_coverage:
+    """How often the error bars cover the exact values of the Hubbard ring."""
+    input:
+        measurements=lambda _: chains_of(plan.model_checks.get("ring"), "measurements"),
+        variates=lambda _: chains_of(plan.model_checks.get("ring"), "variates"),
+        now=if_stale("tabulate_ring_coverage"),
+    output:
+        report(
+            "results/tables/ring_coverage.csv",
+            caption="../report/table_ring_coverage.rst",
+            category="On request",
+            labels={"result": "Table: ring_coverage"},
+        ),
+        "results/tables/ring_coverage.tex",
+    log:
+        "results/logs/tables/ring_coverage.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.models:ring_coverage",
+        code=code_digest(ANALYSING),
+        runs_of=setting("model_checks", "ring_runs_of"),
+    script:
+        "../scripts/job.py"
+
+
+rule tabulate_model_costs:
+    """The time and memory of one draw of the Thirring model in three dimensions."""
+    input:
+        now=if_stale("tabulate_model_costs"),
+    output:
+        report(
+            "results/tables/model_costs.csv",
+            caption="../report/table_model_costs.rst",
+            category="On request",
+            labels={"result": "Table: model_costs"},
+        ),
+        "results/tables/model_costs.tex",
+    log:
+        "results/logs/tables/model_costs.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG_JOB,
+    params:
+        call="sdcv.study.benchmarks.models:growth",
+        code=code_digest(ANALYSING),
+        model=str(HOME / "workflow/models/thirring.py"),
+        extents=setting("model_checks", "cost_extents"),
+        seed=settings["seed"],
+    script:
+        "../scripts/job.py"

@@ -35,12 +35,18 @@ SCHWINGER = [
     *table_files(schwinger=plan.schwinger, schwinger_mistakes=plan.schwinger),
     *table_files(schwinger_outside=plan.outside),
 ]
+MODELS = [
+    *figure_files(models=plan.models),
+    *table_files(models=plan.models, model_checks=plan.model_checks),
+    *table_files(ring_coverage="ring" in plan.model_checks),
+    *table_files(model_costs=(settings["model_checks"] or {}).get("cost_extents")),
+]
 SCALING = figure_files(scaling=plan.scaling) + table_files(scaling=plan.scaling)
 BENCHMARK = [
     *figure_files(benchmark=settings["benchmark"]),
     *table_files(benchmark=settings["benchmark"], growth=settings["benchmark"]),
 ]
-ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + SCALING + BENCHMARK
+ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + MODELS + SCALING + BENCHMARK
 
 
 rule paper:
@@ -155,6 +161,12 @@ rule schwinger:
     """The gauge theory."""
     input:
         SCHWINGER,
+
+
+rule models:
+    """Any fermion matrix."""
+    input:
+        MODELS,
 
 
 rule scaling:

@@ -23,6 +23,19 @@ $defs:
   gauge_model: &gauge_model
     {size: *size, beta: {type: number}, mass: {type: number}, kappa: {type: number},
      fermions: {type: string}, flavours: {type: number}}
+  chains_or_files: &chains_or_files
+    chains: *chains
+    draws: *chain_draws
+    files: {<<: *set, items: {type: string}}
+    layout: {type: string}
+    time_first: {type: boolean}
+    boundary: {type: string}
+    variable: {type: string}
+    skip: {type: integer, minimum: 0}
+    columns: {type: string}
+    dtype: {type: string}
+    header_bytes: {type: integer, minimum: 0}
+    header_lines: {type: integer, minimum: 0}
   any_theory: &any_theory
     type: array
     items:
@@ -32,18 +45,14 @@ $defs:
         # The names of the theories, and their options, are added from the registry.
         theory: {type: string}
         size: {type: string, format: extents}
-        chains: *chains
-        draws: *chain_draws
-        files: {<<: *set, items: {type: string}}
-        layout: {type: string}
-        time_first: {type: boolean}
-        boundary: {type: string}
-        variable: {type: string}
-        skip: {type: integer, minimum: 0}
-        columns: {type: string}
-        dtype: {type: string}
-        header_bytes: {type: integer, minimum: 0}
-        header_lines: {type: integer, minimum: 0}
+        <<: *chains_or_files
+  fermion_model: &fermion_model
+    <<: *section
+    required: [model]
+    properties: &fermion_model_keys
+      <<: *chains_or_files
+      model: {type: string}
+      parameters: {type: object}
 
 <<: *section
 properties:
@@ -143,6 +152,18 @@ properties:
   schwinger:
     <<: *optional
     properties: {ensembles: *any_theory, outside: *any_theory}
+  models: {type: array, items: *fermion_model}
+  model_checks:
+    <<: *optional
+    properties:
+      mass: &model_check
+        type: array
+        maxItems: 1
+        items: *fermion_model
+      thirring: *model_check
+      ring: *model_check
+      ring_runs_of: *draws
+      cost_extents: {type: array, items: {type: integer, format: extent}}
   scaling:
     <<: *set
     type: [array, "null"]

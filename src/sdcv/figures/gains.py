@@ -138,3 +138,36 @@ def with_companions(analyses: Datasets) -> Figure:
     gain_axis(row[0], "gain")
     legend_above(figure, row[0], 3)
     return figure
+
+
+def of_models(analyses: Datasets) -> Figure:
+    """The same for users' models, whose companions differ: a legend for each."""
+    columns = min(3, len(analyses))
+    rows = -(-len(analyses) // columns)
+    figure, grid = panels(rows, columns, height=2.9 * rows, sharey=True)
+    for axes, estimates in zip(grid, analyses, strict=False):
+        summary = summarize(estimates)
+        varies = estimates["raw"].std(("chain", "draw")) > 1e-9
+        points(
+            axes,
+            summary["tau"][varies],
+            summary.isel(tau=varies.values),
+            "gain",
+            "generator",
+            label="correlator",
+        )
+        numbers = [
+            n
+            for n in companions_of(estimates)
+            if "tau" not in summary[f"{n}_gain"].dims and estimates[f"{n}_raw"].std() > 1e-9
+        ]
+        for name, look in zip(numbers, ("dense", "scan", "lasso"), strict=False):
+            band(axes, summary, f"{name}_gain", look, label=name.replace("_", " "))
+        axes.set_title(title_of(estimates), fontsize=7.5)
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.06))
+        tau_axis(axes)
+    for axes in grid[len(analyses) :]:
+        axes.set_visible(False)
+    for axes in grid:
+        gain_axis(axes, "gain" if axes in grid[::columns] else "")
+    return figure

@@ -8,13 +8,15 @@ from typing import Any
 
 from sdcv.errors import InputError
 from sdcv.jobs.config import Config
+from sdcv.jobs.home import workflow_home
 from sdcv.jobs.requests import Ensemble, folder_of
 from sdcv.readers.form import Form, Reading
 from sdcv.readers.sources import Source, chains_in, sources_of
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws
 from sdcv.statistics.splits import fitting_counts
-from sdcv.storage.chains import IMPORTED, stored_chains
+from sdcv.storage.chains import IMPORTED, sampled_origin, stored_chains
+from sdcv.theories.fermions.theory import FileModel
 from sdcv.theories.keys import parse_size, spelt
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import described, entry_of, theory_of
@@ -84,7 +86,7 @@ class Plan:
     """
 
     def __init__(self, config: Config) -> None:
-        self.config, self.origin = config, f"seed_{config['seed']}"
+        self.config = config
         self._named: dict[str, Ensemble] = {}
         self.weak, self.strong, self.fit = (
             config[name] and self._request(name, config[name]) for name in ("weak", "strong", "fit")
@@ -125,6 +127,33 @@ class Plan:
             self._scalar(config["scalar"]),
             self._oscillator(config["oscillator"]),
         )
+        self.model_files: dict[str, FileModel] = {}
+        self._model_entries: dict[str, tuple[str, Mapping[str, Any]]] = {}
+        self.models = [self._model(f"models[{n}]", one) for n, one in enumerate(config["models"])]
+        self.model_checks = {
+            name: self._model(f"model_checks.{name}", entry)
+            for name in ("mass", "thirring", "ring")
+            for entry in (config["model_checks"] or {}).get(name, [])
+        }
+
+    def _origin(self, theory: Theory) -> str:
+        return sampled_origin(self.config["seed"], theory.action_digest)
+
+    def _model(self, place: str, entry: Mapping[str, Any]) -> str:
+        """Its key. Its file is run only if a job needs the ensemble."""
+        path = Path(entry["model"]).expanduser()
+        if not path.exists() and (workflow_home() / path).exists():
+            path = workflow_home() / path
+        with _at(place):
+            if not path.is_file():
+                raise InputError(f"there is no model file {path}")
+            model = FileModel.named(path, entry.get("parameters", {}))
+            if model.key in self.model_files and place.startswith("models"):
+                raise InputError(f"{model.key} is listed twice, and one key is one ensemble")
+        if model.key not in self.model_files:
+            self.model_files[model.make_known()] = model
+            self._model_entries[model.key] = place, entry
+        return model.key
 
     def _sampled(
         self, place: str, entry: Mapping[str, Any], theory: Theory | None = None
@@ -139,15 +168,17 @@ class Plan:
                     f"tau = {entry['tau']} is outside the lattice {entry['size']}, where it runs "
                     f"from 0 to {nt - 1}"
                 )
-        return Ensemble(theory, dict(enumerate(lengths)), self.origin)
+        return Ensemble(theory, dict(enumerate(lengths)), self._origin(theory))
 
-    def _listed(self, place: str, entry: Mapping[str, Any]) -> Ensemble:
+    def _listed(
+        self, place: str, entry: Mapping[str, Any], theory: Theory | None = None
+    ) -> Ensemble:
         with _at(place):
             if "files" in entry:
-                return _own_files(entry, described(entry))
+                return _own_files(entry, theory or described(entry))
             if stray := [name for name in READING_KEYS if name in entry]:
                 raise InputError(f"{stray[0]} has no meaning without files")
-        return self._sampled(place, entry)
+        return self._sampled(place, entry, theory)
 
     def _request(self, place: str, entry: Mapping[str, Any]) -> str:
         ensemble = self._sampled(place, entry)
@@ -228,17 +259,23 @@ class Plan:
         return self._bosonic("oscillator", dict.fromkeys(keys, section["draws"]))
 
     def __getitem__(self, key: str) -> Ensemble:
+        if key not in self._named and key in self.model_files:
+            place, entry = self._model_entries[key]
+            with _at(place):
+                self.model_files[key].model  # noqa: B018  (this runs the file, and may refuse it)
+            self._named[key] = self._listed(place, entry, self.model_files[key])
         if key not in self._named:
             theory = theory_of(key)
             section = self.config.get(entry_of(theory).name)
             draws: Any = (section or {}).get("draws", self.config["default_draws"])
-            self._named[key] = Ensemble.unnamed(theory, self.origin, draws)
+            self._named[key] = Ensemble.unnamed(theory, self._origin(theory), draws)
         return self._named[key]
 
     @property
     def imported(self) -> list[str]:
         """The keys for which the config names files."""
-        return [key for key, ensemble in self._named.items() if ensemble.sources]
+        models = [key for key, (_, entry) in self._model_entries.items() if "files" in entry]
+        return [key for key, ensemble in self._named.items() if ensemble.sources] + models
 
     def require_basis_fit(self, key: str) -> None:
         """Refuse a dense or lasso fit that will not fit in memory."""

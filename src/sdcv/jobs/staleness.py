@@ -51,6 +51,7 @@ def code_digest(folders: Iterable[str], theory: Theory | None = None) -> str:
     if theory is not None:
         own = Path(sys.modules[type(theory).__module__].__file__ or "").parent
         parts += [_digest_of_sources(folder, "*.py") for folder in (PACKAGE / "theories", own)]
+        parts.append(theory.outside_code)
     return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
 
 

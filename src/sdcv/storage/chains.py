@@ -19,6 +19,11 @@ IMPORTED = "files"
 PATTERN = "chain_[0-9][0-9][0-9].nc"
 
 
+def sampled_origin(seed: int, action: str = "") -> str:
+    """Of a chain that sdcv samples. A user's model adds the digest of its action."""
+    return f"seed_{seed}" + (f"_action_{action}" if action else "")
+
+
 @dataclass(frozen=True)
 class StoredChain:
     """A chain's file, by its attributes."""
@@ -51,7 +56,9 @@ class StoredChain:
     @property
     def origin(self) -> str:
         """Where its draws came from."""
-        return IMPORTED if self.attrs["seed"] == "none" else f"seed_{self.attrs['seed']}"
+        if self.attrs["seed"] == "none":
+            return IMPORTED
+        return sampled_origin(self.attrs["seed"], self.attrs.get("action", ""))
 
 
 def digest_of(*paths: Path) -> str:
@@ -98,6 +105,8 @@ def set_aside(chain: StoredChain) -> str:
     target = next(path for name in names if not (path := folder / name / chain.path.name).exists())
     move(chain.path, target)
     was = "of other files" if chain.origin == IMPORTED else f"of seed {chain.attrs['seed']}"
+    if chain.origin != IMPORTED and "action" in chain.attrs:
+        was += f" and the action {chain.attrs['action']}"
     return f"{chain.path}, {was}, was moved aside to {target}"
 
 

@@ -91,7 +91,7 @@ def _stored_blocks(stored: StoredChain | None, name: str, size: int) -> Iterator
 
 def _extend(request: Request, stored: StoredChain | None, tell: Tell) -> None:
     theory, origin = request.ensemble.theory, request.ensemble.origin
-    seed = int(origin.removeprefix("seed_"))
+    seed = int(origin.split("_")[1])
     chain = _chain_after(request, stored, seed)
     stem = request.folder / "checkpoints" / f"{request.path.stem}.{origin}"
     checkpoint = Checkpoint(stem, theory.space, stored.draws if stored else 0)

@@ -13,7 +13,7 @@ from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import build
 from sdcv.pipeline.estimate import LADDERS
 from sdcv.pipeline.sample import new_chain
-from sdcv.study.benchmarks.timing import seconds
+from sdcv.study.benchmarks.timing import seconds, unit_call
 from sdcv.theories.protocol import Theory, default_observable
 
 LARGEST_UNIT = 48 * 48
@@ -38,10 +38,8 @@ def costs(theory: Theory, seed: int) -> xr.Dataset:
     }
     for method in LADDERS.keys() & set(observable.methods):
         measuring[method] += cost(observable.variates(LADDERS[method]))
-    unit = np.nan
-    if (volume := theory.space.volume) <= LARGEST_UNIT:
-        matrix = np.random.default_rng(seed).standard_normal((volume, 2 * volume)).view(complex)
-        unit = seconds(partial(np.linalg.inv, matrix), 0.1)
+    volume = theory.space.volume
+    unit = seconds(unit_call(volume), 0.1) if volume <= LARGEST_UNIT else np.nan
     return build(
         {
             "sampling": (
@@ -50,6 +48,7 @@ def costs(theory: Theory, seed: int) -> xr.Dataset:
                 "CPU seconds for a kept draw",
             ),
             "unit": ("", unit, "CPU seconds of U, one inverse of a complex V×V matrix"),
+            "unit_26": ("", seconds(unit_call(), 0.1), "the same for V = 26×26"),
             "estimator": ("estimator", list(measuring), "estimator"),
             "measuring": ("estimator", list(measuring.values()), "CPU seconds to measure a draw"),
         },

@@ -5,6 +5,8 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
+import numpy as np
+
 
 def seconds(call: Callable[[], object], budget: float = 0.5) -> float:
     """The median CPU time of calls repeated for ``budget`` seconds, after one that warms up."""
@@ -14,6 +16,12 @@ def seconds(call: Callable[[], object], budget: float = 0.5) -> float:
         call()
         times.append(time.process_time() - start)
     return statistics.median(times[1:])
+
+
+def unit_call(order: int = 26 * 26) -> Callable[[], object]:
+    """U: one inverse of a complex matrix. U(26) has the order of the paper's largest lattice."""
+    matrix = np.random.default_rng(0).standard_normal((order, 2 * order)).view(complex)
+    return lambda: np.linalg.inv(matrix)
 
 
 def in_units(call: Callable[[], object], unit: Callable[[], object], rounds: int = 9) -> float:
