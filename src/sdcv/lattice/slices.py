@@ -7,7 +7,7 @@ block-tridiagonal. Time and memory then grow in proportion to nt.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -73,18 +73,15 @@ class SchurFactors:
     """The Schur recursion for ``values`` (species, entry). It pivots only inside a block."""
 
     def __init__(self, blocks: Blocks, entries: Places, values: Array) -> None:
-        self._blocks, self._dtype = blocks, values.dtype
-        self._inverses: list[Array] = []  # g_k, the inverse Schur complements
-        self._right: list[Array] = []  # -g_k D[k, k+1]
-        self._left: list[Array] = []  # -D[k+1, k] g_k
-        complement = entries.block(values, 0, 0)
-        for k in range(blocks.count - 1):
-            self._inverses.append(inverse := np.linalg.inv(complement))
-            below = entries.block(values, k + 1, k)
-            self._right.append(-(inverse @ entries.block(values, k, k + 1)))
-            self._left.append(-(below @ inverse))
-            complement = entries.block(values, k + 1, k + 1) + below @ self._right[k]
-        self._inverses.append(np.linalg.inv(complement))
+        self._blocks, self._dtype, self._block = (
+            blocks,
+            values.dtype,
+            partial(entries.block, values),
+        )
+        self._inverses: list[Array] = [np.linalg.inv(self._block(0, 0))]  # of Schur complements
+        for k in range(1, blocks.count):
+            passed_on = self._block(k, k - 1) @ self._inverses[-1] @ self._block(k - 1, k)
+            self._inverses.append(np.linalg.inv(self._block(k, k) - passed_on))
 
     @cached_property
     def determinant(self) -> tuple[Array, Array]:
@@ -98,24 +95,25 @@ class SchurFactors:
         found = np.empty((len(block), len(places.rows)), self._dtype)
         places.read(block, last, last, found)
         for k in reversed(range(last)):
-            places.read(below := block @ self._left[k], k + 1, k, found)
-            places.read(self._right[k] @ block, k, k + 1, found)
-            places.read(block := self._inverses[k] + self._right[k] @ below, k, k, found)
+            inverse = self._inverses[k]
+            right, left = -(inverse @ self._block(k, k + 1)), -(self._block(k + 1, k) @ inverse)
+            places.read(below := block @ left, k + 1, k, found)
+            places.read(right @ block, k, k + 1, found)
+            places.read(block := inverse + right @ below, k, k, found)
         return found
 
     def solve(self, vectors: Array) -> Array:
         """G times vectors (species, index, count). One set of vectors may serve every species."""
-        members = self._blocks.members
-        reduced = [vectors[:, members[0]]]
-        for left, indices in zip(self._left, members[1:], strict=True):
-            reduced.append(vectors[:, indices] + left @ reduced[-1])
-        part = self._inverses[-1] @ reduced.pop()
-        solution = np.empty((len(part), *vectors.shape[1:]), part.dtype)
-        solution[:, members[-1]] = part
-        for k in reversed(range(len(self._right))):
-            solution[:, members[k]] = part = (
-                self._inverses[k] @ reduced.pop() + self._right[k] @ part
-            )
+        members, inverses = self._blocks.members, self._inverses
+        shape = (len(inverses[0]), *vectors.shape[1:])
+        solution = np.empty(shape, np.result_type(vectors, self._dtype))
+        solution[:, members[0]] = part = inverses[0] @ vectors[:, members[0]]
+        for k in range(1, len(members)):
+            part = inverses[k] @ (vectors[:, members[k]] - self._block(k, k - 1) @ part)
+            solution[:, members[k]] = part
+        for k in reversed(range(len(members) - 1)):
+            part = solution[:, members[k]] - inverses[k] @ (self._block(k, k + 1) @ part)
+            solution[:, members[k]] = part
         return solution
 
 
