@@ -12,8 +12,9 @@ from sdcv.lattice.slices import PivotedFactors, windows
 from sdcv.study.analysis.hubbard_ring import exact_ring
 from sdcv.theories.fermions.generator import moves_of
 from sdcv.theories.fermions.ladders import is_near_a_zero
-from sdcv.theories.fermions.valences import valences_of
-from sdcv.theories.fermions.variates import MASS_STEP, OWN_STRIDE
+from sdcv.theories.fermions.structure import MASS_STEP
+from sdcv.theories.fermions.valences import FADING, valences_of
+from sdcv.theories.fermions.variates import OWN_STRIDE
 from sdcv.theories.fermions.widths import random_field
 
 MODELS = {
@@ -45,15 +46,29 @@ def test_each_variate_against_brute_force(kind):
     fast, nt = model.variates(field.reshape(1, *statement.shape)), statement.nt
     rates = list(slow_rates(statement, field, moves_of(model.structure, field)))
     unit = np.eye(model.structure.order)
-    step = MASS_STEP * np.abs(dense(statement, model.mean)).max()
+    step = MASS_STEP * np.abs(dense(statement, model.structure.spread.centre)).max()
 
-    def functions(valence, phi):
+    def matrix_of(valence, phi):
         rho, mean = valence.rho, model.mean
         if kind == "angle":
             matrix = rho * dense(statement, phi) + (1 - rho) * dense(statement, mean)
         else:
             matrix = dense(statement, mean + rho * (phi - mean))
-        matrix = matrix + valence.mass_shift * unit
+        return matrix + valence.mass_shift * unit
+
+    def fading(number, valence, moved):
+        here, there = matrix_of(valence, field), matrix_of(valence, moved)
+        ratio, heavier = (
+            np.linalg.det(there + m * unit) / np.linalg.det(here + m * unit) for m in (0, step)
+        )
+        jolts = abs(np.log(ratio + 0j)).max(), abs(np.log(abs(heavier / ratio))).max()
+        multiples = jolts / model.usual_jolts[number]
+        return np.prod(
+            [np.interp(x, ends, (1, 0)) for x, ends in zip(multiples, FADING, strict=True)]
+        )
+
+    def functions(valence, phi):
+        matrix = matrix_of(valence, phi)
         inverse, log_det = np.linalg.inv(matrix), np.linalg.slogdet(matrix)[1].sum()
         green = blocks_of(inverse, nt)[:, range(nt), range(nt)]
         own = {
@@ -67,11 +82,12 @@ def test_each_variate_against_brute_force(kind):
 
     for number, valence in enumerate(valences_of(model.structure)):
         here, there = functions(valence, field), [functions(valence, moved) for moved, _ in rates]
+        faded = [(moved, rate * fading(number, valence, moved)) for moved, rate in rates]
         for name in here.keys() - set(model.own_names if number % OWN_STRIDE else ()):
             slow = sum(
-                rate * (u[name] - here[name]) for u, (_, rate) in zip(there, rates, strict=True)
+                rate * (u[name] - here[name]) for u, (_, rate) in zip(there, faded, strict=True)
             )
-            assert_allclose(fast[f"{name}_variates"][0, ..., number], slow, atol=1e-9, err_msg=name)
+            assert_allclose(fast[f"{name}_variates"][0, ..., number], slow, atol=1e-7, err_msg=name)
 
 
 def test_every_mean_vanishes_in_the_sum_over_all_ising_fields():

@@ -52,9 +52,23 @@ class Response:
         """The change in Σ log |det D|, as (move, variable)."""
         return np.log(np.abs(self.ratios) + 1e-300).sum(axis=1)
 
-    def with_more(self, added: Array) -> "Response":
-        """The same with these values added, such as a mass."""
-        return Response(self.structure, self.values + added, self.patches)
+    @cached_property
+    def trace_changes(self) -> Array:
+        """The change in tr G times a small step, nearly, as (move, species, variable).
+
+        It is that of log |det(D + step)/det D|, whose variate has mean zero exactly and needs no
+        G².
+        """
+        heavier = Response(self.structure, self.values + self.structure.mass_step, self.patches)
+        return np.log((np.abs(heavier.ratios) + 1e-300) / (np.abs(self.ratios) + 1e-300))
+
+    @property
+    def jolts(self) -> Array:
+        """|log r| and the size of that change, for the species that feels a move most, as (2, move,
+        variable). Each is the same for the move back, and large only near a zero of the
+        determinant."""
+        log_ratios = np.log(self.ratios.astype(complex) + 1e-300)
+        return np.abs([log_ratios, self.trace_changes]).max(axis=2)
 
     @cached_property
     def dressed_patches(self) -> Array:
@@ -95,9 +109,9 @@ class Generator:
             self.rates = special.expit(log_weights)
         self._bosonic = np.where(self.rates > 0, bosonic, 0.0)
 
-    def variate(self, changes: Array) -> float:
-        """f over the number of variables, from u' - u as (move, variable)."""
-        return float(np.vdot(self.rates, changes)) / len(self.field)
+    def variate(self, changes: Array, rates: Array | None = None) -> float:
+        """f over the number of variables, from u' - u as (move, variable), at these rates."""
+        return float(np.vdot(self.rates if rates is None else rates, changes)) / len(self.field)
 
     def bosonic_variate(self) -> float:
         """Of u = S_B."""

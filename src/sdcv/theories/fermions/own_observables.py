@@ -62,14 +62,14 @@ def _changes(response: Response) -> Iterator[tuple[int, int, Array]]:
                 yield move, variable, product(left, right.swapaxes(2, 3))
 
 
-def observable_variates(generator: Generator, response: Response) -> Array:
+def observable_variates(generator: Generator, response: Response, rates: Array) -> Array:
     """Of each observable, with the G of ``response``."""
     structure, field = response.structure, generator.field.copy()
     statement, green = structure.statement, structure.green(response.factors)
     here = observed(statement, field, green)
     total = np.zeros(len(here))
     for move, variable, change in _changes(response):
-        if rate := generator.rates[move, variable]:
+        if rate := rates[move, variable]:
             field[variable] = generator.moves[move, variable]
             total += rate * (observed(statement, field, green - change) - here)
             field[variable] = generator.field[variable]

@@ -14,6 +14,8 @@ from sdcv.theories.fermions.widths import random_field, spread_of
 
 PHASE_TOLERANCE = 1e-5
 PHASE_TRIALS = 12
+MASS_STEP = 0.003
+"""Over which tr G is taken as a slope of log |det D|, in units of the largest entry of D."""
 SIGN_PROBLEM = (
     "the sign or phase of the weight varies from field to field, and sdcv cannot reweight by it. "
     "It needs a product of determinants that is positive: an even number of flavours of a real "
@@ -122,6 +124,11 @@ class Structure:
         """The power of Π det D whose phase is the weight's. A root needs a constant phase."""
         flavours = self.statement.flavours
         return int(flavours) if flavours % 1 == 0 else 1
+
+    @cached_property
+    def mass_step(self) -> Array:
+        """MASS_STEP, as values to add."""
+        return MASS_STEP * np.abs(self.values(self.spread.centre)).max() * self.identity
 
     def phase_of(self, factors: Factors) -> complex:
         """That of the weight."""

@@ -91,7 +91,10 @@ class FileModel(ModelTheory):
     def key(self) -> str:
         """Like ``hubbard_U4_size4x4``. What a path cannot hold gives way to a digest."""
         values = json.loads(self.arguments).items()
-        parts = [f"{name}{spelt(v) if isinstance(v, float) else v}" for name, v in values]
+        parts = [
+            name + "_" * name[-1].isdigit() + (spelt(v) if isinstance(v, float) else str(v))
+            for name, v in values
+        ]
         key = "_".join([Path(self.path).stem, *parts])
         plain = re.sub(r"[^A-Za-z0-9_.+-]", "-", key)[:LONGEST_KEY].lstrip(".-")
         return (

@@ -4,6 +4,7 @@ Their correlators follow the true one and fluctuate less. All of this depends on
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +13,16 @@ from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
 from sdcv.theories.fermions.generator import Generator, Response
 from sdcv.theories.fermions.structure import Structure
+from sdcv.theories.fermions.widths import random_field
 
 RHOS = (0.85, 0.65, 0.4)
 RHOS_WITHOUT_MASS = (0.85, 0.7, 0.5, 0.25)
 MEAN_FIELD_STEPS = 25
+TRIAL_FIELDS = 7
+RELEVANT_RATE = 0.01
+"""A move with a smaller rate does not count in how near a valence comes to a zero."""
+FADING = ((1.0, 1.5), (1.0, 2.5))
+"""A move's rate fades between these multiples of the usual largest jolt, of each kind."""
 
 
 @dataclass(frozen=True)
@@ -82,3 +89,33 @@ def responses(generator: Generator, mean: Array) -> Iterator[Response | None]:
             yield Response(structure, values + mass, patches)
         except np.linalg.LinAlgError:
             yield None
+
+
+def usual_jolts(structure: Structure, mean: Array) -> Array:
+    """For each valence, the largest jolts of a likely move on a typical field about the mean."""
+    rng, found = np.random.default_rng(3), []
+    shift = mean - structure.spread.centre
+    for _ in range(TRIAL_FIELDS):
+        with suppress(np.linalg.LinAlgError):
+            generator = Generator(
+                structure, random_field(structure.statement, structure.spread, rng) + shift
+            )
+            is_likely = generator.rates > RELEVANT_RATE
+            found.append(
+                [
+                    one.jolts[:, is_likely].max(axis=1, initial=0) if one else np.zeros(2)
+                    for one in responses(generator, mean)
+                ]
+            )
+    return np.median(found, axis=0) if found else np.full((len(valences_of(structure)), 2), np.inf)
+
+
+def damped_rates(generator: Generator, valence: Response, usual: Array) -> Array:
+    """The rates, fading out for moves that jolt the valence's determinant more than is usual.
+
+    The factor is the same for a move and its reverse, so every mean stays zero. It cuts off the
+    poles, which a run may meet once or never, and which would carry much of a variate's mean.
+    """
+    start, end = np.transpose(FADING)[..., None, None]
+    excess = (valence.jolts / (usual[:, None, None] + 1e-12) - start) / (end - start)
+    return generator.rates * (1 - np.clip(excess, 0, 1)).prod(axis=0)

@@ -13,15 +13,16 @@ from sdcv.theories.fermions.generator import Generator, Response
 from sdcv.theories.fermions.own_observables import observable_variates, observed
 from sdcv.theories.fermions.sources import correlator, sources_of
 from sdcv.theories.fermions.structure import PHASE_TOLERANCE, SIGN_PROBLEM, Structure
-from sdcv.theories.fermions.valences import mean_field, responses
+from sdcv.theories.fermions.valences import (
+    RELEVANT_RATE,
+    damped_rates,
+    mean_field,
+    responses,
+    usual_jolts,
+)
 
-MASS_STEP = 0.01
-"""tr G is taken as the slope of log |det D| over this step, times the largest entry of D. The
-variate of that slope has mean zero exactly, and needs no G²."""
 OWN_STRIDE = 2
 """The variates of the user's observables are costly, and are taken on every second valence."""
-RELEVANT_RATE = 0.01
-"""A move with a smaller rate does not count in how near a valence comes to a zero."""
 
 
 def _stacked(draws: list[Mapping[str, Array | float]]) -> Block:
@@ -51,9 +52,9 @@ class Measurer:
         return mean_field(self.structure)
 
     @cached_property
-    def _mass_step(self) -> Array:
-        structure = self.structure
-        return MASS_STEP * np.abs(structure.values(self.mean)).max() * structure.identity
+    def usual_jolts(self) -> Array:
+        """Of each valence."""
+        return usual_jolts(self.structure, self.mean)
 
     def correlator(self, factors: Factors, column: str = "correlator") -> Array:
         """Of one source, as (nt,)."""
@@ -98,7 +99,7 @@ class Measurer:
         return _stacked([self._measured(field) for field in fields])
 
     def _of_valence(
-        self, generator: Generator, valence: Response | None, with_own: bool
+        self, generator: Generator, valence: Response | None, number: int
     ) -> dict[str, Array | float]:
         nt = self.structure.statement.nt
         found: dict[str, Array | float] = {
@@ -110,30 +111,26 @@ class Measurer:
         }
         if valence is None:
             return found | {"valence_nearness": -1.0}
-        change, heavier = (
-            valence.change_of_green(generator.rates),
-            valence.with_more(self._mass_step),
-        )
+        rates = damped_rates(generator, valence, self.usual_jolts[number])
+        change = valence.change_of_green(rates)
         for name, vectors in self.sources.items():
             found[f"{name}_variates"] = correlator(valence.factors, vectors, nt, change)
-        if with_own and self.own_names:
-            own = observable_variates(generator, valence)
+        if number % OWN_STRIDE == 0 and self.own_names:
+            own = observable_variates(generator, valence, rates)
             found |= {
                 f"{name}_variates": value for name, value in zip(self.own_names, own, strict=True)
             }
         is_relevant = generator.rates[:, None] > RELEVANT_RATE
         return found | {
-            "valence_log_det_variates": generator.variate(valence.log_ratios),
-            "valence_trace_variates": generator.variate(heavier.log_ratios - valence.log_ratios),
+            "valence_log_det_variates": generator.variate(valence.log_ratios, rates),
+            "valence_trace_variates": generator.variate(valence.trace_changes.sum(axis=1), rates),
             "valence_nearness": np.where(is_relevant, valence.ratios.real, 1.0).min(),
         }
 
     def _variates(self, field: Array) -> dict[str, Array | float]:
         generator = Generator(self.structure, field.ravel())
         valences = enumerate(responses(generator, self.mean))
-        each = _stacked(
-            [self._of_valence(generator, one, n % OWN_STRIDE == 0) for n, one in valences]
-        )
+        each = _stacked([self._of_valence(generator, one, n) for n, one in valences])
         found: dict[str, Array | float] = {name: values.T for name, values in each.items()}
         found["valence_free_variates"] = np.array(self._bosonic_variates(generator))
         return found
