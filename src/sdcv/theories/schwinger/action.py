@@ -6,6 +6,7 @@ Every hop has rank 1 in spin. The link from a to b adds c₊ v₊v₊ᵀ to D[b,
     Wilson      c₊ = -s exp(iA) = conj c₋,     v± v±ᵀ = (1 ± γ)/2, with γ = σ₁ in space, σ₃ in time
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -20,9 +21,14 @@ from sdcv.lattice.two_dimensional.geometry import (
     free_links,
     link_sites,
 )
+from sdcv.lattice.two_dimensional.scattering import Scattering
 from sdcv.theories.schwinger.parameters import Parameters
 
 HELD_NUMBERS = 2**18
+NARROWEST_SCATTERED = 36
+"""With fewer components on a slice, the block solver is the quicker."""
+LEAST_DIAGONAL, LARGEST_GROWTH = 0.005, 1e3
+"""Within these, scattering keeps about ten digits."""
 
 
 @dataclass(frozen=True)
@@ -122,6 +128,62 @@ class Dirac:
         return by_separation(np.concatenate(sums, axis=2)) / self.model.volume
 
 
+class ScatteredDirac:
+    """The determinant, the condensate and the force of Dirac, by scattering between boxes.
+
+    With d on the diagonal, det D = d^order det(1 - T), where T leads from hop to hop. Since a hop
+    has rank 1, a Wilson fermion costs no more than a staggered one.
+    """
+
+    def __init__(self, model: Parameters, fields: Array) -> None:
+        self.model, hops = model, hops_of(model.nt, model.nx, model.fermions)
+        self._diagonal = model.mass + 2 * (model.fermions == "wilson")
+        phases = np.exp(1j * fields).reshape(len(fields), -1)
+        factors = (hops.free * np.hstack([phases, phases.conj()])).reshape(len(fields), 4, -1)
+        self._starts = hops.columns.reshape(4, -1)
+        leaving = np.take_along_axis(factors, np.argsort(self._starts)[None], axis=2).swapaxes(1, 2)
+        spinors = hops.spinors[:: model.volume]
+        overlaps = spinors @ np.roll(spinors, 2, axis=0).T  # a hop comes in by the opposite port
+        self.walks = Scattering(
+            model.nt, model.nx, leaving[..., None] * (-overlaps / self._diagonal)
+        )
+        order = model.spins * model.volume
+        self.log_determinant = self.walks.log_determinant + order * np.log(self._diagonal)
+
+    def is_negative(self) -> Array:
+        """Whether det D, which is real, is below zero."""
+        return self.walks.phase.real < 0
+
+    @cached_property
+    def _slopes(self) -> Array:
+        """Of log det D by the logarithm of each hop, as (draw, port, link)."""
+        return np.take_along_axis(self.walks.slopes().swapaxes(1, 2), self._starts[None], axis=2)
+
+    def condensate(self) -> Array:
+        """Re tr G / V, from det D being homogeneous in the diagonal and the hops."""
+        return (
+            self.model.spins - self._slopes.real.sum(axis=(1, 2)) / self.model.volume
+        ) / self._diagonal
+
+    def force(self) -> Array:
+        """∂ log |det D|/∂A."""
+        return (self._slopes[:, 2:] - self._slopes[:, :2]).imag.reshape(-1, *self.model.shape)
+
+
+Determinant = Dirac | ScatteredDirac
+
+
+def determinant_of(model: Parameters, fields: Array) -> Determinant:
+    """The quicker of the two that is accurate on these fields."""
+    diagonal = model.mass + 2 * (model.fermions == "wilson")
+    if model.spins * min(model.nt, model.nx) >= NARROWEST_SCATTERED and diagonal > LEAST_DIAGONAL:
+        with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+            found = ScatteredDirac(model, fields)
+            if found.walks.growth < LARGEST_GROWTH and np.isfinite(found.log_determinant).all():
+                return found
+    return Dirac(model, fields)
+
+
 def gauge_action(model: Parameters, fields: Array) -> Array:
     """-β Σ cos θ."""
     return -model.beta * np.cos(flux(fields)).sum(axis=(1, 2))
@@ -132,25 +194,35 @@ def gauge_gradient(model: Parameters, fields: Array) -> Array:
     return model.beta * flux_transposed(np.sin(flux(fields)))
 
 
-def action(model: Parameters, fields: Array, dirac: Dirac | None = None) -> Array:
+def action(model: Parameters, fields: Array, dirac: Determinant | None = None) -> Array:
     """S. ``dirac`` is D on these fields, if the caller has it."""
     if not model.flavours:
         return gauge_action(model, fields)
-    dirac = dirac or Dirac(model, fields)
+    dirac = dirac or determinant_of(model, fields)
     return gauge_action(model, fields) - model.flavours * dirac.log_determinant
 
 
-def action_gradient(model: Parameters, fields: Array, dirac: Dirac | None = None) -> Array:
+def action_gradient(model: Parameters, fields: Array, dirac: Determinant | None = None) -> Array:
     """∂S/∂A = β cᵀ sin θ - N Re tr G ∂D."""
     if not model.flavours:
         return gauge_gradient(model, fields)
-    dirac = dirac or Dirac(model, fields)
+    dirac = dirac or determinant_of(model, fields)
     return gauge_gradient(model, fields) - model.flavours * dirac.force()
 
 
 def plaquette(fields: Array) -> Array:
     """The mean of cos θ."""
     return np.cos(flux(fields)).mean(axis=(1, 2))
+
+
+def eta_spectrum(fields: Array) -> Array:
+    """|Θ(q)|²/V for q from 0 to nt/2, where Θ(t) = Σ_x sin θ."""
+    return np.abs(np.fft.rfft(np.sin(flux(fields)).sum(axis=2))) ** 2 / fields[0, 0].size
+
+
+def eta_correlator(fields: Array) -> Array:
+    """η(τ) = (1/V) Σ_t Θ(t) Θ(t+τ), as (draw, nt)."""
+    return np.fft.irfft(eta_spectrum(fields), fields.shape[2])
 
 
 def charge(fields: Array) -> Array:
