@@ -16,6 +16,24 @@ Action = tuple[Callable[[Array], float], Callable[[Array], Array]]
 """S and ∂S, as functions of one field."""
 
 
+def omelyan(
+    field: Array,
+    momentum: Array,
+    gradient: Callable[[Array], Array],
+    scaled: Callable[[Array], Array],
+    step: float,
+    count: int,
+) -> tuple[Array, Array]:
+    """So many second-order steps, in which the field moves as ``scaled`` of the momentum."""
+    for _ in range(count):
+        field = field + OMELYAN * step * scaled(momentum)
+        momentum = momentum - 0.5 * step * scaled(gradient(field))
+        field = field + (1 - 2 * OMELYAN) * step * scaled(momentum)
+        momentum = momentum - 0.5 * step * scaled(gradient(field))
+        field = field + OMELYAN * step * scaled(momentum)
+    return field, momentum
+
+
 class HybridMonteCarlo:
     """Second-order Omelyan trajectories of H = ½ p² + S, with a jittered length.
 
@@ -40,14 +58,7 @@ class HybridMonteCarlo:
         self, field: Array, momentum: Array, gradient: Callable[[Array], Array], length: float
     ) -> tuple[Array, Array]:
         """The reversible, volume-preserving flow; the inputs are left untouched."""
-        step, scaled = length / self.steps, self._mobility
-        for _ in range(self.steps):
-            field = field + OMELYAN * step * scaled(momentum)
-            momentum = momentum - 0.5 * step * scaled(gradient(field))
-            field = field + (1 - 2 * OMELYAN) * step * scaled(momentum)
-            momentum = momentum - 0.5 * step * scaled(gradient(field))
-            field = field + OMELYAN * step * scaled(momentum)
-        return field, momentum
+        return omelyan(field, momentum, gradient, self._mobility, length / self.steps, self.steps)
 
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and 1 if the trajectory was accepted, else 0."""

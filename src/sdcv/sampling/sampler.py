@@ -27,6 +27,8 @@ class Sampler:
     """Gives the first field, in the shape and the dtype of every draw."""
     monitor: Callable[[Array], Array] = mean_and_square
     """From fields (draw, *shape) to cheap, slow quantities (draw, n), which set the thinning."""
+    earlier: tuple[Kernel, ...] = ()
+    """Kernels that earlier releases took here, with which their chains go on."""
 
 
 def hmc_sampler(

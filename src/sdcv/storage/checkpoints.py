@@ -9,6 +9,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from sdcv.errors import StorageError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldSpace
 from sdcv.storage.atomic import disk_errors, writing
+
+_UNREADABLE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
 
 class DamagedCheckpointError(StorageError):
@@ -49,6 +52,12 @@ class Checkpoint:
                 return False  # no sampler gives an exact zero
         return checksum in (None, self._checksum)
 
+    def sampler(self) -> str | None:
+        """The name of the kernel that left it, if it can be read."""
+        with suppress(*_UNREADABLE), self._state.open("rb") as file, np.load(file) as saved:
+            return str(json.loads(str(saved["state"]))["sampler"])
+        return None
+
     def load(self, sampler: str) -> tuple[dict[str, Any], Array] | None:
         """The state and the field, if this sampler left a checkpoint that follows this base.
 
@@ -65,7 +74,7 @@ class Checkpoint:
                     if self._is_intact(checksum):
                         return state, field
                     damaged = True
-            except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            except _UNREADABLE:
                 damaged = True
         self.remove()
         if damaged:

@@ -55,9 +55,11 @@ def _claim(request: Request, tell: Tell) -> tuple[StoredChain | None, bool]:
     return None, False
 
 
-def _chain_after(request: Request, stored: StoredChain | None, seed: int) -> Chain:
+def _chain_after(
+    request: Request, stored: StoredChain | None, seed: int, kernel: str | None
+) -> Chain:
     theory = request.ensemble.theory
-    chain = new_chain(theory, seed, request.number)
+    chain = new_chain(theory, seed, request.number, kernel)
     if not stored:
         return chain
     state = json.loads(stored.attrs.get("state", "{}"))
@@ -67,7 +69,7 @@ def _chain_after(request: Request, stored: StoredChain | None, seed: int) -> Cha
             chain.restore(state, file["state_field"][...])
             return chain
         last, thinning = file[theory.space.name][-1], int(stored.attrs.get("thinning", 0))
-    return continued_chain(theory, seed, request.number, last, stored.draws, thinning)
+    return continued_chain(theory, seed, request.number, last, stored.draws, thinning, kernel)
 
 
 def _run(chain: Chain, checkpoint: Checkpoint, draws: int, label: str) -> None:
@@ -92,9 +94,10 @@ def _stored_blocks(stored: StoredChain | None, name: str, size: int) -> Iterator
 def _extend(request: Request, stored: StoredChain | None, tell: Tell) -> None:
     theory, origin = request.ensemble.theory, request.ensemble.origin
     seed = int(origin.split("_")[1])
-    chain = _chain_after(request, stored, seed)
     stem = request.folder / "checkpoints" / f"{request.path.stem}.{origin}"
     checkpoint = Checkpoint(stem, theory.space, stored.draws if stored else 0)
+    began_with = stored.attrs.get("sampler") if stored else checkpoint.sampler()
+    chain = _chain_after(request, stored, seed, began_with)
     try:
         if saved := checkpoint.load(chain.kernel.name):
             chain.restore(*saved)

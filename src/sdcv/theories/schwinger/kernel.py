@@ -7,17 +7,24 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.two_dimensional.geometry import filtered, flux, laplacian, potential
-from sdcv.sampling.hmc import HybridMonteCarlo
+from sdcv.sampling.hmc import MAX_STEPS, OMELYAN, HybridMonteCarlo, omelyan
 from sdcv.theories.schwinger.action import (
+    Determinant,
+    Dirac,
     action,
     action_gradient,
     charge,
+    determinant_of,
+    gauge_gradient,
     instanton,
     plaquette,
 )
 from sdcv.theories.schwinger.parameters import Parameters
 
 JUMPS = 2
+SMALLEST_NESTED = 16 * 16
+"""The volume from which two time scales pay."""
+NESTED_ACCEPTANCE = 0.65
 
 
 class InstantonHMC(HybridMonteCarlo):
@@ -33,16 +40,21 @@ class InstantonHMC(HybridMonteCarlo):
         self.model = model
         tastes = max(1, model.tastes)  # a massless photon would move its zero mode without limit
         spectrum = (model.beta * laplacian(model.nt, model.nx) + tastes / math.pi) ** -0.5
+        self._spectrum = spectrum
         pair = (self._value, self._gradient)
         super().__init__(
             lambda field, rng: pair, math.pi / 2, True, lambda p: filtered(p, spectrum)
         )
 
+    def _solved(self, fields: Array) -> Determinant | None:
+        """Always by the same solver, since stored chains must go on bit for bit."""
+        return Dirac(self.model, fields) if self.model.flavours else None
+
     def _evaluated(self, function: Callable[..., Array], field: Array) -> Array:
         """NaN where D is singular, so that the proposal is rejected."""
         try:
             if np.isfinite(field).all():
-                return function(self.model, field[None])[0]
+                return function(self.model, field[None], self._solved(field[None]))[0]
         except np.linalg.LinAlgError:
             pass
         return np.array(np.nan)
@@ -53,18 +65,88 @@ class InstantonHMC(HybridMonteCarlo):
     def _gradient(self, field: Array) -> Array:
         return self._evaluated(action_gradient, field) + np.zeros(field.shape)
 
+    def _instantons(self, rng: np.random.Generator) -> int:
+        return int(rng.choice((-1, 1)))
+
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and 1 if the trajectory was accepted, else 0."""
         field, accepted = super().step(field, rng)
         value = self._value(field)
         for _ in range(JUMPS):
-            shift = rng.choice((-1, 1)) * instanton(*field.shape[1:]) + rng.uniform(
+            shift = self._instantons(rng) * instanton(*field.shape[1:]) + rng.uniform(
                 -np.pi, np.pi, (2, 1, 1)
             )
             moved = (field + shift + np.pi) % (2 * np.pi) - np.pi
             if (trial := self._value(moved)) - value < rng.exponential():
                 field, value = moved, trial
         return field, accepted
+
+
+class NestedHMC(InstantonHMC):
+    """The same on two time scales (Sexton and Weingarten, Nucl. Phys. B 380, 665).
+
+    The fermions' force is costly but gentle, so it gets ``steps`` long steps. The gauge force is
+    stiff but cheap, and gets many short ones between them. Jumps add several instantons at once,
+    where Q ranges widely.
+    """
+
+    name = "hybrid Monte Carlo on two time scales, with instanton moves"
+
+    def __init__(self, model: Parameters) -> None:
+        super().__init__(model)
+        self.steps = 1
+        self._gauge_step = 1.1 * model.volume**-0.25  # keeps its error in H at about 0.1
+        self._most_instantons = max(1, round(math.sqrt(model.volume / model.beta) / 12))
+        self._known: list[tuple[Array, float]] = []
+
+    def _solved(self, fields: Array) -> Determinant | None:
+        return determinant_of(self.model, fields)
+
+    def _value(self, field: Array) -> float:
+        """A step asks again for the action of fields that it has just seen, or turned by 2π."""
+        field = (field + np.pi) % (2 * np.pi) - np.pi
+        for known, value in self._known:
+            if np.abs(known - field).max() < 1e-12:
+                return value
+        value = super()._value(field)
+        self._known = [(field.copy(), value), *self._known[: JUMPS + 1]]
+        return value
+
+    def _gauge_flow(self, field: Array, velocity: Array, length: float) -> tuple[Array, Array]:
+        def acceleration(field: Array) -> Array:
+            return filtered(gauge_gradient(self.model, field), self._spectrum**2)
+
+        count = math.ceil(length / self._gauge_step)
+        return omelyan(field, velocity, acceleration, np.asarray, length / count, count)
+
+    def trajectory(
+        self, field: Array, momentum: Array, gradient: Callable[[Array], Array], length: float
+    ) -> tuple[Array, Array]:
+        """Omelyan's scheme for the fermions, with the gauge field's own flow as its drift."""
+        step, velocity = length / self.steps, filtered(momentum, self._spectrum)
+        for _ in range(self.steps):
+            for share in (OMELYAN, 1 - 2 * OMELYAN):
+                field, velocity = self._gauge_flow(field, velocity, share * step)
+                of_fermions = gradient(field) - gauge_gradient(self.model, field)
+                velocity = velocity - 0.5 * step * filtered(of_fermions, self._spectrum**2)
+            field, velocity = self._gauge_flow(field, velocity, OMELYAN * step)
+        return field, filtered(velocity, 1 / self._spectrum)
+
+    def _instantons(self, rng: np.random.Generator) -> int:
+        return int(rng.choice((-1, 1)) * rng.integers(1, self._most_instantons + 1))
+
+    def tune(self, acceptance: float) -> bool:
+        """Shorten the fermions' steps if too few trajectories pass; return whether they changed."""
+        if acceptance >= NESTED_ACCEPTANCE or self.steps >= MAX_STEPS:
+            return False
+        self.steps = math.ceil(self.steps * (2 if acceptance < 0.3 else 1.25))
+        return True
+
+
+def choose_kernel(model: Parameters) -> InstantonHMC:
+    """For a new chain."""
+    is_large = model.flavours and model.volume >= SMALLEST_NESTED
+    return NestedHMC(model) if is_large else InstantonHMC(model)
 
 
 def start(model: Parameters, rng: np.random.Generator) -> Array:
