@@ -176,6 +176,22 @@ def ladder_files(wildcards):
     return chains_of(theory.key, observable.folder)
 
 
+def checks_itself(wildcards):
+    """Whether the observable's own files hold its measurements and identities, as for the η."""
+    theory = ensemble(wildcards).theory
+    return theory.seen_by(wildcards.method) is not theory
+
+
+def measurements_for_ladder(wildcards):
+    if checks_itself(wildcards):
+        return ladder_files(wildcards)
+    return chains_of(key_of(wildcards), "measurements")
+
+
+def check_for_ladder(wildcards):
+    return [] if checks_itself(wildcards) else check_file(wildcards)
+
+
 def reserve_disk(wildcards, folder):
     if snakemake_internals.is_main_process(workflow):
         with plainly():

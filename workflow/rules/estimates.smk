@@ -144,9 +144,9 @@ rule fit_scan:
 rule fit_generator:
     """A ladder, cross-fitted. An unknown method comes here too, to be told the known ones."""
     input:
-        measurements=each_chain("measurements"),
+        measurements=measurements_for_ladder,
         variates=ladder_files,
-        after=check_file,
+        after=check_for_ladder,
         now=if_stale("fit_generator"),
     output:
         "results/{family}/{key}/estimates/{method}.nc",

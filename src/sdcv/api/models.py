@@ -17,6 +17,7 @@ from sdcv.lattice.fields import Boundary
 from sdcv.lattice.values import finite
 from sdcv.pipeline.diagnosis import Trial, likely_cause
 from sdcv.pipeline.improve import FailedDraws, improve, theory_task
+from sdcv.pipeline.in_memory import chosen_observable
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.limits import MAX_DRAWS, require_room
 from sdcv.theories.costs import SAMPLE
@@ -95,8 +96,8 @@ class Model(ABC):
         ensemble: str | None,
         boundary: Boundary = None,
     ) -> xr.Dataset:
-        theory = self._theory
-        task, shape = theory_task(theory, method, observable), theory.space.shape
+        theory = self._theory.seen_by(name := chosen_observable(self._theory, method, observable))
+        task, shape = theory_task(theory, method, name), theory.space.shape
         chains = as_chains(fields, "fields", theory.space.converted)
         if chains[0].shape[1:] != shape:
             raise InputError(f"a draw must have shape {shape}, not {chains[0].shape[1:]}")

@@ -63,35 +63,43 @@ class Schwinger(Parameters, Model):
 
     def condensate(self, A: ArrayLike) -> float:
         """The condensate Re tr D⁻¹ / V on the field ``A`` (2, nt, nx), as a number."""
-        return float(self._of(lambda fields: action.Dirac(self, fields).condensate(), A))
+        return float(self._of(lambda fields: action.determinant_of(self, fields).condensate(), A))
 
     def pion_correlator(self, A: ArrayLike) -> Array:
         """The connected pion (1/V) Σ |D⁻¹|² on the field ``A`` (2, nt, nx), as (nt,)."""
         return self._of(lambda fields: action.Dirac(self, fields).pion(), A)
+
+    def eta_correlator(self, A: ArrayLike) -> Array:
+        """The η, (1/V) Σ_t Θ(t) Θ(t+τ) with Θ = Σ_x sin θ, on the field ``A``, as (nt,)."""
+        return self._of(action.eta_correlator, A)
 
     def improve(
         self,
         fields: ArrayLike | list[Array],
         method: str = "generator",
         *,
+        observable: str = "pion",
         ensemble: str | None = None,
         boundary: str | tuple[str, str] | None = None,
     ) -> xr.Dataset:
-        """Test that draws have this action, and improve the pion, plaquette and condensate on them.
+        """Test that draws have this action, and improve a correlator on them.
 
         Args:
             fields: draws (draw, 2, nt, nx) in the order of sampling, or a list of such chains.
             method: ``"generator"``; or for the pion alone, ``"dense"`` or ``"lasso"``.
+            observable: ``"pion"``, with the plaquette and the condensate; or ``"eta"``, with the
+                plaquette and the ``susceptibility`` Q²/V, which is far cheaper on large lattices.
             ensemble: a name under which pyerrors correlates results on the same draws.
             boundary: that of the fermions that made the draws: ``"periodic"`` or
                 ``"antiperiodic"`` in time, or a pair for time and space. The default is
                 antiperiodic in time and periodic in space.
 
         Returns:
-            The estimates: the pion's ``mean``, ``mean_error`` and ``gain`` along ``tau``, their
+            The estimates: the correlator's ``mean``, ``mean_error`` and ``gain`` along ``tau``,
+                their
             counterparts like ``plaquette_mean``, and ``raw`` and ``improved`` for each draw.
 
         Raises:
             ZeroMeanError: if the draws fail a test. The message names a likely cause.
         """
-        return self._improve(fields, method, None, ensemble, boundary)
+        return self._improve(fields, method, observable, ensemble, boundary)

@@ -95,6 +95,7 @@ class Input:
         for size in map(size_text, sorted(set(permutations(stated)) - {stated})):
             with suppress(InputError):
                 turned = described(description_of(self.theory) | {"size": size})
+                turned = turned.seen_by(next(iter(self.theory.observables)))
                 yield self._rearranged(
                     "the size", {"size": size}, turned, replace(self.layout, space=turned.space)
                 )

@@ -74,6 +74,7 @@ def improve(options: argparse.Namespace) -> None:
     _check_options(options)
     theory, tell = stated_theory(options), _Teller()
     observable = chosen_observable(theory, options.method, options.observable)
+    theory = theory.seen_by(observable)
     cores = _cores(options.cores, working_bytes(theory, options.method, observable))
     draws = _read(options.files, theory, reading)
     for note in (note for chain in draws for note in chain.notes):

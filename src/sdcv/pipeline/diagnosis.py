@@ -127,7 +127,9 @@ class Search:
         name = next(iter(theory.observables))
         self._glance_seconds = _seconds_a_draw(lambda A: list(measure(theory, A)), some)
         self._test_seconds = _seconds_a_draw(lambda A: list(measure(theory, A, True)), some)
-        variates_seconds = _seconds_a_draw(lambda A: list(variates(theory, A, name)), some)
+        variates_seconds = self._test_seconds  # or a search could not try even one suspect in full
+        if theory.observables[name].variates:
+            variates_seconds = _seconds_a_draw(lambda A: list(variates(theory, A, name)), some)
         draws = sum(len(chain["basis"]) for chain in measured) - 2 * len(some)
         self._seconds_left = draws * (self._test_seconds + variates_seconds) + FIXED_SECONDS
 

@@ -64,6 +64,7 @@ def theory_task(
 ) -> Task:
     """For a theory that measures fields itself. InputError if it lacks the method or observable."""
     name = chosen_observable(theory, method, observable)
+    theory = theory.seen_by(name)
 
     def workers(stage: str) -> Workers:
         return Workers(cores, stage if shows_progress else None)
@@ -79,7 +80,7 @@ def theory_task(
         theory.space,
         method,
         measure,
-        ladder if method in LADDERS else None,
+        ladder if method in LADDERS and theory.observables[name].variates else None,
         name,
         require_room=lambda lengths: require_feasible(theory, lengths, method, name),
     )

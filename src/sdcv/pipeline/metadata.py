@@ -70,7 +70,9 @@ class Metadata:
             attrs["mass_shape"] = shape.name
             if shape.constant is not None:
                 attrs["mass_constant"] = int(shape.constant)
-            if shape != MassShape(shape.name, constant=shape.constant):
+            if shape.latest_start is not None:
+                attrs["mass_latest_start"] = shape.latest_start
+            if (shape.thermal_shift, shape.pair_energy) != (THERMAL_SHIFT, math.inf):
                 attrs |= {"thermal_shift": shape.thermal_shift, "pair_energy": shape.pair_energy}
         return attrs
 
@@ -89,4 +91,6 @@ def _mass_shape(attrs: Mapping[str, Any]) -> MassShape | None:
         return None
     thermal_shift = float(attrs.get("thermal_shift", THERMAL_SHIFT))
     constant = bool(attrs["mass_constant"]) if "mass_constant" in attrs else None
-    return MassShape(name, thermal_shift, float(attrs.get("pair_energy", math.inf)), constant)
+    latest_start = int(attrs["mass_latest_start"]) if "mass_latest_start" in attrs else None
+    pair_energy = float(attrs.get("pair_energy", math.inf))
+    return MassShape(name, thermal_shift, pair_energy, constant, latest_start)

@@ -42,7 +42,7 @@ class Observable:
     variates: Callable[[int | None], Callable[[Array], Block]] | None = None
     """From a number of rungs, or None for all, to a function of fields. That returns the ladder
     as ``<column>_variates``, and with all rungs also each companion's. For 0 rungs it need return
-    only ``column``. Both are None where the caller brings the measurements."""
+    only ``column``. This is None where the ladder comes with the measurements."""
     columns: Columns = field(default_factory=dict)
     """The dimensions and the long name of all that ``variates`` returns, for their file."""
     companions: tuple[str, ...] = ()

@@ -10,7 +10,7 @@ import sdcv
 from sdcv.cautions import Kind
 from sdcv.lattice.two_dimensional import blocks
 from sdcv.lattice.two_dimensional.geometry import flux, potential
-from sdcv.theories.schwinger import generator, variates
+from sdcv.theories.schwinger import generator, valences, variates
 from sdcv.theories.schwinger.action import Dirac, charge, instanton
 from sdcv.theories.schwinger.exact import quenched_plaquette
 from sdcv.theories.schwinger.ladders import LADDERS, Function, Jump, Move
@@ -33,6 +33,7 @@ def test_reference_values(case):
         "charge",
         "condensate",
         "pion_correlator",
+        "eta_correlator",
     ):
         assert_allclose(getattr(model, name)(reference_field(case)), case[name], atol=1e-8, rtol=0)
 
@@ -91,7 +92,7 @@ def test_langevin_against_finite_differences(model):
         )
     stacked = field[None], gradient[None]
     found = (
-        generator.fermion_variates(model, *stacked, 0.7, 0.1),
+        valences.fermion_variates(model, *stacked, 0.7, 0.1),
         generator.plaquette_variate(*stacked, generator.photon_spectrum(model)),
     )
     assert_allclose(np.hstack(found)[0], expected, atol=1e-5)
@@ -121,7 +122,9 @@ def test_jumps_against_brute_force(move):
     else:  # the same twist in another gauge: a sign on one slice of links
         twist[(0, slice(None), 0) if move is Move.SPACE_TWIST else (1, 0)] = np.pi
         ends = [field + twist]
-    found = generator.jump_variates(WILSON, field[None], Dirac(WILSON, field[None]), pion=True)
+    found = generator.jump_variates(
+        WILSON, field[None], Dirac(WILSON, field[None]), [Jump(move, u) for u in Function]
+    )
     for name, here in functions(field).items():
         barker = [
             (functions(end)[name] - here) / (1 + np.exp(action(end) - action(field)))

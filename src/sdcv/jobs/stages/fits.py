@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sdcv.cautions import cautions_in
 from sdcv.errors import ZeroMeanError
 from sdcv.pipeline.accidents import fingerprint
 from sdcv.pipeline.check import WrongActionError, check
-from sdcv.pipeline.datasets import Contents
+from sdcv.pipeline.datasets import Contents, warned
 from sdcv.pipeline.estimate import estimate_in_detail
 from sdcv.pipeline.measurements import Chains
 from sdcv.theories.protocol import Theory
@@ -34,7 +35,11 @@ def _named(estimates: Contents, measurements: Chains) -> Contents:
 
 def fit(theory: Theory, measurements: Chains, variates: Chains, **settings: Any) -> Contents:
     """The estimates of the method in ``settings``."""
-    return _named(estimate_in_detail(theory, measurements, variates, **settings)[0], measurements)
+    own, cautions = theory.seen_by(settings.get("observable", "")), []
+    if own is not theory:  # no other job has checked these measurements
+        cautions = cautions_in(check_ensemble(own, measurements, measurements).attrs)
+    estimates = estimate_in_detail(own, measurements, variates, **settings)[0]
+    return _named(warned(estimates, *cautions), measurements)
 
 
 def scan(

@@ -59,14 +59,20 @@ def _labelled(theory: Theory, chain: Measurements, blocks: Iterable[Block]) -> I
         yield block | {name: chain.column(name)[part] for name in NUMBER if name in chain}
 
 
-def measure_chain(theory: Theory, chain: Measurements, files: Files) -> None:
-    """Write the observables and the basis. Draws that sdcv cannot vouch for get the probes."""
+def _measured(theory: Theory, chain: Measurements) -> Iterator[Block]:
+    """Draws that sdcv cannot vouch for get the probes."""
     probes = chain.attrs["seed"] == "none" or bool(cautions_in(chain.attrs))
     workers = Workers(label=f"{theory.key}, measuring")
-    blocks = measure(theory, chain.column(theory.space.name), probes, workers)
+    return _labelled(
+        theory, chain, measure(theory, chain.column(theory.space.name), probes, workers)
+    )
+
+
+def measure_chain(theory: Theory, chain: Measurements, files: Files) -> None:
+    """Write the observables and the basis."""
     columns = theory.identities.columns | KNOWN_BY
     basis = {"basis": columns.pop("basis")}
-    _record(theory, chain, _labelled(theory, chain, blocks), files, columns, basis)
+    _record(theory, chain, _measured(theory, chain), files, columns, basis)
 
 
 def observable_in(theory: Theory, folder: str) -> str:
@@ -78,8 +84,14 @@ def observable_in(theory: Theory, folder: str) -> str:
 
 
 def ladder_chain(theory: Theory, chain: Measurements, folder: str, files: Files) -> None:
-    """Write the ladder of the observable that has this folder; in ``raw_``, none of it."""
+    """Write the ladder of the observable that has this folder; in ``raw_``, none of it.
+
+    An observable with identities of its own has them, and its measurements, in the same file.
+    """
     name, count = observable_in(theory, folder), 0 if folder.startswith("raw_") else None
+    if (own := theory.seen_by(name)) is not theory:
+        _record(own, chain, _measured(own, chain), files, own.identities.columns | KNOWN_BY)
+        return
     workers = Workers(label=f"{theory.key}, {name} variates")
     blocks = variates(theory, chain.column(theory.space.name), name, count, workers)
     _record(theory, chain, _gathered(blocks), files, theory.observables[name].columns)

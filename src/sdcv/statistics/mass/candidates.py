@@ -152,9 +152,12 @@ def _guesses_from(masses: Array) -> list[float]:
     return np.unique(np.r_[masses[:: 1 + len(masses) // 6], lower]).tolist()
 
 
-def _windows(count: int, shape: MassShape, window: Window) -> dict[int, Array]:
+def _windows(tau: Array, shape: MassShape, window: Window) -> dict[int, Array]:
     """For each end, the first points of the windows."""
+    count = len(tau)
     starts = np.arange(max(1, count - 1) if window.first is None else 1)
+    if shape.latest_start is not None:
+        starts = starts[: max(1, np.count_nonzero(tau <= shape.latest_start))]
     firsts = np.union1d(starts[:EARLY_WINDOWS], starts[:: 1 + count // LATE_WINDOWS])
     shares = OPEN_SHARES if shape.is_open and window.last is None else (1,)
     return {max(1, round(share * count)): firsts for share in shares}
@@ -164,7 +167,7 @@ def all_candidates(
     points: Points, nt: int, shape: MassShape, window: Window, close: bool = False
 ) -> Candidates | None:
     """None if there are too few points for any model."""
-    windows = _windows(len(points.tau), shape, window)
+    windows = _windows(points.tau, shape, window)
     firsts = np.concatenate(list(windows.values()))
     ends = np.concatenate([np.full(len(some), end) for end, some in windows.items()])
     whitening = np.concatenate([points.whitening(some, end) for end, some in windows.items()])

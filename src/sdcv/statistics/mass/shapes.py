@@ -26,6 +26,9 @@ class MassShape:
     """The energy of a state that is known to lie above a boson."""
     constant: bool | None = None
     """Whether a constant lies under the correlator. None leaves that to the data."""
+    latest_start: int | None = None
+    """The latest τ at which a window may start, for a signal that lasts only a few τ. Later windows
+    then hold mostly noise, so excited states must be fitted and not waited out."""
 
     @property
     def is_fermion(self) -> bool:

@@ -63,3 +63,23 @@ def reweighted_means(
     means = {name: weights @ values for name, values in measured.items()}
     errors = {name: np.sqrt(weights**2 @ (measured[name] - means[name]) ** 2) for name in means}
     return means, errors
+
+
+def quenched_eta(model: Parameters) -> Array:
+    """η(τ) as (nt,). Only the total flux ties plaquettes together, so it is flat beyond τ = 0."""
+    bessel = special.ive(np.abs(np.arange(-202, 203)), model.beta) / special.ive(0, model.beta)
+    plain, sine = bessel[2:-2], (bessel[1:-3] - bessel[3:-1]) / 2
+    squared_sine = plain / 2 - (bessel[:-4] + bessel[4:]) / 4
+    weights = plain ** (model.volume - 2) / np.sum(plain**model.volume)
+    apart, together = -weights @ sine**2, weights @ (plain * squared_sine)
+    return model.nx * apart + (np.arange(model.nt) == 0) * (together - apart)
+
+
+def quenched_susceptibility(model: Parameters) -> float:
+    """⟨Q²⟩/V, from one plaquette's means of exp(inθ) times 1, θ and θ²."""
+    nodes, steps = np.polynomial.legendre.leggauss(1000)
+    angles, waves = np.pi * nodes, np.exp(1j * np.outer(np.arange(-200, 201), np.pi * nodes))
+    density = steps * np.exp(model.beta * (np.cos(angles) - 1))
+    plain, first, second = (waves @ (density * angles**power) / density.sum() for power in range(3))
+    moments = plain ** (model.volume - 2) @ (plain * second + (model.volume - 1) * first**2)
+    return float((moments / np.sum(plain**model.volume)).real / (2 * np.pi) ** 2)

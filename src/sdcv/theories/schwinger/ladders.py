@@ -6,6 +6,8 @@ The choices were made once, on other seeds and sizes than the study's.
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from sdcv.theories.schwinger.parameters import Parameters
+
 
 class Move(Enum):
     """A constant shift of the field, which a jump adds or takes away."""
@@ -24,6 +26,7 @@ class Function(Enum):
     LOG_DET = auto()
     CHARGE_SQUARED = auto()
     CHARGE_SIZE = auto()
+    ETA = auto()
 
 
 class Diffusion(Enum):
@@ -81,7 +84,7 @@ class ValenceLangevin:
 Rung = Jump | PlaquetteLangevin | ValenceLangevin
 
 INSTANTON, SPACE_TWIST, TIME_TWIST = Move
-PION, CONDENSATE, LOG_DET, CHARGE_SQUARED, CHARGE_SIZE = Function
+PION, CONDENSATE, LOG_DET, CHARGE_SQUARED, CHARGE_SIZE, ETA = Function
 PHOTON, LOCAL, SMOOTH = Diffusion
 
 HEAVY = Smoothing(1.0, 0.03, 0.15)
@@ -155,6 +158,34 @@ LADDERS: dict[str, tuple[Rung, ...]] = {
         PlaquetteLangevin(PHOTON),
     ),
 }
+
+
+LARGE_EXTENT = 20
+"""From this shorter extent on, the pion's own jumps add almost nothing, and one valence gives most
+of what three do. Together they would be four fifths of the cost."""
+
+
+def _pays_when_large(rung: Rung, has_zero_modes: bool) -> bool:
+    if isinstance(rung, Jump) and rung.function is PION:
+        return has_zero_modes and rung.move is INSTANTON
+    return not isinstance(rung, ValenceLangevin) or rung.valence is LIGHT
+
+
+def _for_large(column: str, has_zero_modes: bool) -> tuple[Rung, ...]:
+    return tuple(rung for rung in LADDERS[column] if _pays_when_large(rung, has_zero_modes))
+
+
+def ladders_at(model: Parameters) -> dict[str, tuple[Rung, ...]]:
+    """Those that pay at these parameters. Only a negative Wilson mass can have zero modes."""
+    if min(model.nt, model.nx) < LARGE_EXTENT:
+        return LADDERS
+    return {column: _for_large(column, model.mass < 0) for column in LADDERS}
+
+
+def stored_rungs(column: str, count: int) -> tuple[Rung, ...]:
+    """The ladder of this length. Releases up to 1.1 stored the whole one at every size."""
+    ladders = (LADDERS[column], _for_large(column, True), _for_large(column, False))
+    return next(ladder for ladder in ladders if len(ladder) == count)
 
 
 def changes_the_charge(rung: Rung) -> bool:

@@ -6,9 +6,15 @@ from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import flux, laplacian
 from sdcv.theories.identities import Measured
-from sdcv.theories.schwinger.action import Dirac, action_gradient, charge, gauge_gradient, plaquette
+from sdcv.theories.schwinger.action import (
+    Determinant,
+    Dirac,
+    action_gradient,
+    charge,
+    gauge_gradient,
+    plaquette,
+)
 from sdcv.theories.schwinger.generator import (
-    fermion_variates,
     instanton_rate,
     jump_variates,
     photon_spectrum,
@@ -17,8 +23,9 @@ from sdcv.theories.schwinger.generator import (
 )
 from sdcv.theories.schwinger.ladders import Function, Jump, Move
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
+from sdcv.theories.schwinger.valences import fermion_variates
 
-LARGEST_PROBED, LARGEST_COMPARED = 32 * 32, 16 * 16
+LARGEST_PROBED, LARGEST_COMPARED = 20 * 20, 16 * 16
 """The largest volumes with a dense probe of the mass, and of the kind of fermion."""
 COLUMNS: Columns = {
     "pion": (("tau",), "connected pion correlator"),
@@ -60,23 +67,27 @@ def _determinant_probe(model: Parameters, fermions: str, fields: Array, gradient
     )
 
 
-def _probes(model: Parameters, fields: Array, sea: Dirac, gradient: Array) -> Block:
-    jumps = jump_variates(model, fields, sea, pion=False)
+def probes_of(
+    model: Parameters, fields: Array, sea: Determinant, gradient: Array, dense: bool
+) -> Block:
+    """The identities that are sharpest for other people's draws; if ``dense``, also those that need
+    all of G."""
+    jumps = jump_variates(model, fields, sea, [Jump(move, Function.LOG_DET) for move in Move])
     local = [
         plaquette_variate(fields, gradient, soft_spectrum(model, 1)),
         jumps[Jump(Move.TIME_TWIST, Function.LOG_DET)].values,
         jumps[Jump(Move.SPACE_TWIST, Function.LOG_DET)].values,
     ]
-    if model.volume <= LARGEST_PROBED:
+    if dense and model.volume <= LARGEST_PROBED:
         local.append(_determinant_probe(model, model.fermions, fields, gradient))
-    if model.volume <= LARGEST_COMPARED:
+    if dense and model.volume <= LARGEST_COMPARED:
         (other,) = USUAL_FLAVOURS.keys() - {model.fermions}
         local.append(local[-1] - _determinant_probe(model, other, fields, gradient))
     instanton = jumps[Jump(Move.INSTANTON, Function.LOG_DET)]
     return {"probes": np.hstack(local), "jumps": instanton.values, "jumps_unseen": instanton.unseen}
 
 
-def _require_positive_weight(model: Parameters, sea: Dirac) -> None:
+def _require_positive_weight(model: Parameters, sea: Determinant) -> None:
     """Only an even power of det D is that of |det D| whatever its sign. At m > 0 it is positive."""
     if model.mass <= 0 and model.flavours % 2 and sea.is_negative().any():
         raise InputError(
@@ -86,23 +97,27 @@ def _require_positive_weight(model: Parameters, sea: Dirac) -> None:
         )
 
 
+def from_the_force(model: Parameters, fields: Array, sea: Determinant) -> tuple[Block, Array]:
+    """All that every observable's check needs, and ∂S."""
+    _require_positive_weight(model, sea)
+    gradient, photon = action_gradient(model, fields, sea), photon_spectrum(model)
+    with_more_beta = gradient + gauge_gradient(model, fields) / model.beta
+    trace = plaquette_variate(fields, gradient, photon)[:, 0]
+    block = {
+        "plaquette": plaquette(fields),
+        "charge": charge(fields),
+        "condensate": sea.condensate(),
+        "trace": trace,
+        "trace_slope": plaquette_variate(fields, with_more_beta, photon)[:, 0] - trace,
+    }
+    return block, gradient
+
+
 def measure(model: Parameters, fields: Array, probes: bool = False) -> Measured:
     """The observables and the basis. The probes are for draws whose action is in doubt."""
     sea = Dirac(model, fields)
-    _require_positive_weight(model, sea)
-    gradient, photon = action_gradient(model, fields, sea), photon_spectrum(model)
-    gauge = gauge_gradient(model, fields)
-    trace = plaquette_variate(fields, gradient, photon)[:, 0]
-    block = {
-        "pion": sea.pion(),
-        "plaquette": plaquette(fields),
-        "charge": charge(fields),
-        "instanton_rate": instanton_rate(model, fields, sea),
-        "condensate": sea.condensate(),
-        "trace": trace,
-        "trace_slope": plaquette_variate(fields, gradient + gauge / model.beta, photon)[:, 0]
-        - trace,
-    }
+    block, gradient = from_the_force(model, fields, sea)
+    block |= {"pion": sea.pion(), "instanton_rate": instanton_rate(model, fields, sea)}
     if probes:
-        block |= _probes(model, fields, sea, gradient)
+        block |= probes_of(model, fields, sea, gradient, dense=True)
     return Measured(block, flux_basis(fields, gradient))

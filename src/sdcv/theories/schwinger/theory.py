@@ -23,6 +23,7 @@ from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory
 from sdcv.theories.schwinger import (
     costs,
+    eta,
     identities,
     kernel,
     observables,
@@ -30,7 +31,7 @@ from sdcv.theories.schwinger import (
     topology,
     variates,
 )
-from sdcv.theories.schwinger.action import Dirac
+from sdcv.theories.schwinger.action import Dirac, eta_correlator
 from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.suspects import Diagnosis
@@ -71,7 +72,12 @@ class SchwingerTheory(Theory):
 
     def sampler(self) -> Sampler:
         model = self.model
-        return Sampler(kernel.InstantonHMC(model), partial(kernel.start, model), kernel.monitor)
+        return Sampler(
+            kernel.choose_kernel(model),
+            partial(kernel.start, model),
+            kernel.monitor,
+            earlier=(kernel.InstantonHMC(model),),
+        )
 
     @property
     def identities(self) -> Identities:
@@ -101,7 +107,20 @@ class SchwingerTheory(Theory):
             fit=partial(cross_fit, fit=guarded_fit),
             mass_shape=MassShape("boson", constant=False),
         )
-        return {"pion": pion}
+        singlet = Observable(
+            column="eta",
+            measure=eta_correlator,
+            companions=("plaquette", "susceptibility"),
+            usable_ladder=eta.usable_ladder,
+            fit=eta.fit,
+            methods=("generator",),
+            mass_shape=MassShape("boson", constant=True, latest_start=eta.LATEST_START),
+            folder="eta_variates",
+        )
+        return {"pion": pion, "eta": singlet}
+
+    def seen_by(self, observable: str) -> Theory:
+        return EtaTheory(self.model) if observable == "eta" else self
 
     @property
     def diagnosis(self) -> Diagnosis:
@@ -115,10 +134,36 @@ class SchwingerTheory(Theory):
         return costs.costs(self.model)
 
     def _with(self, **changes: Any) -> "SchwingerTheory":
-        return SchwingerTheory(replace(self.model, **changes))
+        return type(self)(replace(self.model, **changes))
 
     def _cautions(self, chains: Sequence[Block]) -> list[Caution]:
         return identities.pole_warnings(self.model) + topology.charge_warnings(chains)
+
+
+@dataclass(frozen=True)
+class EtaTheory(SchwingerTheory):
+    """The same, measured without the pion, which needs all of G."""
+
+    @property
+    def identities(self) -> Identities:
+        return replace(
+            super().identities,
+            measure=partial(eta.measure, self.model),
+            slow_quantities=("plaquette", "condensate", "eta"),
+            columns=eta.COLUMNS,
+            cautions=topology.charge_warnings,
+        )
+
+    @property
+    def observables(self) -> Mapping[str, Observable]:
+        return {"eta": super().observables["eta"]}
+
+    def seen_by(self, observable: str) -> Theory:
+        return self
+
+    @property
+    def costs(self) -> Costs:
+        return costs.eta_costs(self.model)
 
 
 def _from_key(key: str) -> SchwingerTheory | None:

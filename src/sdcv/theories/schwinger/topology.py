@@ -17,7 +17,7 @@ from sdcv.lattice.arrays import Block
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.theories.identities import Variates
 from sdcv.theories.observable import Ladder
-from sdcv.theories.schwinger.ladders import LADDERS, Function, Jump, Move, changes_the_charge
+from sdcv.theories.schwinger.ladders import Function, Jump, Move, changes_the_charge, stored_rungs
 
 FEWEST_CHANGES = 10
 """With fewer changes of Q, or independent values, the weights of its sectors are not known."""
@@ -68,6 +68,15 @@ def frozen_chains(chains: Sequence[Block]) -> list[int]:
     return frozen
 
 
+def moves_often(chains: Sequence[Block]) -> bool:
+    """Whether the instanton's variates can be fitted."""
+    return (
+        not frozen_chains(chains)
+        and samples_the_sectors(chains)
+        and changes_of_charge(chains) >= FITTED_CHANGES
+    )
+
+
 def trusted_ladder(column: str, chains: Sequence[Block], variates: Block) -> Ladder:
     """A stored ladder, with the instanton's variates only as far as the chains sample them.
 
@@ -75,16 +84,15 @@ def trusted_ladder(column: str, chains: Sequence[Block], variates: Block) -> Lad
     cure. But the pion plus its instanton jump is the pion averaged over one Barker step, which sees
     those modes from the common draws. So that jump starts from the coefficient 1.
     """
-    ladder, rungs = variates[f"{column}_variates"], LADDERS[column]
+    ladder = variates[f"{column}_variates"]
+    rungs, jump = stored_rungs(column, ladder.shape[-1]), Jump(Move.INSTANTON, Function.PION)
     without_instanton = ladder[..., [not changes_the_charge(rung) for rung in rungs]]
     if frozen_chains(chains):  # within one sector, the instanton's variates do not have mean zero
         return Ladder(without_instanton)
     fixed = None
-    if column == "pion" and "pion_unseen" in variates:
-        jump = ladder[..., rungs.index(Jump(Move.INSTANTON, Function.PION))]
-        fixed = Variates(jump, variates["pion_unseen"])
-    moves_often = samples_the_sectors(chains) and changes_of_charge(chains) >= FITTED_CHANGES
-    return Ladder(ladder if moves_often else without_instanton, fixed)
+    if column == "pion" and "pion_unseen" in variates and jump in rungs:
+        fixed = Variates(ladder[..., rungs.index(jump)], variates["pion_unseen"])
+    return Ladder(ladder if moves_often(chains) else without_instanton, fixed)
 
 
 def charge_warnings(chains: Sequence[Block]) -> list[Caution]:

@@ -6,15 +6,13 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import laplacian
-from sdcv.theories.schwinger.action import Dirac, action_gradient
+from sdcv.theories.schwinger.action import action_gradient, determinant_of
 from sdcv.theories.schwinger.generator import (
-    fermion_variates,
     jump_variates,
     plaquette_variate,
     soft_spectrum,
 )
 from sdcv.theories.schwinger.ladders import (
-    LADDERS,
     Diffusion,
     Function,
     Jump,
@@ -22,8 +20,10 @@ from sdcv.theories.schwinger.ladders import (
     PlaquetteLangevin,
     Rung,
     ValenceLangevin,
+    ladders_at,
 )
 from sdcv.theories.schwinger.parameters import Parameters
+from sdcv.theories.schwinger.valences import fermion_variates
 
 COLUMNS: Columns = {
     "pion_variates": (("tau", "variate"), "variates for the pion, most useful first"),
@@ -33,7 +33,7 @@ COLUMNS: Columns = {
 }
 
 
-def _spectrum(model: Parameters, rung: PlaquetteLangevin) -> Array:
+def spectrum_of(model: Parameters, rung: PlaquetteLangevin) -> Array:
     if rung.diffusion is Diffusion.LOCAL:
         return laplacian(model.nt, model.nx)
     photon = soft_spectrum(model, rung.softness)
@@ -44,17 +44,22 @@ def _spectrum(model: Parameters, rung: PlaquetteLangevin) -> Array:
 
 def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Array]:
     """Every rung of every ladder, as (draw, τ) or (draw, 1); and the pion's unseen variance."""
-    sea = Dirac(model, fields)
+    sea, rungs = (
+        determinant_of(model, fields),
+        [r for some in ladders_at(model).values() for r in some],
+    )
     gradient = action_gradient(model, fields, sea)
-    jumps = jump_variates(model, fields, sea, pion=True)
+    jumps = jump_variates(model, fields, sea, [rung for rung in rungs if isinstance(rung, Jump)])
     found: dict[Rung, Array] = {}
-    for rung in (rung for ladder in LADDERS.values() for rung in ladder):
+    for rung in rungs:
         if rung in found:
             continue
         if isinstance(rung, Jump):
             found[rung] = np.roll(jumps[replace(rung, shift=0)].values, -rung.shift, axis=1)
         elif isinstance(rung, PlaquetteLangevin):
-            found[rung] = plaquette_variate(fields, gradient, _spectrum(model, rung), rung.harmonic)
+            found[rung] = plaquette_variate(
+                fields, gradient, spectrum_of(model, rung), rung.harmonic
+            )
         else:
             valence = rung.valence
             heavier = valence.mass_shift + valence.mass_shift_times_beta / model.beta
@@ -63,16 +68,17 @@ def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Ar
             )
             found[ValenceLangevin(valence, Function.LOG_DET)] = both[:, :1]
             found[ValenceLangevin(valence, Function.CONDENSATE)] = both[:, 1:]
-    return found, jumps[Jump(Move.INSTANTON, Function.PION)].unseen
+    pion_jump = jumps.get(Jump(Move.INSTANTON, Function.PION))
+    return found, pion_jump.unseen if pion_jump else np.zeros((len(fields), model.nt))
 
 
 def all_ladders(model: Parameters, fields: Array) -> Block:
     """Those of the pion, the plaquette and the condensate, which share most of their work."""
-    found, unseen = rung_values(model, fields)
-    along_tau = [np.broadcast_to(found[rung], unseen.shape) for rung in LADDERS["pion"]]
+    (found, unseen), ladders = rung_values(model, fields), ladders_at(model)
+    along_tau = [np.broadcast_to(found[rung], unseen.shape) for rung in ladders["pion"]]
     return {
         "pion_variates": np.stack(along_tau, axis=-1),
         "pion_unseen": unseen,
-        "plaquette_variates": np.hstack([found[rung] for rung in LADDERS["plaquette"]]),
-        "condensate_variates": np.hstack([found[rung] for rung in LADDERS["condensate"]]),
+        "plaquette_variates": np.hstack([found[rung] for rung in ladders["plaquette"]]),
+        "condensate_variates": np.hstack([found[rung] for rung in ladders["condensate"]]),
     }
