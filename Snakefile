@@ -24,7 +24,7 @@ rule all:
 
 
 onstart:
-    running.begin(workflow)
+    running.begin(workflow, FORECAST)
 
 
 onsuccess:

@@ -64,7 +64,7 @@ rule measure_chain:
     """The observables and the basis."""
     input:
         chain=receipt_for_basis,
-        now=if_stale("measure_chain"),
+        now=if_stale("measure_chain", stage="measure"),
     output:
         "results/{family}/{key}/measurements/chain_{chain}.nc",
         "results/{family}/{key}/basis/chain_{chain}.nc",
@@ -85,7 +85,7 @@ rule generator_chain:
     """An observable's ladder of variates; in a folder raw_<name>, the observable alone."""
     input:
         chain=receipt_for_ladder,
-        now=if_stale("generator_chain"),
+        now=if_stale("generator_chain", stage="{folder}"),
     output:
         "results/{family}/{key}/{folder}/chain_{chain}.nc",
     log:

@@ -11,6 +11,7 @@ from sdcv.errors import InputError
 from sdcv.jobs import running, snakemake_internals, staleness
 from sdcv.jobs.config import load_config, read_yaml
 from sdcv.jobs.disk import Budget
+from sdcv.jobs.forecast import Forecast
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import Request, folder_of
 from sdcv.jobs.resources import memory_mb, minutes
@@ -25,9 +26,9 @@ from sdcv.theories.protocol import default_observable
 HOME = Path(workflow.basedir)
 ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
 NOW = str(staleness.NOW)
-DISK = Budget()
+DISK, FORECAST = Budget(), Forecast()
 
-running.prepare(workflow)
+running.prepare(workflow, FORECAST)
 with plainly():
     local = Path("config.yaml")
     settings = load_config(HOME, read_yaml(local) if local.exists() else {}, config)
@@ -213,15 +214,21 @@ def receipt_for_ladder(wildcards):
 # What makes a job run again. An input that is marked ancient never does.
 
 
-def if_stale(rule_name):
-    """NOW, which is newer than any result, if the rule's outputs are stale."""
+def if_stale(rule_name, stage=None):
+    """NOW, which is newer than any result, if the rule's outputs are stale.
+
+    A rule that works on a chain's draws names its `stage`, for the forecast of the run's length.
+    """
 
     def trigger(wildcards):
         job = snakemake_internals.planned_job(getattr(rules, rule_name), wildcards, without="now")
         if job.takes_inputs and not job.inputs:
             refuse(f"{job.outputs[0]} needs a section that is null in the config")
         staleness.date_before_now(job.outputs)
-        return NOW if staleness.is_stale(job) else ancient(NOW)
+        is_stale = staleness.is_stale(job)
+        if stage and (is_stale or not request(wildcards).is_answered()):
+            FORECAST.count(request(wildcards), stage.format(**wildcards))
+        return NOW if is_stale else ancient(NOW)
 
     return trigger
 
@@ -230,7 +237,10 @@ def if_unanswered(wildcards):
     """NOW, unless the stored chain is the one that the config asks for."""
     reserve_disk(wildcards, "configurations")
     staleness.date_before_now([request(wildcards).receipt])
-    return ancient(NOW) if request(wildcards).is_answered() else NOW
+    if request(wildcards).is_answered():
+        return ancient(NOW)
+    FORECAST.count_sampling(request(wildcards))
+    return NOW
 
 
 def code_for_theory(folders):

@@ -19,6 +19,7 @@ from sdcv.cli.theories import stated_theory
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.text import table_of
 from sdcv.pipeline import improve as pipeline
+from sdcv.pipeline.durations import improving_seconds, notice_of
 from sdcv.pipeline.in_memory import chosen_observable, working_bytes
 from sdcv.pipeline.mass import with_mass
 from sdcv.pipeline.workers import Workers
@@ -79,6 +80,12 @@ def improve(options: argparse.Namespace) -> None:
     draws = _read(options.files, theory, reading)
     for note in (note for chain in draws for note in chain.notes):
         tell(note)
+
+    total = sum(len(chain.fields) for chain in draws)
+    if notice := notice_of(
+        improving_seconds(theory, total, options.method, observable) / cores, cores
+    ):
+        tell(notice)
 
     task = pipeline.theory_task(theory, options.method, observable, cores, shows_progress=True)
     given = Input(theory, reading, draws, partial(_read, options.files))

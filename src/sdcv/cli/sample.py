@@ -12,6 +12,7 @@ from sdcv.cli.outputs import require_writable
 from sdcv.cli.theories import stated_theory
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.pipeline.durations import notice_of, sampling_seconds
 from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.chain import Chain
 from sdcv.sampling.progress import slices
@@ -53,6 +54,8 @@ def sample(options: argparse.Namespace) -> None:
     require_room(
         needed, f"sampling {draws} draws of {theory.key}", "take fewer, or use the workflow"
     )
+    if notice := notice_of(sampling_seconds(theory, draws)):
+        print(notice, file=sys.stderr, flush=True)
     print(f"{theory.key}: warming up, and sampling {draws} draws", file=sys.stderr)
     chain, done = new_chain(theory, options.seed, options.chain), 0
     fields = np.empty((draws, *theory.space.shape), theory.space.dtype)

@@ -1,5 +1,6 @@
 """A run of the workflow as its user sees it: what happens at its start and at its end."""
 
+import atexit
 import csv
 import os
 import sys
@@ -14,6 +15,7 @@ from sdcv.errors import InputError, SdcvError
 from sdcv.figures.text import line_of
 from sdcv.jobs import cluster, staleness
 from sdcv.jobs import snakemake_internals as internals
+from sdcv.jobs.forecast import Forecast
 from sdcv.jobs.job import LAST_WORDS
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import folder_of
@@ -57,10 +59,22 @@ def plainly() -> Iterator[None]:
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 
-def prepare(workflow: Any) -> None:
+def _announce(workflow: Any, forecast: Forecast) -> None:
+    if notice := forecast.notice(internals.cores_of(workflow)):
+        print(notice, file=sys.stderr)
+
+
+def _end_of_dry_run(workflow: Any, forecast: Forecast) -> None:
+    """Snakemake has no hook there, so this is called at the exit."""
+    if internals.is_dry_run(workflow):
+        _announce(workflow, forecast)
+
+
+def prepare(workflow: Any, forecast: Forecast) -> None:
     """Before any job is planned."""
     os.environ.update(JOB_VARIABLES)
     internals.make_interpreter_callable()
+    atexit.register(_end_of_dry_run, workflow, forecast)
     if internals.is_main_process(workflow) or not staleness.NOW.exists():
         staleness.mark_now()
 
@@ -69,7 +83,7 @@ def _logs() -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in LOGS.rglob("*.log")}
 
 
-def begin(workflow: Any) -> None:
+def begin(workflow: Any, forecast: Forecast) -> None:
     """When the jobs are about to start."""
     if slurm := internals.slurm_settings(workflow):
         with plainly():
@@ -81,6 +95,7 @@ def begin(workflow: Any) -> None:
         )
     else:
         internals.show_only_warnings(workflow)
+        _announce(workflow, forecast)
     STARTED.append(Start(staleness.NOW.stat().st_mtime, _logs()))
 
 

@@ -47,6 +47,16 @@ def is_main_process(workflow: Any) -> bool:
     return bool(workflow.is_main_process)
 
 
+def is_dry_run(workflow: Any) -> bool:
+    """Once the jobs are planned."""
+    return bool(workflow.dryrun)
+
+
+def cores_of(workflow: Any) -> int:
+    """``workflow.cores``, which raises an error where a cluster's run has not set it."""
+    return int(workflow.resource_settings.cores or 1)
+
+
 def is_quiet(workflow: Any, about: str) -> bool:
     """Whether ``--quiet`` names this."""
     return about.upper() in {kind.name for kind in workflow.output_settings.quiet or ()}

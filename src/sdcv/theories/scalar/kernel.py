@@ -36,6 +36,13 @@ def _sweeps(
     return accepted
 
 
+def sweeps_of(model: Scalar) -> int:
+    """In one step. Below m² = 0 the bare mass says nothing of the correlation length."""
+    if model.mass2 > 0:
+        return 1 + min(max(model.shape), math.ceil(1 / math.sqrt(model.mass2)))
+    return 1 + max(model.shape) // 2
+
+
 class ScalarSweep:
     """A step of about one correlation length's worth of sweeps."""
 
@@ -48,11 +55,10 @@ class ScalarSweep:
         shifted = [np.roll(sites, s, axis).ravel() for axis in range(sites.ndim) for s in (1, -1)]
         self._neighbours = np.stack(shifted, axis=1).astype(np.uint32)
         self._curvature = curvature = float(2 * len(model.shape) + model.mass2)
+        self._sweeps = sweeps_of(model)
         if model.mass2 > 0:
-            self._sweeps = 1 + min(max(model.shape), math.ceil(1 / math.sqrt(model.mass2)))
             self._proposed = curvature + model.quartic / (4 * curvature)
-        else:  # the bare mass says nothing of the correlation length; the field may be ordered
-            self._sweeps = 1 + max(model.shape) // 2
+        else:  # the field may be ordered
             self._proposed = max(
                 curvature - model.mass2, (curvature + math.sqrt(curvature**2 + model.quartic)) / 2
             )

@@ -13,6 +13,7 @@ from sdcv.lattice.basis import invariant_basis
 from sdcv.lattice.fields import FieldSpace, size_text
 from sdcv.sampling.sampler import Sampler
 from sdcv.statistics.mass.shapes import MassShape
+from sdcv.theories.costs import MEASURE, SAMPLE, Cost, Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities, Measured
 from sdcv.theories.keys import checked_positive, checked_within, parse_size, spelt
@@ -20,7 +21,7 @@ from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory, default_observable
 from sdcv.theories.scalar.action import Scalar, correlator
 from sdcv.theories.scalar.fit import fit_by_momentum
-from sdcv.theories.scalar.kernel import ScalarSweep
+from sdcv.theories.scalar.kernel import ScalarSweep, sweeps_of
 from sdcv.theories.scalar.oscillator import Oscillator
 from sdcv.theories.scalar.variates import composite_variates
 
@@ -75,6 +76,15 @@ class ScalarTheory(Theory):
             mass_shape=MassShape("boson", constant=None if can_break_symmetry else False),
         )
         return {"scalar": scalar}
+
+    @property
+    def costs(self) -> Costs:
+        size, sweeps = self.space.size, sweeps_of(self.model)
+        seconds = {SAMPLE: 1e-4 + 1.5e-7 * size * sweeps, MEASURE: 2e-7 * size}
+        return Costs(
+            max(1, 2**16 // size),
+            lambda stage: Cost(1e8 + 400 * size, seconds.get(stage, 1.5e-6 * size)),
+        )
 
     def _measure(self, fields: Array, probes: bool = False) -> Measured:
         g, slope, gradient = fields, np.ones_like(fields), self.model.action_gradient(fields)

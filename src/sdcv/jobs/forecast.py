@@ -1,0 +1,43 @@
+"""How long a run's sampling and measuring will take, added up as Snakemake plans its jobs."""
+
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+from sdcv.errors import StorageError
+from sdcv.jobs.requests import Request
+from sdcv.pipeline.durations import notice_of, sampling_seconds
+from sdcv.storage.chains import IMPORTED, StoredChain
+from sdcv.theories.costs import SAMPLE
+
+
+class Forecast:
+    """The seconds of each stage of each chain."""
+
+    def __init__(self) -> None:
+        self._seconds: dict[Path, dict[str, float]] = defaultdict(dict)
+
+    def count_sampling(self, request: Request) -> None:
+        """The draws that its chain lacks."""
+        stored, ensemble = 0, request.ensemble
+        with suppress(StorageError):
+            if (chain := StoredChain.at(request.path)).origin == ensemble.origin:
+                stored = chain.draws
+        if ensemble.origin != IMPORTED and request.draws > stored:
+            seconds = sampling_seconds(ensemble.theory, request.draws - stored, not stored)
+            self._seconds[request.path][SAMPLE] = seconds
+
+    def count(self, request: Request, stage: str) -> None:
+        """A stage that takes all of its draws."""
+        cost = request.ensemble.theory.costs.of(stage)
+        self._seconds[request.path][stage] = request.draws * cost.seconds_per_draw
+
+    def notice(self, cores: int) -> str:
+        """Empty if the run is short. A job has one core, and waits for its chain."""
+        total, longest = 0.0, 0.0
+        for stages in self._seconds.values():
+            later = [seconds for stage, seconds in stages.items() if stage != SAMPLE]
+            total += sum(stages.values())
+            longest = max(longest, stages.get(SAMPLE, 0.0) + max(later, default=0.0))
+        line = notice_of(max(total / cores, longest), cores)
+        return line and f"{line}, for its sampling and measuring"

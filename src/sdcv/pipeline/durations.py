@@ -1,0 +1,31 @@
+"""How long work will take, from a theory's own estimates."""
+
+from sdcv.pipeline.estimate import LADDERS
+from sdcv.theories.costs import MEASURE, SAMPLE
+from sdcv.theories.protocol import Theory
+
+LONG_SECONDS = 400
+"""Work of over ten minutes is announced. An estimate can be low, so this is less."""
+WARM_UP_DRAWS = 100
+"""What a chain's tuning and pilot run cost."""
+
+
+def sampling_seconds(theory: Theory, draws: int, is_new: bool = True) -> float:
+    """On one core."""
+    return theory.costs.of(SAMPLE).seconds_per_draw * (draws + WARM_UP_DRAWS * is_new)
+
+
+def improving_seconds(theory: Theory, draws: int, method: str, observable: str) -> float:
+    """On one core."""
+    wanted = theory.observables[observable]
+    stages = [MEASURE, wanted.folder] if method in LADDERS and wanted.variates else [MEASURE]
+    return draws * sum(theory.costs.of(stage).seconds_per_draw for stage in stages)
+
+
+def notice_of(seconds: float, cores: int = 1) -> str:
+    """A line that says how long this will take on so many cores; empty if that is not long."""
+    if seconds < LONG_SECONDS:
+        return ""
+    units = (("days", 86400), ("hours", 3600), ("minutes", 60))
+    unit, length = next(unit for unit in units if seconds >= 2 * unit[1])
+    return f"This will take about {seconds / length:.0f} {unit} on {cores} core{'s' * (cores > 1)}"
