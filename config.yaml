@@ -127,6 +127,16 @@ schwinger:
     - {size: 8x8, beta: 2, mass: 100, fermions: staggered, draws: 1000}
     - {size: 16x16, beta: 4, mass: 0.5, fermions: wilson, draws: 300}
     - {size: 20x20, beta: 4, mass: 0.08333333, fermions: wilson, chains: 2, draws: 150}
+  eta:
+    - {size: 32x16, beta: 3, mass: 0.1, fermions: staggered, draws: 500}
+    - {size: 20x20, beta: 4, mass: 0.08333333, fermions: wilson, chains: 2, draws: 150}
+    - {size: 32x16, beta: 3, mass: 0.02, fermions: staggered, draws: 500}
+  # `snakemake pion_volume`
+  pion_volumes:
+    - {size: 32x24, beta: 3, mass: 0.1, fermions: staggered, draws: 250}
+    - {size: 32x32, beta: 3, mass: 0.1, fermions: staggered, draws: 200}
+    - {size: 24x24, beta: 4, mass: 0, fermions: wilson, draws: 200}
+    - {size: 32x32, beta: 4, mass: 0, fermions: wilson, draws: 150}
 
 # `snakemake models`: any fermion matrix. Each file defines model(**parameters), which returns an
 # sdcv.FermionModel. An entry may name `files` in place of chains and draws.

@@ -60,6 +60,7 @@ groups:
   plot_scaling: summary
   plot_benchmark: summary
   plot_models: summary
+  plot_eta: summary
   plot_ensemble: summary
   tabulate_claims: summary
   tabulate_masses: summary
@@ -83,4 +84,6 @@ groups:
   tabulate_models: summary
   tabulate_model_checks: summary
   tabulate_ring_coverage: summary
+  tabulate_eta: summary
+  tabulate_pion_volume: summary
   quote_numbers: summary

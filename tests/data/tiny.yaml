@@ -23,6 +23,8 @@ spectrum:
 schwinger:
   ensembles: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
   outside: [{size: 4x4, beta: 2, mass: 100, fermions: staggered, draws: 40}]
+  eta: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
+  pion_volumes: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
 models: [{model: workflow/models/gross_neveu.py, parameters: {size: 4x4}, draws: 40}]
 model_checks:
   mass: []

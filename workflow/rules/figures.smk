@@ -495,3 +495,29 @@ rule plot_models:
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
+
+
+rule plot_eta:
+    """The η, raw and improved, with its fit."""
+    input:
+        analyses=estimates_of(plan.eta, "eta"),
+        now=if_stale("plot_eta"),
+    output:
+        report(
+            "results/figures/eta.png",
+            caption="../report/eta.rst",
+            category="On request",
+            labels={"result": "Figure: eta"},
+        ),
+        "results/figures/eta.pdf",
+    log:
+        "results/logs/figures/eta.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.figures.eta:eta",
+        code=code_digest(PLOTTING),
+    script:
+        "../scripts/job.py"

@@ -663,3 +663,55 @@ rule tabulate_model_costs:
         seed=settings["seed"],
     script:
         "../scripts/job.py"
+
+
+rule tabulate_eta:
+    """The η's gains and mass, beside the mass of the chiral and continuum limit."""
+    input:
+        estimates=estimates_of(plan.eta, "eta"),
+        now=if_stale("tabulate_eta"),
+    output:
+        report(
+            "results/tables/eta.csv",
+            caption="../report/table_eta.rst",
+            category="On request",
+            labels={"result": "Table: eta"},
+        ),
+        "results/tables/eta.tex",
+    log:
+        "results/logs/tables/eta.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.gauge:eta",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"
+
+
+rule tabulate_pion_volume:
+    """The Schwinger pion's gain on large lattices."""
+    input:
+        estimates=estimates_of(plan.pion_volumes, "generator"),
+        now=if_stale("tabulate_pion_volume"),
+    output:
+        report(
+            "results/tables/pion_volume.csv",
+            caption="../report/table_pion_volume.rst",
+            category="On request",
+            labels={"result": "Table: pion_volume"},
+        ),
+        "results/tables/pion_volume.tex",
+    log:
+        "results/logs/tables/pion_volume.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.gauge:pion_by_volume",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"

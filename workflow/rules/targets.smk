@@ -31,10 +31,11 @@ SPECTRUM = [
     *table_files(spectrum=plan.spectrum, calibration=plan.calibration, made_spectra=MADE_KINDS),
 ]
 SCHWINGER = [
-    *figure_files(schwinger=plan.schwinger),
+    *figure_files(schwinger=plan.schwinger, eta=plan.eta),
     *table_files(schwinger=plan.schwinger, schwinger_mistakes=plan.schwinger),
-    *table_files(schwinger_outside=plan.outside),
+    *table_files(schwinger_outside=plan.outside, eta=plan.eta),
 ]
+PION_VOLUME = table_files(pion_volume=plan.pion_volumes)
 MODELS = [
     *figure_files(models=plan.models),
     *table_files(models=plan.models, model_checks=plan.model_checks),
@@ -46,7 +47,7 @@ BENCHMARK = [
     *figure_files(benchmark=settings["benchmark"]),
     *table_files(benchmark=settings["benchmark"], growth=settings["benchmark"]),
 ]
-ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + MODELS + SCALING + BENCHMARK
+ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + PION_VOLUME + MODELS + SCALING + BENCHMARK
 
 
 rule paper:
@@ -161,6 +162,12 @@ rule schwinger:
     """The gauge theory."""
     input:
         SCHWINGER,
+
+
+rule pion_volume:
+    """Its pion on large lattices."""
+    input:
+        PION_VOLUME,
 
 
 rule models:

@@ -151,7 +151,7 @@ properties:
       made_draws: {<<: *set, items: *draws}
   schwinger:
     <<: *optional
-    properties: {ensembles: *any_theory, outside: *any_theory}
+    properties: {ensembles: *any_theory, outside: *any_theory, eta: *any_theory, pion_volumes: *any_theory}
   models: {type: array, items: *fermion_model}
   model_checks:
     <<: *optional

@@ -109,9 +109,9 @@ class Plan:
         self.scaling = self._yielding("scaling", config["scaling"])
         spectrum, gauge = (config[name] or {} for name in ("spectrum", "schwinger"))
         self.spectrum = self._yielding("spectrum.ensembles", spectrum.get("ensembles"))
-        self.schwinger, self.outside = (
+        self.schwinger, self.outside, self.eta, self.pion_volumes = (
             self._yielding(f"schwinger.{name}", gauge.get(name), theory="schwinger")
-            for name in ("ensembles", "outside")
+            for name in ("ensembles", "outside", "eta", "pion_volumes")
         )
         self.calibration = self._solvable(
             "spectrum.calibration", spectrum.get("calibration"), WIDEST_MASSES

@@ -13,7 +13,7 @@ from sdcv.pipeline.summary import companions_of, summarize
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.masses import as_points, mass_columns
 from sdcv.theories.schwinger.exact import quenched_plaquette
-from sdcv.theories.schwinger.parameters import Parameters
+from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
 HEAVY = 50
 SOURCE = "github.com/ihip/Schwinger"
@@ -107,3 +107,40 @@ def outside(estimates: Datasets) -> xr.Dataset:
             }
         )
     return as_points(rows)
+
+
+def eta(estimates: Datasets) -> pd.DataFrame:
+    """A row for each ensemble, beside the mass of the chiral and continuum limit."""
+    rows = []
+    for one in estimates:
+        summary, tastes = (
+            summarize(one),
+            2 * one.attrs["flavours"] / USUAL_FLAVOURS[one.attrs["fermions"]],
+        )
+        row = {"key": one.attrs["key"], "draws": int(one["raw"].isel(tau=0).count())}
+        for name, column in (
+            ("median", "gain"),
+            ("plaquette", "plaquette_gain"),
+            ("susceptibility", "susceptibility_gain"),
+        ):
+            row[column], row[f"{column}_error"] = pair(summary, f"{name}_gain")
+        row["susceptibility"], row["susceptibility_error"] = pair(summary, "susceptibility_mean")
+        rows.append(
+            row
+            | {"chiral_limit": math.sqrt(tastes / (math.pi * one.attrs["beta"]))}
+            | mass_columns(one)
+        )
+    return pd.DataFrame(rows)
+
+
+def pion_by_volume(estimates: Datasets) -> pd.DataFrame:
+    """The pion's gain at three τ, and its median."""
+    rows = []
+    for one in estimates:
+        summary, nt = summarize(one), one.attrs["nt"]
+        row = {"key": one.attrs["key"], "parameters": one.attrs["n_parameters"]}
+        for column, tau in (("tau_1", 1), ("quarter", nt // 4), ("half", nt // 2)):
+            row[column], row[f"{column}_error"] = pair(summary.sel(tau=tau), "gain")
+        row["median"], row["median_error"] = pair(summary, "median_gain")
+        rows.append(row)
+    return pd.DataFrame(rows)

@@ -14,9 +14,13 @@ from sdcv.pipeline.in_memory import measure_all
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.study.benchmarks import dense
-from sdcv.study.benchmarks.timing import in_units, seconds
+from sdcv.study.benchmarks.timing import in_units, seconds, unit_call
+from sdcv.theories.schwinger import eta
 from sdcv.theories.schwinger import parameters as schwinger
+from sdcv.theories.schwinger.action import action_gradient as gauge_gradient
+from sdcv.theories.schwinger.observables import measure
 from sdcv.theories.schwinger.theory import SchwingerTheory
+from sdcv.theories.schwinger.variates import all_ladders
 from sdcv.theories.thirring.action import action_gradient, correlator, sea_propagator
 from sdcv.theories.thirring.generator import HeatBath, Langevin, Valence
 from sdcv.theories.thirring.parameters import Parameters
@@ -123,7 +127,42 @@ def _gauge_rows(seed: int) -> list[dict[str, object]]:
     ]
 
 
+def _large_gauge_rows(seed: int) -> list[dict[str, object]]:
+    """In U(26), on one field of the theory without fermions."""
+    unit, rng, rows = unit_call(), np.random.default_rng(seed), []
+    large, middle = (SchwingerTheory(schwinger.Parameters(n, n, 4, 0)) for n in (64, 32))
+    fields, smaller = (theory.sampler().start(rng)[None] for theory in (large, middle))
+    calls: dict[tuple[str, str], Callable[[], object]] = {
+        ("Wilson force", "64x64"): lambda: gauge_gradient(large.model, fields),
+        ("Wilson eta with its ladders", "64x64"): lambda: eta.measure(large.model, fields, True),
+        ("Wilson pion with its ladders", "32x32"): lambda: (
+            measure(middle.model, smaller, True),
+            all_ladders(middle.model, smaller),
+        ),
+    }
+    unit_ms = 1e3 * seconds(unit)
+    for (name, lattice), call in calls.items():
+        cost = in_units(call, unit, rounds=3)
+        rows.append(
+            {
+                "kernel": name,
+                "lattice": lattice,
+                "ms": cost * unit_ms,
+                "cost_U": cost,
+                "U_ms": unit_ms,
+            }
+        )
+    return rows
+
+
 def kernels(seed: int) -> pd.DataFrame:
     """Every kernel at the paper's weak point, and the samplers of two harder points."""
     weak, strong = Parameters(26, 26, 0.1, 0.25), Parameters(16, 16, 0.8, 0.05)
-    return pd.DataFrame([*_rows(weak, seed, True), *_rows(strong, seed, False), *_gauge_rows(seed)])
+    return pd.DataFrame(
+        [
+            *_rows(weak, seed, True),
+            *_rows(strong, seed, False),
+            *_gauge_rows(seed),
+            *_large_gauge_rows(seed),
+        ]
+    )
