@@ -1,5 +1,6 @@
 """φ⁴ theory and the oscillator as Theories."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import invariant_basis
 from sdcv.lattice.fields import FieldSpace, size_text
@@ -16,7 +18,7 @@ from sdcv.statistics.mass.shapes import MassShape
 from sdcv.theories.costs import MEASURE, SAMPLE, Cost, Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities, Measured
-from sdcv.theories.keys import checked_positive, checked_within, parse_size, spelt
+from sdcv.theories.keys import checked_positive, checked_within, parse_extents, spelt
 from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory, default_observable
 from sdcv.theories.scalar.action import Scalar, correlator
@@ -29,6 +31,7 @@ MASS2_RANGE = (-100.0, 100.0)
 QUARTIC_RANGE = (0.0, 1e3)
 SPACING_RANGE = (1e-3, 4.0)
 SITES_RANGE = (4, 8192)
+LARGEST_VOLUME = 2**26
 MEASURED: Columns = {
     "correlator": (("tau",), "observable"),
     "basis": (("variate",), "basis variates F[r], with g = φ"),
@@ -136,12 +139,21 @@ class OscillatorTheory(ScalarTheory):
         }
 
 
+def _scalar_from_options(extents: tuple[int, ...], mass2: float, quartic: float) -> ScalarTheory:
+    checked_positive("nt", extents[0], SITES_RANGE)
+    for extent in extents[1:]:
+        checked_positive("an extent", extent, (2, SITES_RANGE[1]))
+    checked_positive("the volume", math.prod(extents), (1, LARGEST_VOLUME))
+    mass2 = checked_within("mass2", mass2, MASS2_RANGE)
+    if (quartic := checked_within("quartic", quartic, QUARTIC_RANGE)) == 0 and mass2 <= 0:
+        raise InputError("with quartic = 0, mass2 must be above 0")
+    return ScalarTheory(Scalar(extents, mass2, quartic))
+
+
 def _scalar_from_key(key: str) -> ScalarTheory | None:
     if not (match := re.fullmatch(r"L([^_]+)_lambda([^_]+)_msq([^_]+)", key)):
         return None
-    mass2 = checked_within("mass2", float(match[3]), MASS2_RANGE)
-    quartic = checked_positive("quartic", float(match[2]), QUARTIC_RANGE)
-    return ScalarTheory(Scalar(parse_size(match[1]), mass2, quartic))
+    return _scalar_from_options(parse_extents(match[1]), float(match[3]), float(match[2]))
 
 
 def _oscillator_from_key(key: str) -> OscillatorTheory | None:
@@ -161,6 +173,8 @@ ENTRIES = [
         family="bosonic",
         example="L20x20_lambda0.5_msq0.1",
         from_key=_scalar_from_key,
+        from_options=_scalar_from_options,
+        required=(("mass2",), ("quartic",)),
         options={
             "quartic": Option(float, "λ, in the term λφ⁴/24 of the scalar theory", r"\lambda"),
             "mass2": Option(float, "the bare squared mass of the scalar theory", "m^2"),
