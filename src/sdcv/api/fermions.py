@@ -88,13 +88,14 @@ class FermionModel(Model, HasModel):
         return self._of(self._stated.model.raw, field)[0]
 
     def improve(
-        self, fields: ArrayLike | list[Array], *, ensemble: str | None = None
+        self, fields: ArrayLike | list[Array], *, ensemble: str | None = None, cores: int | None = 1
     ) -> xr.Dataset:
         """Test that draws have this action, and improve all that is measured on them.
 
         Args:
             fields: draws (draw, *shape) in the order of sampling, or a list of such chains.
             ensemble: a name under which pyerrors correlates results on the same draws.
+            cores: how many processes share the draws. The numbers do not depend on it.
 
         Returns:
             The estimates. ``raw``, ``improved``, ``mean`` and ``gain`` are of the first source. The
@@ -103,4 +104,4 @@ class FermionModel(Model, HasModel):
         Raises:
             ZeroMeanError: if the draws fail a test.
         """
-        return self._improve(fields, "generator", None, ensemble)
+        return self._improve(fields, "generator", None, ensemble, cores)

@@ -15,6 +15,7 @@ from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.screen import Draws
+from sdcv.pipeline.workers import available_cores
 from sdcv.statistics.limits import require_draws
 
 
@@ -23,6 +24,11 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     return int(value)
+
+
+def checked_cores(cores: object) -> int:
+    """A number of processes; None means one for each core of the machine."""
+    return available_cores() if cores is None else whole("cores", cores, 1, 4096)
 
 
 def as_array(values: Any, name: str) -> Array:

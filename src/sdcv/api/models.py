@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from sdcv.api.inputs import as_array, as_chains, as_draws, whole, with_warnings
+from sdcv.api.inputs import as_array, as_chains, as_draws, checked_cores, whole, with_warnings
 from sdcv.deferred import xr
 from sdcv.errors import InputError, ZeroMeanError
 from sdcv.lattice.arrays import Array
@@ -94,10 +94,11 @@ class Model(ABC):
         method: str,
         observable: str | None,
         ensemble: str | None,
+        cores: int | None,
         boundary: Boundary = None,
     ) -> xr.Dataset:
         theory = self._theory.seen_by(name := chosen_observable(self._theory, method, observable))
-        task, shape = theory_task(theory, method, name), theory.space.shape
+        task, shape = theory_task(theory, method, name, checked_cores(cores)), theory.space.shape
         chains = as_chains(fields, "fields", theory.space.converted)
         if chains[0].shape[1:] != shape:
             raise InputError(f"a draw must have shape {shape}, not {chains[0].shape[1:]}")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from sdcv.api.inputs import as_draws, with_warnings
+from sdcv.api.inputs import as_draws, checked_cores, with_warnings
 from sdcv.api.supplied import Supplied, is_constrained, traces
 from sdcv.api.theory import Given, with_gradient
 from sdcv.deferred import xr
@@ -17,7 +17,7 @@ from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.screen import Draws
-from sdcv.sampling.progress import slices
+from sdcv.pipeline.workers import Workers
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.observable import Observable
@@ -29,11 +29,6 @@ BLOCK_NUMBERS = 2**15
 """So many values of the field are worked on at once, to stay in the cache."""
 
 
-def _blocks(chain: Draws) -> Iterator[tuple[Array, Array]]:
-    for part in slices(len(chain.fields), max(1, BLOCK_NUMBERS // chain.fields[0].size)):
-        yield chain.fields[part], chain.beside["gradient"][part]
-
-
 @dataclass(frozen=True)
 class _Composites:
     """Measures chains, and keeps them, since the fit may ask for the variates of a shifted
@@ -41,7 +36,15 @@ class _Composites:
 
     unit: float
     """A power of two, which changes no digit and keeps high powers of φ in range."""
+    workers: Workers
     chains: list[Draws] = field(default_factory=list)
+
+    def _on_blocks(self, function: Callable[[Array, Array], Block], chain: Draws) -> Block:
+        def evaluate(part: slice) -> Block:
+            return function(chain.fields[part], chain.beside["gradient"][part])
+
+        size = max(1, BLOCK_NUMBERS // chain.fields[0].size)
+        return joined_blocks(list(self.workers.map(evaluate, len(chain.fields), size)))
 
     def _ladder(self, fields: Array, gradient: Array, shift: float = 0.0) -> Array:
         return composite_variates(fields / self.unit, self.unit * gradient, shift=shift / self.unit)
@@ -54,12 +57,13 @@ class _Composites:
 
     def measure(self, chain: Draws) -> Measurements:
         self.chains.append(chain)
-        return Measurements.of(joined_blocks([self._measured(*block) for block in _blocks(chain)]))
+        return Measurements.of(self._on_blocks(self._measured, chain))
 
     def _shifted(self, shift: float) -> Array:
-        return np.concatenate(
-            [self._ladder(*block, shift) for chain in self.chains for block in _blocks(chain)]
-        )
+        def ladder(fields: Array, gradient: Array) -> Block:
+            return {"ladder": self._ladder(fields, gradient, shift)}
+
+        return np.concatenate([self._on_blocks(ladder, chain)["ladder"] for chain in self.chains])
 
     def fit(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
         flat = [chain.fields.reshape(len(chain.fields), -1) for chain in self.chains]
@@ -71,7 +75,7 @@ class _Composites:
 
 
 def improve_correlator(
-    fields: Given, gradient: Given, *, ensemble: str | None = None
+    fields: Given, gradient: Given, *, ensemble: str | None = None, cores: int | None = 1
 ) -> xr.Dataset:
     """Improve the zero-momentum correlator of a real scalar field, for any action.
 
@@ -79,6 +83,7 @@ def improve_correlator(
         fields: draws (draw, nt, *space) on a periodic lattice, or a list of such chains.
         gradient: ∂S/∂φ on those draws, in the same shape.
         ensemble: a name under which pyerrors correlates results on the same draws.
+        cores: how many processes share the draws. The numbers do not depend on it.
 
     Returns:
         The estimates of C(τ) = (1/V) Σ_t Φ(t) Φ(t+τ) for τ from 0 to nt/2, Φ being a slice's sum.
@@ -87,7 +92,9 @@ def improve_correlator(
     chains, forces = with_gradient(fields, gradient, 1)
     space = FieldSpace(chains[0].shape[1:])
     largest = np.abs(chains[0]).reshape(len(chains[0]), -1).max(axis=1)
-    composites = _Composites(unit=2.0 ** np.frexp(np.nanmedian(largest))[1])
+    composites = _Composites(
+        unit=2.0 ** np.frexp(np.nanmedian(largest))[1], workers=Workers(checked_cores(cores))
+    )
     observable = Observable("correlator", fit=composites.fit, mass_shape=MassShape("boson"))
     theory = Supplied(
         True, is_constrained(chains[0]), "scalar", observable, {"nt": space.extents[0]}

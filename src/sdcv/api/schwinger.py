@@ -81,6 +81,7 @@ class Schwinger(Parameters, Model):
         observable: str = "pion",
         ensemble: str | None = None,
         boundary: str | tuple[str, str] | None = None,
+        cores: int | None = 1,
     ) -> xr.Dataset:
         """Test that draws have this action, and improve a correlator on them.
 
@@ -90,6 +91,7 @@ class Schwinger(Parameters, Model):
             observable: ``"pion"``, with the plaquette and the condensate; or ``"eta"``, with the
                 plaquette and the ``susceptibility`` Q²/V, which is far cheaper on large lattices.
             ensemble: a name under which pyerrors correlates results on the same draws.
+            cores: how many processes share the draws. The numbers do not depend on it.
             boundary: that of the fermions that made the draws: ``"periodic"`` or
                 ``"antiperiodic"`` in time, or a pair for time and space. The default is
                 antiperiodic in time and periodic in space.
@@ -102,4 +104,4 @@ class Schwinger(Parameters, Model):
         Raises:
             ZeroMeanError: if the draws fail a test. The message names a likely cause.
         """
-        return self._improve(fields, method, observable, ensemble, boundary)
+        return self._improve(fields, method, observable, ensemble, cores, boundary)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdcv.api.inputs import as_chains, as_draws, with_warnings
+from sdcv.api.inputs import as_chains, as_draws, checked_cores, with_warnings
 from sdcv.api.supplied import Supplied, is_constrained, traces
 from sdcv.deferred import xr
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.basis import full_basis, invariant_basis
 from sdcv.lattice.fields import FieldSpace
 from sdcv.lattice.values import as_real, finite
@@ -20,6 +20,7 @@ from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.estimate import BASIS_FITS, require_method
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.screen import Draws
+from sdcv.pipeline.workers import Workers
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory
 from sdcv.statistics.splits import DEFAULT_FRACTION
 
@@ -27,6 +28,7 @@ Given = ArrayLike | Sequence[Array]
 """One chain with its draws on axis 0, or a list of such chains."""
 Local = Callable[[Array], tuple[ArrayLike, ArrayLike]]
 
+BLOCK_NUMBERS = 2**16
 _NAMED: dict[str, Local] = {
     "real": lambda phi: (phi, 1.0),
     "angle": lambda phi: (np.sin(phi), np.cos(phi)),
@@ -86,6 +88,7 @@ def improve(
     ridge: float = DEFAULT_RIDGE,
     train_fraction: float = DEFAULT_FRACTION,
     ensemble: str | None = None,
+    cores: int | None = 1,
 ) -> xr.Dataset:
     """Build the basis f = ∂g - g ∂S, check that its mean is zero, fit it and subtract it.
 
@@ -102,12 +105,13 @@ def improve(
         ridge: added to the diagonal of the dense fit's covariance.
         train_fraction: the share of each chain that fits; the rest estimates.
         ensemble: a name under which pyerrors correlates results on the same draws.
+        cores: how many processes share the draws. The numbers do not depend on it.
 
     Returns:
         The estimates, with ``mean``, ``mean_error`` and ``gain`` along ``tau``.
     """
     require_method(method, BASIS_FITS)
-    functions = _local_functions(g)
+    functions, workers = _local_functions(g), Workers(checked_cores(cores))
     chains, forces = with_gradient(fields, gradient, 1 + components)
     draws = as_draws("fields", chains, gradient=forces, observable=_observables(observable, chains))
     shape = chains[0].shape[1:] if components else (1, *chains[0].shape[1:])
@@ -118,10 +122,14 @@ def improve(
     def measure(chain: Draws) -> Measurements:
         force = chain.beside["gradient"]
         pairs = [_evaluated(function, chain.fields) for function in functions]
-        bases = (
-            build_basis(*(part.reshape(-1, *shape) for part in (*pair, force))) for pair in pairs
-        )
-        basis = np.hstack([one.reshape(len(force), -1) for one in bases])
+
+        def basis_of(some: slice) -> Block:
+            shaped = [[part[some].reshape(-1, *shape) for part in (*pair, force)] for pair in pairs]
+            bases = [build_basis(*parts).reshape(len(parts[0]), -1) for parts in shaped]
+            return {"basis": np.hstack(bases)}
+
+        size = max(1, BLOCK_NUMBERS // count) if invariant else len(force)
+        basis = joined_blocks(list(workers.map(basis_of, len(force), size)))["basis"]
         measured = {"correlator": chain.beside["observable"], "basis": basis}
         return Measurements.of(measured | traces(pairs, force, basis))
 
@@ -141,6 +149,7 @@ def improve_with_variates(
     ridge: float = DEFAULT_RIDGE,
     train_fraction: float = DEFAULT_FRACTION,
     ensemble: str | None = None,
+    cores: int | None = 1,
 ) -> xr.Dataset:
     """Check, fit and subtract variates of your own making.
 
@@ -152,10 +161,12 @@ def improve_with_variates(
         ridge: added to the diagonal of the dense fit's covariance.
         train_fraction: the share of each chain that fits ``"dense"`` and ``"lasso"``.
         ensemble: a name under which pyerrors correlates results on the same draws.
+        cores: as for every ``improve``. Here nothing is measured, so one is used.
 
     Returns:
         The estimates, with ``mean``, ``mean_error`` and ``gain`` along ``tau``.
     """
+    checked_cores(cores)
     theory = Supplied(has_gradient=False)
     require_method(method, theory.observable.methods)
     chains = [chain.reshape(len(chain), -1) for chain in as_chains(variates, "variates", as_real)]

@@ -152,6 +152,7 @@ class Thirring(Parameters, Model):
         *,
         observable: str = "fermion",
         ensemble: str | None = None,
+        cores: int | None = 1,
     ) -> xr.Dataset:
         """Test that draws have this action, and improve a correlator on them.
 
@@ -162,6 +163,7 @@ class Thirring(Parameters, Model):
             observable: ``"fermion"``, with which ``"generator"`` improves the condensate too; or
                 ``"pion"``.
             ensemble: a name under which pyerrors correlates results on the same draws.
+            cores: how many processes share the draws. The numbers do not depend on it.
 
         Returns:
             The estimates: ``mean``, ``mean_error`` and ``gain`` along ``tau``, and ``raw`` and
@@ -170,4 +172,4 @@ class Thirring(Parameters, Model):
         Raises:
             ZeroMeanError: if the draws fail a test. The message names a likely cause.
         """
-        return self._improve(fields, method, observable, ensemble)
+        return self._improve(fields, method, observable, ensemble, cores)

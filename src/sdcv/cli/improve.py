@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from dataclasses import asdict, fields
 from functools import partial
@@ -22,7 +21,7 @@ from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.durations import improving_seconds, notice_of
 from sdcv.pipeline.in_memory import chosen_observable, working_bytes
 from sdcv.pipeline.mass import with_mass
-from sdcv.pipeline.workers import Workers
+from sdcv.pipeline.workers import Workers, available_cores
 from sdcv.readers.chains import FileDraws, read_source
 from sdcv.readers.form import Reading
 from sdcv.readers.sources import expanded, sources_of
@@ -52,10 +51,7 @@ def _read(files: list[Path], theory: Theory, reading: Reading) -> list[FileDraws
 
 
 def _cores(wanted: int | None, working: float) -> int:
-    every = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    return max(1, min(wanted or every, int(machine_bytes() / 2 / working)))
+    return max(1, min(wanted or available_cores(), int(machine_bytes() / 2 / working)))
 
 
 def _check_options(options: argparse.Namespace) -> None:

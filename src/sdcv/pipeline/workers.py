@@ -1,6 +1,7 @@
 """A function over blocks of draws, on one core or several, with its progress."""
 
 import multiprocessing
+import os
 import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -13,6 +14,11 @@ from sdcv.sampling.progress import slices
 
 _INHERITED: list[Callable[[slice], Block]] = []
 """The function of a forked worker, which holds the draws and so is not sent to it."""
+
+
+def available_cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _adopt(function: Callable[[slice], Block]) -> None:
