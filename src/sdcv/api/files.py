@@ -5,9 +5,12 @@ from __future__ import annotations
 import gzip
 from pathlib import Path
 
-from sdcv.deferred import xr
+import numpy as np
+
+from sdcv.deferred import pd, xr
 from sdcv.errors import InputError
-from sdcv.pipeline.summary import summarize
+from sdcv.pipeline.mass import with_mass
+from sdcv.pipeline.summary import require_estimates, summarize
 from sdcv.storage.atomic import PathLike, writing
 from sdcv.storage.netcdf import open_dataset, write_dataset
 from sdcv.storage.outputs import CSV_COLUMNS, require_no_configurations
@@ -15,6 +18,7 @@ from sdcv.storage.pyerrors_json import pyerrors_json
 from sdcv.storage.tables import write_csv
 
 ENDINGS = (".nc", ".csv", ".json", ".json.gz")
+UNTABULATED = ("format_version", "versions", "settings", "made_from", "sources")
 
 
 def load(path: PathLike) -> xr.Dataset:
@@ -38,28 +42,55 @@ def ending_of(path: PathLike) -> str:
     raise InputError(f"{path}: the name must end in {', '.join(ENDINGS)}")
 
 
-def save(estimates: xr.Dataset, path: PathLike) -> None:
+def save(estimates: xr.Dataset, path: PathLike, *, observable: str | None = None) -> None:
     """Write estimates to a file. It returns nothing, and never replaces configurations.
 
     Args:
         estimates: what an ``improve`` or ``load`` returned.
-        path: its ending sets the format. ``.nc`` keeps everything. ``.csv`` has the summary, one
-            row for each τ. ``.json`` and ``.json.gz`` hold the improved correlator as a pyerrors
-            ``Corr``.
+        path: its ending sets the format. ``.nc`` keeps everything. ``.csv`` has a row for each τ,
+            with every observable, the masses and the parameters. ``.json`` and ``.json.gz`` hold
+            the improved correlator as a pyerrors ``Corr``.
+        observable: for JSON, another one than the correlator, like ``"plaquette"``.
     """
+    if not isinstance(estimates, xr.Dataset):
+        require_estimates(estimates)
     ending_of(path)
     require_no_configurations(Path(path))
-    write_estimates(estimates, path)
+    write_estimates(estimates, path, observable)
 
 
-def write_estimates(estimates: xr.Dataset, path: PathLike) -> None:
+def _table(result: xr.Dataset) -> pd.DataFrame:
+    """A row for each τ. What does not depend on τ is repeated in each."""
+    others = [
+        name for name, one in result.items() if set(one.dims) <= {"tau"} and name not in CSV_COLUMNS
+    ]
+    table = result[[*CSV_COLUMNS, *others]].to_dataframe().reset_index()
+    attrs = {
+        name: value
+        for name, value in result.attrs.items()
+        if name not in UNTABULATED and name not in table and np.ndim(value) == 0
+    }
+    return table.assign(
+        **{
+            name: " | ".join(value.splitlines()) if isinstance(value, str) else value
+            for name, value in attrs.items()
+        }
+    )
+
+
+def write_estimates(estimates: xr.Dataset, path: PathLike, observable: str | None = None) -> None:
     """``save``, whatever is there."""
     ending = ending_of(path)
+    if observable is not None and not ending.startswith(".json"):
+        raise InputError(f"a {ending} file holds every observable, so none can be chosen")
     if ending == ".nc":
         write_dataset(estimates, path)
-    elif ending == ".csv":
-        write_csv(summarize(estimates)[CSV_COLUMNS].to_dataframe().reset_index(), path, digits=17)
+        return
+    require_estimates(estimates)
+    result = with_mass(estimates.assign(summarize(estimates)))
+    if ending == ".csv":
+        write_csv(_table(result), path, digits=17)
     else:
-        content = pyerrors_json(estimates)
+        content = pyerrors_json(result, observable)
         with writing(path) as partial:
             partial.write_bytes(gzip.compress(content, mtime=0) if ending != ".json" else content)

@@ -198,5 +198,8 @@ def parser_of_commands() -> argparse.ArgumentParser:
     export.add_argument(
         "--output", "-o", type=Path, required=True, help="ends in .csv, .json or .json.gz"
     )
+    export.add_argument(
+        "--observable", metavar="NAME", help="for JSON: another than the correlator"
+    )
     export.add_argument("--force", action="store_true", help=FORCE)
     return parser

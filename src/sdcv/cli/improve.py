@@ -13,7 +13,7 @@ from sdcv.api.inputs import whole
 from sdcv.cautions import cautions_in
 from sdcv.cli.diagnosis import Input
 from sdcv.cli.main import AlreadyShown
-from sdcv.cli.outputs import require_plottable, require_writable
+from sdcv.cli.outputs import require_plottable, require_writable, tell_of_others
 from sdcv.cli.theories import stated_theory
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.text import table_of
@@ -101,6 +101,7 @@ def improve(options: argparse.Namespace) -> None:
     result = with_mass(result).assign_attrs(seed="none", sources=names, settings=asdict(reading))
     if options.output:
         write_estimates(result, options.output)
+        tell_of_others(result, options.output)
     if options.plot:
         write_figure(ensemble(result), options.plot)
     print(*table_of(result), sep="\n")

@@ -28,7 +28,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
     elif options.command == "export":
         from sdcv.cli.outputs import export
 
-        export(options.file, options.output, options.force)
+        export(options.file, options.output, options.force, options.observable)
     elif options.command == "mass":
         from sdcv.cli.mass import mass
 

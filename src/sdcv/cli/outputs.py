@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from sdcv.api.files import ending_of, load, write_estimates
 from sdcv.deferred import xr
 from sdcv.errors import InputError, StorageError
+from sdcv.pipeline.datasets import warned
+from sdcv.pipeline.summary import companions_of
 from sdcv.storage.images import FORMATS
 from sdcv.storage.netcdf import NewerFormatError
 from sdcv.storage.outputs import is_replaceable
+from sdcv.storage.results import warnings_beside
 
 
 def require_writable(path: Path, inputs: Sequence[Path], force: bool) -> None:
@@ -53,9 +57,22 @@ def load_estimates(path: Path) -> xr.Dataset:
     return estimates
 
 
-def export(source: Path, output: Path, force: bool) -> None:
+def export(source: Path, output: Path, force: bool, observable: str | None = None) -> None:
     """Write the estimates in ``source`` in the format that ``output`` ends with."""
     ending_of(output)
     require_writable(output, [source], force)
-    write_estimates(load_estimates(source), output)
+    estimates = warned(load_estimates(source), *warnings_beside(source))
+    write_estimates(estimates, output, observable)
     print(f"wrote {output}")
+    if observable is None:
+        tell_of_others(estimates, output)
+
+
+def tell_of_others(estimates: xr.Dataset, output: Path) -> None:
+    """A JSON file holds one observable, since pyerrors returns a list for more."""
+    if ending_of(output).startswith(".json") and (others := companions_of(estimates)):
+        print(
+            f"Note: {output} holds the correlator. For the {' or the '.join(others)}, run sdcv "
+            "export on the estimates' .nc file with --observable",
+            file=sys.stderr,
+        )

@@ -46,35 +46,67 @@ def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:
     return Replicas("_".join(map(str, parts)).replace("|", "_") or "ensemble", numbers=numbers)
 
 
-def draws_of(estimates: xr.Dataset, which: str) -> Array:
-    """``raw`` or ``improved`` as (τ, chain, draw)."""
-    if which not in ("raw", "improved"):
-        raise InputError(f"choose 'raw' or 'improved', not {which!r}")
+def require_estimates(estimates: object) -> None:
+    """Refuse anything else."""
+    if not isinstance(estimates, xr.Dataset):
+        raise InputError(
+            "estimates are what an improve or sdcv.load returns, and this is a "
+            f"{type(estimates).__name__}. To store an array, use numpy.save"
+        )
     if "raw" not in estimates or "improved" not in estimates:
         raise InputError("these are not estimates: the variables raw and improved are needed")
-    return estimates[which].transpose("tau", "chain", "draw").values
 
 
-def means_of(estimates: xr.Dataset, which: str, uneven: bool = False) -> list[pe.Obs]:
+def draws_of(estimates: xr.Dataset, which: str, observable: str | None = None) -> Array:
+    """``raw`` or ``improved`` as (τ, chain, draw). An observable that is a number has one τ."""
+    if which not in ("raw", "improved"):
+        raise InputError(f"choose 'raw' or 'improved', not {which!r}")
+    require_estimates(estimates)
+    main = estimates.attrs.get("observable", "correlator")
+    if observable not in (None, main, "correlator", *companions_of(estimates)):
+        raise InputError(
+            f"these estimates have no {observable!r}; choose from "
+            f"{', '.join([main, *companions_of(estimates)])}"
+        )
+    name = f"{observable}_{which}" if observable in companions_of(estimates) else which
+    values = estimates[name].transpose(..., "chain", "draw").values
+    return values.reshape(-1, *values.shape[-2:])
+
+
+def means_of(
+    estimates: xr.Dataset, which: str, uneven: bool = False, observable: str | None = None
+) -> list[pe.Obs]:
     """The mean of ``raw`` or ``improved`` at each τ."""
-    replicas = replicas_of(estimates, uneven)
-    return [mean_of(values, replicas) for values in draws_of(estimates, which)]
+    draws, replicas = draws_of(estimates, which, observable), replicas_of(estimates, uneven)
+    return [mean_of(values, replicas) for values in draws]
 
 
-def to_pyerrors(estimates: xr.Dataset, which: str = "improved") -> pe.Corr:
-    """A correlator as a pyerrors ``Corr``, with its errors computed.
+def is_a_number(estimates: xr.Dataset, observable: str | None) -> bool:
+    """Whether it is a companion that has no τ."""
+    return (
+        observable in companions_of(estimates) and "tau" not in estimates[f"{observable}_raw"].dims
+    )
+
+
+def to_pyerrors(
+    estimates: xr.Dataset, which: str = "improved", *, observable: str | None = None
+) -> pe.Corr | pe.Obs:
+    """A correlator as a pyerrors ``Corr``, or a number as an ``Obs``, with its errors computed.
 
     Args:
         estimates: what an ``improve`` or ``load`` returned.
         which: ``"improved"`` or ``"raw"``.
+        observable: one that was improved beside the correlator, like ``"plaquette"``.
 
     Returns:
         An observable for each τ, with a replica for each chain. Results on the same draws have the
         same ensemble name, so pyerrors correlates them.
     """
-    correlator = pe.Corr(means_of(estimates, which, uneven=True))
+    means = means_of(estimates, which, True, observable)
+    correlator = means[0] if is_a_number(estimates, observable) else pe.Corr(means)
     correlator.gamma_method()
     correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} {which}"
+    correlator.tag += f" {observable}" if observable else ""
     return correlator
 
 

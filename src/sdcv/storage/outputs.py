@@ -51,7 +51,8 @@ def is_replaceable(path: Path) -> bool:
         if ending == ".nc":
             return {"raw", "improved"} <= _own_variables(path)
         if ending == ".csv":
-            return decode(_start(path)).splitlines()[0] == ",".join(["tau", *CSV_COLUMNS])
+            names = decode(_start(path)).splitlines()[0].split(",")
+            return names[: 1 + len(CSV_COLUMNS)] == ["tau", *CSV_COLUMNS]
         if ending in _PLOTS:
             return bool(re.search(_PLOTS[ending], _start(path), re.S))
         start = _start(path)

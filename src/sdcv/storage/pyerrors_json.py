@@ -15,7 +15,7 @@ import numpy as np
 from sdcv.deferred import pe, xr
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import draws_of, replicas_of
+from sdcv.pipeline.summary import draws_of, is_a_number, replicas_of
 from sdcv.statistics.errors import Replicas, mean_of, value_and_error
 
 MANY_CHAINS, SHORT_CHAIN = 5, 200
@@ -39,16 +39,19 @@ def _observable(values: Array, replicas: Replicas, written: Replicas, rows: int)
     return mean_of(mean + scale * deltas, written)
 
 
-def pyerrors_json(estimates: xr.Dataset) -> bytes:
-    """The improved correlator as a ``Corr``."""
-    draws = draws_of(estimates, "improved")
+def pyerrors_json(estimates: xr.Dataset, observable: str | None = None) -> bytes:
+    """The improved correlator as a ``Corr``, or another observable. The description holds the
+    attributes and every single number, like the masses."""
+    draws = draws_of(estimates, "improved", observable)
     written, rows = replicas_of(estimates, uneven=True), draws.shape[1]
     if rows >= MANY_CHAINS and draws.shape[2] < SHORT_CHAIN:
         written, rows = _joined(written, draws.shape[1:]), 1
     replicas = replicas_of(estimates)
-    correlator = pe.Corr([_observable(values, replicas, written, rows) for values in draws])
+    means = [_observable(values, replicas, written, rows) for values in draws]
+    correlator = means[0] if is_a_number(estimates, observable) else pe.Corr(means)
     correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} improved"
     description = {name: str(value) for name, value in estimates.attrs.items()}
+    description |= {str(name): str(one.item()) for name, one in estimates.items() if not one.dims}
     document = json.loads(pe.input.json.create_json_string([correlator], description))
     private = ("who", "host", "date")  # pyerrors records the user and the machine
     return json.dumps({name: v for name, v in document.items() if name not in private}).encode()
