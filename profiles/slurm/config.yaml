@@ -86,4 +86,5 @@ groups:
   tabulate_ring_coverage: summary
   tabulate_eta: summary
   tabulate_pion_volume: summary
+  tabulate_ensembles: summary
   quote_numbers: summary

@@ -715,3 +715,29 @@ rule tabulate_pion_volume:
         code=code_digest(ANALYSING),
     script:
         "../scripts/job.py"
+
+
+rule tabulate_ensembles:
+    """The gains, masses and means of your own ensembles."""
+    input:
+        estimates=estimates_of(plan.extra, "generator"),
+        now=if_stale("tabulate_ensembles"),
+    output:
+        report(
+            "results/tables/ensembles.csv",
+            caption="../report/table_ensembles.rst",
+            category="Your ensembles",
+            labels={"result": "Table: ensembles"},
+        ),
+        "results/tables/ensembles.tex",
+    log:
+        "results/logs/tables/ensembles.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.own:table",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"

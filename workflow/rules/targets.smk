@@ -19,7 +19,11 @@ GENERATOR = [
 VIRIAL = figure_files(virial=plan.oscillator) + table_files(virial=plan.oscillator)
 SCALAR = figure_files(scalar=plan.scalar) + table_files(scalar=plan.scalar)
 NUMBERS = ["results/numbers.tex"] if HAS_PAPER else []
-OWN = figure_files(**dict.fromkeys(plan.extra, True)) + estimates_of(plan.extra, "generator")
+OWN = [
+    *figure_files(**dict.fromkeys(plan.extra, True)),
+    *table_files(ensembles=plan.extra),
+    *estimates_of(plan.extra, "generator"),
+]
 DEFAULT = PAPER + GENERATOR + VIRIAL + SCALAR + NUMBERS + OWN
 
 COVERAGE = figure_files(coverage=plan.exact) + table_files(

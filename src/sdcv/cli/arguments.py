@@ -165,7 +165,10 @@ def parser_of_commands() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("run", help="run the study in this folder")
     about = "write a commented config.yaml and the profiles here, overwriting nothing"
-    commands.add_parser("init", help=about, description=about)
+    init = commands.add_parser("init", help=about, description=about)
+    init.add_argument(
+        "--empty", action="store_true", help="without the paper, for a study of your own"
+    )
 
     about = "sample a chain of any theory"
     _sample_options(commands.add_parser("sample", help=about, description=about))

@@ -24,7 +24,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
         return
     options = parser_of_commands().parse_args(arguments)
     if options.command == "init":
-        study.init(Path.cwd())
+        study.init(Path.cwd(), options.empty)
     elif options.command == "export":
         from sdcv.cli.outputs import export
 

@@ -40,11 +40,12 @@ def run(arguments: Sequence[str]) -> None:
         raise SystemExit(2 if end.code == 1 and not running.STARTED else end.code) from None
 
 
-def init(folder: Path) -> None:
-    """Copy the config and the profiles into ``folder``, where they are not there yet."""
+def init(folder: Path, empty: bool = False) -> None:
+    """Copy a config and the profiles into ``folder``, where they are not there yet."""
     home = workflow_home()
-    for source in (home / "config.yaml", *sorted(home.glob("profiles/*/*.yaml"))):
-        name = source.relative_to(home)
+    sources = {Path("config.yaml"): home / ("workflow/empty.yaml" if empty else "config.yaml")}
+    sources |= {path.relative_to(home): path for path in sorted(home.glob("profiles/*/*.yaml"))}
+    for name, source in sources.items():
         if os.path.lexists(folder / name):
             print(f"kept {name}, which exists")
         else:
