@@ -1,9 +1,11 @@
 """The arguments and their help."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from sdcv import __version__
+from sdcv.cli.slips import Parser, refuse_misspelt_options, with_joined_numbers
 from sdcv.statistics.mass.shapes import SHAPES
 from sdcv.theories.registry import all_options, statable, theory_of
 
@@ -41,10 +43,12 @@ FORCE = "replace an output that sdcv did not write"
 
 def _theory_options(parser: argparse.ArgumentParser) -> None:
     theories, option = statable(), parser.add_argument_group("the theory").add_argument
-    option("--theory", choices=list(theories), help=f"default: {next(iter(theories))}")
+    option(
+        "--theory", type=str.lower, choices=list(theories), help=f"default: {next(iter(theories))}"
+    )
     option("--size", metavar="NTxNX", help="the lattice, time first")
     for name, one in all_options().items():
-        option(f"--{name}", type=one.kind, help=one.meaning)
+        option(f"--{name}", type=str.lower if one.kind is str else one.kind, help=one.meaning)
     option(
         "--model", type=Path, metavar="FILE.py", help="your own fermion model, in place of these"
     )
@@ -152,10 +156,10 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
     option("--force", action="store_true", help=FORCE)
 
 
-def parser_of_commands() -> argparse.ArgumentParser:
-    """Of every command but ``run``, whose arguments are Snakemake's."""
+def parsed(arguments: Sequence[str]) -> argparse.Namespace:
+    """The options of every command but ``run``, whose arguments are Snakemake's."""
     plain = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="sdcv",
         description="Schwinger-Dyson control variates: less noise, no bias.",
         epilog=EXAMPLES,
@@ -205,4 +209,6 @@ def parser_of_commands() -> argparse.ArgumentParser:
         "--observable", metavar="NAME", help="for JSON: another than the correlator"
     )
     export.add_argument("--force", action="store_true", help=FORCE)
-    return parser
+    if arguments and arguments[0] in commands.choices:
+        refuse_misspelt_options(commands.choices[arguments[0]], arguments[1:])
+    return parser.parse_args(with_joined_numbers(arguments))

@@ -20,7 +20,7 @@ from sdcv.figures.text import table_of
 from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.durations import improving_seconds, notice_of
 from sdcv.pipeline.in_memory import chosen_observable, working_bytes
-from sdcv.pipeline.mass import with_mass
+from sdcv.pipeline.mass import shape_of, with_mass
 from sdcv.pipeline.workers import Workers, available_cores
 from sdcv.readers.chains import FileDraws, read_source
 from sdcv.readers.form import Reading
@@ -97,6 +97,8 @@ def improve(options: argparse.Namespace) -> None:
     for caution in cautions_in(result.attrs):
         tell(f"Warning: {caution}")
 
+    if shape_of(result):
+        tell("fitting the mass")
     names = [path.name for path in options.files[:RECORDED_NAMES]]
     result = with_mass(result).assign_attrs(seed="none", sources=names, settings=asdict(reading))
     if options.output:

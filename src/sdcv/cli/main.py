@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from sdcv.cli.slips import tolerate_any_terminal
 from sdcv.errors import InputError, SdcvError
 
 
@@ -14,7 +15,7 @@ class AlreadyShown(Exception):
 
 def _dispatch(arguments: Sequence[str]) -> None:
     from sdcv.cli import study
-    from sdcv.cli.arguments import RUN_HELP, parser_of_commands
+    from sdcv.cli.arguments import RUN_HELP, parsed
 
     if arguments and arguments[0] == "run":
         if {"-h", "--help"} & set(arguments):
@@ -22,7 +23,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
         else:
             study.run(arguments[1:])
         return
-    options = parser_of_commands().parse_args(arguments)
+    options = parsed(arguments)
     if options.command == "init":
         study.init(Path.cwd(), options.empty)
     elif options.command == "export":
@@ -50,6 +51,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to whole draws
+    tolerate_any_terminal()
     try:
         _dispatch(sys.argv[1:] if arguments is None else arguments)
     except AlreadyShown:

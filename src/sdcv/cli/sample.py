@@ -17,8 +17,8 @@ from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.chain import Chain
 from sdcv.sampling.progress import slices
 from sdcv.statistics.limits import MAX_DRAWS, require_room
-from sdcv.storage.atomic import writing
 from sdcv.storage.netcdf import write_chain
+from sdcv.storage.npy import write_npy
 from sdcv.theories.costs import SAMPLE
 from sdcv.theories.protocol import Theory, attrs_of
 
@@ -26,8 +26,7 @@ from sdcv.theories.protocol import Theory, attrs_of
 def _write(fields: Array, chain: Chain, theory: Theory, options: argparse.Namespace) -> None:
     path: Path = options.output
     if path.suffix.lower() == ".npy":
-        with writing(path) as partial, partial.open("wb") as file:
-            np.save(file, fields)
+        write_npy(fields, path)
         return
     attrs = attrs_of(theory) | {"seed": options.seed, "chain_number": options.chain}
     attrs |= {

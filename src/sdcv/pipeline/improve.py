@@ -139,7 +139,7 @@ def improve(
         checked = check(task.theory, measured, measured)
         tell("the Schwinger-Dyson identities hold" + "; measuring the variates" * bool(task.ladder))
         variates = list(map(task.ladder, chains)) if task.ladder else measured
-        tell("fitting")
+        tell("fitting the variates")
         estimates = estimate(
             task.theory, measured, variates, task.method, task.observable, **task.settings
         )

@@ -1,6 +1,6 @@
 """A user's files as chains of draws, not yet screened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from sdcv.readers.files import file_pieces, naming
 from sdcv.readers.form import Form, Piece, Reading
 from sdcv.readers.sources import Source, members_of
 from sdcv.statistics.limits import MIN_CHAIN_DRAWS, require_room
+from sdcv.storage.npy import is_our_npy
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import theory_of
 
@@ -142,6 +143,8 @@ def read_source(source: Source, theory: Theory, reading: Reading) -> list[FileDr
         name = f"{source.name}, chain {number}" if len(chains) > 1 else source.name
         with naming(name):
             found.append(_finished(chain, name, form))
+    if all(map(is_our_npy, source.paths)):
+        return [replace(chain, foreign=False) for chain in found]
     return found
 
 

@@ -14,7 +14,7 @@ from sdcv.errors import StorageError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.pipeline.datasets import Contents
 from sdcv.pipeline.measurements import Measurements
-from sdcv.storage.atomic import PathLike, writing
+from sdcv.storage.atomic import PathLike, as_utf8, writing
 from sdcv.storage.provenance import FORMAT_VERSION, package_versions
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -28,13 +28,17 @@ class NewerFormatError(StorageError):
     """A later release wrote the file."""
 
 
+def _storable(value: Any) -> Any:
+    """What NetCDF cannot hold becomes JSON. Bytes of a file's name that are no text are escaped."""
+    if isinstance(value, str):
+        return value.encode(errors="backslashreplace").decode()
+    return json.dumps(value) if isinstance(value, bool | dict | list | None) else value
+
+
 def _stamped(attrs: Mapping[str, Any]) -> dict[str, Any]:
-    """Add the format and the versions. What NetCDF cannot hold as an attribute becomes JSON."""
+    """Add the format and the versions."""
     stamped = {**attrs, "format_version": FORMAT_VERSION, "versions": package_versions()}
-    return {
-        name: json.dumps(value) if isinstance(value, bool | dict | list | None) else value
-        for name, value in stamped.items()
-    }
+    return {name: _storable(value) for name, value in stamped.items()}
 
 
 def require_readable(path: PathLike, attrs: Mapping[str, Any]) -> None:
@@ -72,7 +76,7 @@ def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
             "sdcv improve"
         )
     try:
-        file = netCDF4.Dataset(path, auto_complex=True)
+        file = netCDF4.Dataset(as_utf8(path), auto_complex=True)
     except OSError as error:
         raise DamagedFileError(
             f"{path} cannot be opened as NetCDF ({error.strerror}). If sdcv wrote it, it is "
@@ -88,7 +92,7 @@ def open_dataset(path: PathLike) -> xr.Dataset:
     """One of our files, checked. Variables are read when they are used, and not kept."""
     with open_file(path):
         pass
-    return xr.open_dataset(path, engine="netcdf4", cache=False, auto_complex=True)
+    return xr.open_dataset(as_utf8(path), engine="netcdf4", cache=False, auto_complex=True)
 
 
 @contextmanager
@@ -102,7 +106,7 @@ def open_measurements(path: PathLike, draws: int | None = None) -> Iterator[Meas
 
 def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
     """Write numbers as ``write_dataset`` would, without importing xarray."""
-    with writing(path) as partial, netCDF4.Dataset(partial, "w") as file:
+    with writing(path) as partial, netCDF4.Dataset(as_utf8(partial), "w") as file:
         file.setncatts(_stamped({**contents.attrs, **attrs}))
         for name, (dims, _, long_name) in contents.variables.items():
             values = contents[name]
@@ -118,7 +122,7 @@ def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
     """Write a Dataset with its provenance."""
     stamped = dataset.assign_attrs(_stamped({**dataset.attrs, **attrs}))
     with writing(path) as partial:
-        stamped.to_netcdf(partial, engine="netcdf4")
+        stamped.to_netcdf(as_utf8(partial), engine="netcdf4")
 
 
 class ChainWriter:
@@ -165,7 +169,10 @@ def write_chain(
     path: PathLike, columns: Columns, draws: int, attrs: Mapping[str, Any]
 ) -> Iterator[ChainWriter]:
     """A file of ``draws`` draws, which takes its name only when all of them are in it."""
-    with writing(path) as partial, netCDF4.Dataset(partial, "w", auto_complex=True) as file:
+    with (
+        writing(path) as partial,
+        netCDF4.Dataset(as_utf8(partial), "w", auto_complex=True) as file,
+    ):
         file.createDimension("draw", draws)
         writer = ChainWriter(file, columns)
         writer.annotate(attrs)
