@@ -19,3 +19,10 @@ def joined_blocks(blocks: Sequence[Block]) -> Block:
     """The quantities that all the blocks have, on their draws one after another."""
     names = [name for name in blocks[0] if all(name in block for block in blocks)]
     return {name: np.concatenate([block[name] for block in blocks]) for name in names}
+
+
+def vecdot(one: Array, other: Array) -> Array:
+    """Σ conj(one) other over the last axis. NumPy has this only from version 2."""
+    if hasattr(np, "vecdot"):
+        return np.vecdot(one, other)
+    return np.einsum("...i,...i->...", one.conj(), other)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, vecdot
 
 
 class Rung(NamedTuple):
@@ -86,7 +86,7 @@ def composite_variates(
     decay = 2 - 2 * np.cos(2 * np.pi * np.arange(nt // 2 + 1) / nt)
     variates = np.empty((*wall.shape, len(ladder)))
     for column, (n, s, r) in enumerate(ladder):
-        sums = -np.vecdot(power(n, s), outer[r])
+        sums = -vecdot(power(n, s), outer[r])
         if n:
             sums += n * _smearing(shape, r + s)[1] * power(n - 1, s).sum(axis=2)
         contact = power(n, s).mean(axis=(1, 2))[:, None] * np.exp(-r * decay)

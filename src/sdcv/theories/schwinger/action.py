@@ -12,7 +12,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, vecdot
 from sdcv.lattice.two_dimensional.blocks import BlockFactors, Pattern, checked
 from sdcv.lattice.two_dimensional.geometry import (
     by_separation,
@@ -124,7 +124,7 @@ class Dirac:
                 np.eye(self.size, count * width, -start * width, bool)[None]
             )
             parts = columns.view(float).reshape(draws, nt, width, count, -1)
-            sums.append(np.vecdot(parts, parts).sum(axis=2))
+            sums.append(vecdot(parts, parts).sum(axis=2))
         return by_separation(np.concatenate(sums, axis=2)) / self.model.volume
 
 

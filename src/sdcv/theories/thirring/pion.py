@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, vecdot
 from sdcv.lattice.two_dimensional.geometry import at_link_ends, by_separation, onto_sites, parity
 from sdcv.theories.thirring.generator import HeatBath, Valence
 from sdcv.theories.thirring.propagator import Propagator
@@ -29,7 +29,7 @@ def _columns(propagator: Propagator, slices: Array) -> Iterator[tuple[Array, Arr
 
 def _dot(one: Array, other: Array) -> Array:
     """Re Σ conj(one) other over the last axis."""
-    return np.vecdot(one.view(float), other.view(float))
+    return vecdot(one.view(float), other.view(float))
 
 
 def _loops(propagator: Propagator) -> Array:
@@ -79,7 +79,7 @@ def pion_with_variate(valence: Valence, bath: HeatBath) -> tuple[Array, Array]:
         pushed = on_site * columns
         for mu, axis in ((0, 2), (1, 1)):
             far = np.roll(columns, -1, axis)
-            overlap = -np.vecdot(columns, far)
+            overlap = -vecdot(columns, far)
             ends[:, mu, :, :, 2][..., slices], ends[:, mu, :, :, 3][..., slices] = (
                 overlap.real,
                 overlap.imag,
