@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sdcv.api.fermions import FermionModel
     from sdcv.api.files import load, save
     from sdcv.api.mass import fit_mass
+    from sdcv.api.plot import plot
     from sdcv.api.scalar import improve_correlator
     from sdcv.api.schwinger import Schwinger
     from sdcv.api.theory import improve, improve_with_variates
@@ -34,6 +35,7 @@ __all__ = [
     "improve_correlator",
     "improve_with_variates",
     "load",
+    "plot",
     "save",
     "summarize",
     "to_pyerrors",
@@ -49,6 +51,7 @@ _HOMES = {
     "improve_correlator": "sdcv.api.scalar",
     "improve_with_variates": "sdcv.api.theory",
     "load": "sdcv.api.files",
+    "plot": "sdcv.api.plot",
     "save": "sdcv.api.files",
     "summarize": "sdcv.pipeline.summary",
     "to_pyerrors": "sdcv.pipeline.summary",

@@ -6,6 +6,7 @@ import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
 from sdcv.figures.style import (
+    COLUMN,
     band,
     legend_above,
     panels,
@@ -30,89 +31,90 @@ def _described(fit: xr.Dataset) -> str:
     return f"{text}, {SHORT_REASONS.get(reason, 'not trusted')}" if reason else text
 
 
-def draw_mass(axes: Axes, channels: list[tuple[xr.Dataset, str, str]]) -> None:
-    """The last channel's best fit is the line, its mass the band, and its errors set the scale."""
-    fit, look, _ = channels[-1]
-    band(axes, fit, "fitted", look)
-    axes.plot(fit["tau"], fit["curve"], color="black", linewidth=0.7, zorder=4, label="best fit")
-    for (one, colour, name), shift in zip(reversed(channels), (0, -0.2), strict=False):
-        style = (
-            {"markerfacecolor": "white", "elinewidth": 0.4, "zorder": 2} if shift else {"zorder": 3}
-        )
-        points(
-            axes,
-            one["tau"].values + shift,
-            one,
-            "effective",
-            colour,
-            label=f"{name}: {_described(one)}",
-            markersize=2,
-            **style,
-        )
+def _limits(fit: xr.Dataset) -> tuple[float, float] | None:
+    """Around the mass and the better half of the points."""
     values, errors, mass = (
         fit["effective"].values,
         fit["effective_error"].values,
         fit["fitted"].item(),
     )
-    if np.isfinite(mass) and np.isfinite(values).any():
-        reach = 1.5 * np.nanpercentile(np.abs(values - mass) + errors, 65)
-        near, width = np.abs(values - mass) + errors <= reach, 2 * fit["fitted_error"].item()
-        low = (values - errors)[near].min(initial=mass - width)
-        high = (values + errors)[near].max(initial=mass + width)
-        axes.set_ylim(low - 0.2 * (high - low), high + 0.2 * (high - low))
+    if not (known := np.isfinite(values + errors)).any():
+        return None
+    values, errors, width = values[known], errors[known], 1.5 * fit["fitted_error"].item()
+    if not np.isfinite(mass):
+        mass, width = float(np.median(values)), 0.0
+    reach = np.abs(values - mass) + errors
+    near = reach <= 1.5 * np.percentile(reach, 60)
+    low, high = (
+        (values - errors)[near].min(initial=mass - width),
+        (values + errors)[near].max(initial=mass + width),
+    )
+    return (low - 0.2 * (high - low), high + 0.2 * (high - low)) if high > low else None
+
+
+def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
+    """One effective mass at its own scale, with the mass as a band and the best fit as a line.
+
+    A point whose error bar would fill the panel says nothing, and is left out.
+    """
+    band(axes, fit, "fitted", look)
+    axes.plot(fit["tau"], fit["curve"], color="black", linewidth=0.7, zorder=4)
+    shown = fit
+    if limits := _limits(fit):
+        axes.set_ylim(*limits)
+        shown = fit.isel(tau=fit["effective_error"].values < (limits[1] - limits[0]) / 2)
+    points(axes, shown["tau"], shown, "effective", look, markersize=2, elinewidth=0.6)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_ylabel("effective mass")
-    axes.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.1, fontsize=7.5, labelspacing=0.2
+    axes.set_title(f"{name}: {_described(fit)}", fontsize=8, loc="left")
+    tau_axis(axes)
+
+
+def key_below(figure: Figure) -> None:
+    """Say what draw_mass shows."""
+    text = "Band: the mass. Line: the best fit, whose thermal terms and constant\nare taken off the points. Errors taller than a panel are left out."
+    figure.supxlabel(
+        text.replace("\n", " ") if figure.get_figwidth() > COLUMN else text, fontsize=7
     )
-    tau_axis(axes)
-
-
-def draw_residual(axes: Axes, fit: xr.Dataset, look: str) -> None:
-    """The effective mass about the best fit, where errors far below the band's can be seen."""
-    rest = fit.assign(effective=fit["effective"] - fit["curve"])
-    axes.axhline(0, color="black", linewidth=0.7)
-    points(axes, fit["tau"], rest, "effective", look, markersize=2)
-    axes.set_ylabel("improved − fit")
-    axes.ticklabel_format(axis="y", scilimits=(-3, 3), useMathText=True)
-    tau_axis(axes)
 
 
 def effective_mass(analysis: xr.Dataset) -> Figure:
-    """Each channel in a panel of its own, at its own scale."""
+    """Each channel in a panel of its own."""
     names = analysis["channel"].values
-    figure, grid = panels(len(names), height=0.6 + 2.2 * len(names), sharex=True)
+    figure, grid = panels(len(names), height=0.8 + 2.1 * len(names), sharex=True)
     for axes, name, look in zip(grid[::-1], names[::-1], ("generator", "raw"), strict=False):
-        draw_mass(axes, [(analysis.sel(channel=name), look, name)])
+        draw_mass(axes, analysis.sel(channel=name), look, name)
         axes.label_outer()
+    key_below(figure)
     return figure
 
 
-def _fermion(axes: Axes, analysis: xr.Dataset) -> None:
-    method = analysis.attrs["method"]
-    raw, improved = (analysis.sel(channel=f"fermion {which}") for which in ("raw", "improved"))
-    draw_mass(axes, [(raw, "raw", "raw fermion"), (improved, method, method)])
-    axes.set_title(title_of(analysis), pad=36)
+def _columns(analyses: Datasets, rows: int) -> Figure:
+    figure, grid = panels(rows, len(analyses), height=0.6 + 1.9 * rows, sharex="col")
+    for column, analysis in enumerate(analyses):
+        method, own = analysis.attrs["method"], grid[column :: len(analyses)]
+        channels = (
+            ("fermion raw", "raw", "raw fermion"),
+            ("fermion improved", method, method),
+            ("meson", "generator8", "raw pion"),
+        )
+        for axes, (channel, look, name) in zip(own, channels, strict=False):
+            draw_mass(axes, analysis.sel(channel=channel), look, name)
+            axes.set_xlabel(axes.get_xlabel() if axes is own[-1] else "")
+        own[0].set_title(title_of(analysis) + "\n")
+    figure.align_ylabels()
+    key_below(figure)
+    return figure
 
 
 def fermion(analyses: Datasets) -> Figure:
     """The fermion, raw and improved, a column for each ensemble."""
-    figure, grid = panels(2, len(analyses), height=4.4, sharex="col", height_ratios=(2, 1))
-    for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):
-        _fermion(top, analysis)
-        top.set_xlabel("")
-        draw_residual(bottom, analysis.sel(channel="fermion improved"), analysis.attrs["method"])
-    figure.align_ylabels()
-    return figure
+    return _columns(analyses, 2)
 
 
 def with_pion(analyses: Datasets) -> Figure:
     """The same, and the raw pion below."""
-    figure, grid = panels(2, len(analyses), height=5.6)
-    for top, bottom, analysis in zip(grid, grid[len(analyses) :], analyses, strict=False):
-        _fermion(top, analysis)
-        draw_mass(bottom, [(analysis.sel(channel="meson"), "generator8", "raw pion")])
-    return figure
+    return _columns(analyses, 3)
 
 
 def spectrum(analysis: xr.Dataset) -> Figure:
@@ -129,7 +131,8 @@ def spectrum(analysis: xr.Dataset) -> Figure:
         points(axes, 1, one, "mass", "generator", label="improved", markersize=2.5)
         axes.set(
             xlim=(-0.7, 1.7),
-            xticks=[],
+            xticks=[0, 1],
+            xticklabels=["raw", "improved"],
             xlabel=f"$p$ = {one['p_value'].item():.2g}"
             + ", not trusted" * bool(one["warning"].item()),
         )
@@ -138,7 +141,6 @@ def spectrum(analysis: xr.Dataset) -> Figure:
         if particle != "pion":
             size, g2, mass = key[1:].replace("gsq", "").replace("_m", "_").split("_")
             axes.set_title(f"{size.replace('x', '×')}\n$g^2={g2}$, $m={mass}$", fontsize=7.5)
-        if key == keys[0]:
-            axes.set_ylabel(f"{particle} mass")
+        axes.set_ylabel(f"{particle} mass", fontsize=7.5, labelpad=1)
     legend_above(figure, grid[0], 3)
     return figure

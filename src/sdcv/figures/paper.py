@@ -38,8 +38,12 @@ def coupling(analysis: xr.Dataset) -> Figure:
     return figure
 
 
-def draw_correlator(top: Axes, bottom: Axes, analysis: xr.Dataset) -> None:
-    """C(τ) raw and improved, and below it their errors."""
+def draw_correlator(
+    top: Axes, bottom: Axes, analysis: xr.Dataset, logarithmic: bool = False
+) -> None:
+    """C(τ) raw and improved, or its size on a logarithmic axis; and below it their errors."""
+    if logarithmic:
+        analysis = analysis.assign({name: abs(analysis[name]) for name in ("raw_mean", "mean")})
     method = analysis.attrs["method"]
     look, label = method, method
     if "trial_mass" in analysis.attrs:
@@ -57,6 +61,11 @@ def draw_correlator(top: Axes, bottom: Axes, analysis: xr.Dataset) -> None:
         ylabel=r"$C(\tau)$",
         title=f"{title_of(analysis)}, {analysis.attrs['draws']} draws".lstrip(", "),
     )
+    sizes, errors = analysis["mean"].values, analysis["mean_error"].values
+    if logarithmic and (is_clear := sizes > 2 * errors + 1e-13 * sizes.max()).any():
+        top.set(
+            yscale="log", ylabel=r"$|C(\tau)|$", ylim=(sizes[is_clear].min() / 5, 3 * sizes.max())
+        )
     top.legend()
     bottom.set_ylabel(r"error of $C(\tau)$")
     plain_log(bottom, "y")

@@ -16,7 +16,7 @@ from sdcv.statistics.mass.average import fit_mass
 from sdcv.statistics.mass.correlator import Correlator, MassOptions
 from sdcv.statistics.mass.effective import effective_masses
 from sdcv.statistics.mass.result import MassFit
-from sdcv.statistics.mass.shapes import MassShape
+from sdcv.statistics.mass.shapes import MassShape, folded
 
 ESTIMATORS = ("raw", "improved")
 NO_OPTIONS = MassOptions()
@@ -59,16 +59,19 @@ def with_mass(estimates: xr.Dataset) -> xr.Dataset:
 
 
 def _effective_masses(correlator: Correlator, fit: MassFit) -> tuple[Array, Array]:
-    """(τ, value or error) of the draws, and (τ,) of the best fit, both without that fit's
-    constant."""
-    nt, shape, constant = correlator.nt, correlator.shape, fit.best.constant if fit.best else 0.0
+    """(τ, value or error) of the draws, and (τ,) of the best fit, both without its background."""
+    nt, shape = correlator.nt, correlator.shape
     draws = padded(np.concatenate(correlator.chains), list(map(len, correlator.chains)))
-    of_draws = effective_masses(draws - constant, nt, shape)
-    curve = np.zeros(len(of_draws) + 2)
+    draws = folded(draws, nt, shape)
+    curve, background = np.zeros((2, draws.shape[-1]))
     if fit.best:
-        curve[fit.best.tau] = fit.best.curve - constant
+        background[:] = fit.best.constant
+        background[: len(fit.best.background)] = fit.best.background
+        curve[fit.best.tau] = fit.best.curve - background[fit.best.tau]
     as_draws = np.broadcast_to(curve, (1, 5, len(curve)))  # the fewest that pyerrors takes
-    return of_draws, effective_masses(as_draws, nt, shape)[:, 0]
+    return effective_masses(draws - background, nt, shape), effective_masses(as_draws, nt, shape)[
+        :, 0
+    ]
 
 
 def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATORS) -> xr.Dataset:
@@ -93,7 +96,11 @@ def analysis_of(correlators: Mapping[str, Correlator], fits: Sequence[MassFit]) 
             "p_value": ("channel", [fit.p_value for fit in fits], "p-value of the best fit"),
             "caution": ("channel", [fit.warning for fit in fits], "why it is not trusted"),
             "reason": ("channel", [fit.reason for fit in fits], "the same in a few words"),
-            "effective": ("channel tau", effective[..., 0], "effective mass"),
+            "effective": (
+                "channel tau",
+                effective[..., 0],
+                "effective mass, without the fit's thermal terms and constant",
+            ),
             "effective_error": ("channel tau", effective[..., 1], "its error"),
             "curve": ("channel tau", lines, "effective mass of the best fit, in its window"),
         }

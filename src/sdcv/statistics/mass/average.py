@@ -105,6 +105,18 @@ def _best_long_fit(fits: Candidates, points: Points) -> Candidates:
     return fits[np.array([np.where(is_long, fits.penalty, np.inf).argmin()])]
 
 
+def _background(best: Candidates, points: Points) -> Array:
+    """On even and on odd τ it is a straight line, so it can be had between the points too."""
+    tau = np.arange(points.tau[-1] + 1)
+    values = np.full(len(tau), best.constant[0])
+    for parity in (0, 1):
+        if (known := points.tau % 2 == parity).any():
+            values[parity::2] = np.interp(
+                tau[parity::2], points.tau[known], points.unit * best.background[0, known]
+            )
+    return values
+
+
 def _table(fits: Candidates) -> pd.DataFrame:
     table = pd.DataFrame({name: getattr(fits, name) for name in COLUMNS})
     return table.sort_values("weight", ascending=False).reset_index(drop=True)
@@ -145,7 +157,10 @@ def _result_of(usual: Average, points: Points, correlator: Correlator) -> MassFi
         spread=math.sqrt(max(0.0, usual.width**2 - usual.statistical**2)),
         prior_shift=prior_shift,
         best=BestFit(
-            points.tau[inside], points.unit * best.curve[0, inside], float(best.constant[0])
+            points.tau[inside],
+            points.unit * best.curve[0, inside],
+            _background(best, points),
+            float(best.constant[0]),
         ),
     )
     return replace(fit, doubts=tuple(doubts_about(fit, points, correlator)))
@@ -178,5 +193,5 @@ def fit_mass(correlator: Correlator) -> MassFit:
         return _unmeasured(TRANSPOSED)
     will_be_folded = correlator.chains[0].shape[1] == correlator.nt and not correlator.shape.is_open
     doubt = wrong_shape(correlator.chains, correlator.shape) if will_be_folded else None
-    fit = _fitted(correlator)
+    fit = replace(_fitted(correlator), correlator=correlator)
     return replace(fit, doubts=(doubt,)) if doubt else fit  # other advice would not apply

@@ -64,6 +64,8 @@ class Candidates:
     """(fit, point): how its mass moves with the correlator."""
     curve: Array
     """(fit, point)."""
+    background: Array
+    """The part of that which is thermal or constant."""
 
     def __getitem__(self, kept: Array) -> Candidates:
         return Candidates(*(getattr(self, field.name)[kept] for field in fields(self)))
@@ -143,6 +145,7 @@ def _judged(model: Model, fits: Fits, points: Points, firsts: Array, ends: Array
         is_determined=is_determined,
         influence=influence,
         curve=fits.curves,
+        background=fits.background,
     )
 
 

@@ -87,6 +87,8 @@ class Terms:
             terms += [(flat, pattern) for pattern in thermal]
         terms += [(flat, ones)] * model.constant
         self._curve_of = np.array([curve for curve, _ in terms])
+        self.is_background = self._curve_of == flat
+        """For each term, whether it is thermal or the constant, and so no state."""
         self._patterns = np.stack([pattern for _, pattern in terms], axis=1)
 
     def _curves(self, logs: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from enum import StrEnum
 from sdcv.deferred import pd
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.formatting import with_error
+from sdcv.statistics.mass.correlator import Correlator
 
 
 class Reason(StrEnum):
@@ -52,6 +53,8 @@ class BestFit:
     """The points in its window."""
     curve: Array
     """Its values there."""
+    background: Array
+    """Its thermal terms and its constant, for every τ up to its last."""
     constant: float = 0.0
     """Its constant, if it has one."""
 
@@ -76,6 +79,8 @@ class MassFit:
     prior_shift: float = field(default=math.nan, repr=False, compare=False)
     """How far a state close above it could move it, if the data leave room for one."""
     best: BestFit | None = field(default=None, repr=False, compare=False)
+    correlator: Correlator | None = field(default=None, repr=False, compare=False)
+    """What was fitted."""
 
     @property
     def trusted(self) -> bool:

@@ -31,6 +31,8 @@ class Fits:
     curves: Array
     ground: Array
     """The ground state's part of the curves."""
+    background: Array
+    """Likewise that of the thermal terms and the constant."""
     constant: Array
 
     @property
@@ -135,5 +137,6 @@ def fit_states(
             strength=np.abs(amplitudes / amplitude_errors)[:, ground].max(axis=1),
             curves=terms.sum(axis=2),
             ground=terms[..., ground].sum(axis=2),
+            background=terms[..., problem.terms.is_background].sum(axis=2),
             constant=amplitudes[:, -1] * model.constant,
         )

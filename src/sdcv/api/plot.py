@@ -1,0 +1,29 @@
+"""Figures of results."""
+
+from __future__ import annotations
+
+from sdcv.deferred import Figure, xr
+from sdcv.errors import InputError
+from sdcv.figures.ensemble import ensemble
+from sdcv.figures.masses import effective_mass
+from sdcv.pipeline.mass import analysis_of
+from sdcv.pipeline.summary import require_estimates
+from sdcv.statistics.mass.result import MassFit
+
+
+def plot(result: xr.Dataset | MassFit) -> Figure:
+    """Draw a result.
+
+    Args:
+        result: estimates, for the correlator and its effective mass, raw and improved; or what
+            ``fit_mass`` returned, for the effective mass under that fit.
+
+    Returns:
+        A matplotlib Figure. Write it to a file with its ``savefig``.
+    """
+    if not isinstance(result, MassFit):
+        require_estimates(result)
+        return ensemble(result)
+    if result.correlator is None:
+        raise InputError(f"there is no fit to draw: {result.warning}")
+    return effective_mass(analysis_of({"mass": result.correlator}, [result]))
