@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sdcv.deferred import Figure
+from sdcv.deferred import Figure, ticker
 from sdcv.figures.style import LOOKS, band, legend_above, panels, title_of
 from sdcv.pipeline.datasets import Datasets
 
@@ -50,7 +50,7 @@ def pulls(analyses: Datasets) -> Figure:
             grid[column :: len(analyses)], analysis["particle"].values, strict=True
         ):
             fits = analysis.sel(particle=particle, estimator="improved")
-            pull = ((fits["fitted"] - fits["exact"]) / fits["fitted_error"]).clip(-7, 7)
+            pull = (fits["fitted"] - fits["exact"]) / fits["fitted_error"]
             axes.axhspan(-2, 2, color="grey", alpha=0.2, lw=0, label=r"within $2\sigma$")
             for trusted, name, look in ((1, "trusted", "generator"), (0, "not trusted", "raw")):
                 (colour, marker), face = LOOKS[look], None if trusted else "white"
@@ -62,9 +62,17 @@ def pulls(analyses: Datasets) -> Figure:
                     markersize=2.5,
                     label=name,
                 )
-            axes.set(ylabel="" if column else f"pull of the {particle} mass", ylim=(-7.5, 7.5))
-            axes.set_yticks([-7, -2, 0, 2, 7], [r"$\leq -7$", "$-2$", "0", "2", r"$\geq 7$"])
-        grid[column].set_title(title_of(analysis), fontsize=7.5)
+            axes.set(ylabel="" if column else f"pull of the improved\n{particle} mass")
+            axes.set_yscale("symlog", linthresh=3, linscale=1.5)
+            axes.yaxis.set_major_locator(
+                ticker.FixedLocator([-1e4, -1e3, -100, -10, -2, 0, 2, 10, 100, 1e3, 1e4])
+            )
+            axes.yaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+        grid[column].set_title(title_of(analysis).replace(", ", "\n", 1), fontsize=7.5)
         axes.set_xlabel("ensemble")
     legend_above(figure, grid[0], 3)
+    figure.supxlabel(
+        "Pull: (fitted − exact)/error. The axis is linear up to 3, and logarithmic beyond.",
+        fontsize=7.5,
+    )
     return figure

@@ -114,11 +114,13 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     for place, method in enumerate(other["method"].values):
         points(row[1], place, other.isel(point=place), "gain", method)
         row[1].set(
-            xticks=[],
+            xticks=[1],
+            xticklabels=[f"{other['quartic'].values[0]:g}"],
+            xlabel=r"$\lambda$",
             xlim=(-1, 3),
-            title=rf"$m^2={mass2[0]:g}$, $\lambda={other['quartic'].values[0]:g}$",
+            title=rf"$m^2={mass2[0]:g}$",
         )
-    gain_axis(row[0])
+    gain_axis(row[0], r"gain, median over $\tau$")
     legend_above(figure, row[0], 4 if len(row) > 1 else 2)
     return figure
 

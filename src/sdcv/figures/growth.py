@@ -23,8 +23,15 @@ def growth(analysis: xr.Dataset) -> Figure:
             exponent = float(line[f"{name}_power"])
             power = short + f": $L^{{{exponent:.1f}}}$" * math.isfinite(exponent)
             axes.plot(line["extent"], line[name], color=colour, marker=marker, label=power)
+        if name == "megabytes":
+            axes.plot(
+                analysis["extent"], 16e-6 * analysis["extent"] ** 2, "k:", label="one field: $L^2$"
+            )
         axes.set(xlabel="$L$", ylabel=label, yscale="log")
         plain_log(axes, "x")
         axes.set_xticks(analysis["extent"].values)
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=0.6)
+    figure.supxlabel(
+        "The powers are fitted to the three largest lattices of each line.", fontsize=7.5
+    )
     return figure

@@ -28,16 +28,15 @@ KERNELS = (
 )
 SMALL_ONLY = {"dense force": 48, "pion ladder": 48}
 """The largest extent of the kernels that grow fastest."""
-FEWEST_SIZES = 4
+FITTED_SIZES = 3
 
 
 def _power(extents: Sequence[int], values: Array) -> float:
-    known = np.isfinite(values)
-    return (
-        np.polyfit(np.log(extents)[known], np.log(values[known]), 1)[0]
-        if known.sum() >= FEWEST_SIZES
-        else np.nan
-    )
+    """Over the largest extents. On the small ones fixed overheads hide the growth."""
+    known = np.flatnonzero(np.isfinite(values))[-FITTED_SIZES:]
+    if len(known) < FITTED_SIZES:
+        return np.nan
+    return float(np.polyfit(np.log(extents)[known], np.log(values[known]), 1)[0])
 
 
 def growth(extents: Sequence[int], seed: int) -> xr.Dataset:
