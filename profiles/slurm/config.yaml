@@ -87,4 +87,5 @@ groups:
   tabulate_eta: summary
   tabulate_pion_volume: summary
   tabulate_ensembles: summary
+  tabulate_mass_claims: summary
   quote_numbers: summary

@@ -741,3 +741,30 @@ rule tabulate_ensembles:
         code=code_digest(ANALYSING),
     script:
         "../scripts/job.py"
+
+
+rule tabulate_mass_claims:
+    """The masses behind the paper's claims, beside those of long lattices."""
+    input:
+        masses=PAPER_MASSES,
+        spectrum=analysis_if(plan.spectrum, "spectrum"),
+        now=if_stale("tabulate_mass_claims"),
+    output:
+        report(
+            "results/tables/mass_claims.csv",
+            caption="../report/table_mass_claims.rst",
+            category="On request",
+            labels={"result": "Table: mass_claims"},
+        ),
+        "results/tables/mass_claims.tex",
+    log:
+        "results/logs/tables/mass_claims.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **SHORT_JOB,
+    params:
+        call="sdcv.study.analysis.claims:beside_long_lattices",
+        code=code_digest(ANALYSING),
+    script:
+        "../scripts/job.py"

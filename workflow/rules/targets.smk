@@ -33,6 +33,7 @@ ALARMS = table_files(false_alarms=any(ALARM_KEYS), mistakes=BOTH)
 SPECTRUM = [
     *figure_files(spectrum=plan.spectrum, calibration=plan.calibration),
     *table_files(spectrum=plan.spectrum, calibration=plan.calibration, made_spectra=MADE_KINDS),
+    *table_files(mass_claims=plan.spectrum and BOTH),
 ]
 SCHWINGER = [
     *figure_files(schwinger=plan.schwinger, eta=plan.eta),

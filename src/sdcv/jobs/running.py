@@ -128,9 +128,12 @@ def _ensemble_lines(folders: Sequence[Path], most: int) -> list[str]:
 
 def _claims_line() -> str:
     with open(RESULTS / "claims.csv", encoding="utf-8") as file:
-        verdicts = Counter(row["verdict"] for row in csv.DictReader(file))
+        rows = list(csv.DictReader(file))
+    verdicts = Counter(row["verdict"] for row in rows)
+    doubtful = sum(row["verdict"] == "agrees" and bool(row["warning"]) for row in rows)
     total, agreed = verdicts.total(), verdicts.pop("agrees", 0)
     rest = "".join(f", {n} {word.replace('differs', 'differ')}" for word, n in verdicts.items())
+    rest = f" ({doubtful} on masses that are not trusted)" * bool(doubtful) + rest
     return f"Claims of arXiv:2404.10707: {agreed} of {total} agree{rest}; see results/claims.csv"
 
 

@@ -20,11 +20,14 @@ import numpy as np
 
 from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets
+from sdcv.theories.registry import theory_of
 
 UNPRINTED_ERROR = 0.05
 KEYS = {"weak": "L26x26_gsq0.1_m0.25", "strong": "L16x16_gsq0.8_m0.05", "fit": "L8x8_gsq0.8_m0.05"}
 SMALL = ("6x6", "10x10")
 COLUMNS = ["claim", "paper", "measured", "error", "verdict", "p_value", "warning"]
+UNTRUSTED = "not trusted"
+"""In the column ``mass``: the verdict rests on a mass that should not be quoted."""
 Claim = dict[str, object]
 
 
@@ -187,4 +190,31 @@ def claims(masses: Datasets = (), needs: Datasets = (), **single: xr.Dataset) ->
     }
     groups = [maker(single[name]) for name, maker in makers.items() if name in single]
     rows = itertools.chain(*groups, *map(_mass_claims, masses), *map(_draw_claims, needs))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    return table.assign(mass=np.where(table["warning"] != "", UNTRUSTED, ""))
+
+
+def beside_long_lattices(masses: Datasets, spectrum: xr.Dataset) -> pd.DataFrame:
+    """The masses behind the claims, each with that of the widest long lattice at its couplings."""
+    rows = []
+    long = spectrum.to_dataframe()
+    for analysis in masses:
+        couplings = analysis.attrs["key"].partition("_")[2]
+        same = long[[key.partition("_")[2] == couplings for key in long["key"]]]
+        for channel, particle in (("fermion improved", "fermion"), ("meson", "pion")):
+            fit = analysis.sel(channel=channel)
+            row: Claim = {"key": analysis.attrs["key"], "particle": particle}
+            row["mass"], row["mass_error"] = pair(fit, "fitted")
+            row["not_trusted"] = fit["reason"].item()
+            if len(found := same[same["particle"] == particle]):
+                widest = found.iloc[
+                    np.argmax([theory_of(key).space.extents[1] for key in found["key"]])
+                ]
+                row |= {
+                    "long_lattice": widest["key"],
+                    "long_mass": widest["mass"],
+                    "long_mass_error": widest["mass_error"],
+                    "long_warning": widest["warning"],
+                }
+            rows.append(row)
+    return pd.DataFrame(rows)
