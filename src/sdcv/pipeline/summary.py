@@ -23,6 +23,9 @@ from sdcv.statistics.errors import (
 
 WORTHWHILE = 1.05
 """The least error gain that is called one."""
+WORTHWHILE_WITH_ZEROS = 1.3
+"""The same where variates were left out for their poles. Heavy tails then make both errors
+rough."""
 _OF_THE_FILE = ("format_version", "versions", "settings", "made_from")
 
 
@@ -127,8 +130,9 @@ def _error_gain(raw_error: Array, improved_error: Array) -> Array:
 
 def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
     """A warning if the improved mean is about as uncertain as the raw one, or more."""
+    least = WORTHWHILE_WITH_ZEROS if "note" in summary.attrs else WORTHWHILE
     varies = summary["raw_mean_error"].values > 0
-    if not varies.any() or (net := np.median(summary["error_gain"].values[varies])) > WORTHWHILE:
+    if not varies.any() or (net := np.median(summary["error_gain"].values[varies])) > least:
         return []
     gain = float(summary["median_gain"])
     if Metadata.of(summary.attrs).fitting_draws:
