@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sdcv.api.thirring import Thirring
     from sdcv.pipeline.summary import summarize, to_pyerrors
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "FermionModel",
     "InputError",
