@@ -72,7 +72,10 @@ def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
 
 def key_below(figure: Figure) -> None:
     """Say what draw_mass shows."""
-    text = "Band: the mass. Line: the best fit, whose thermal terms and constant\nare taken off the points. Errors taller than a panel are left out."
+    text = (
+        "Band: the mass. Line: the best fit, whose thermal terms and constant\n"
+        "are taken off the points. Errors taller than a panel are left out."
+    )
     figure.supxlabel(
         text.replace("\n", " ") if figure.get_figwidth() > COLUMN else text, fontsize=7
     )

@@ -19,7 +19,7 @@ def table(estimates: Datasets) -> pd.DataFrame:
         summary, known = summarize(one), Metadata.of(one.attrs)
         shared = {"key": known.key, "draws": int(one["raw"].isel(tau=0).count())}
         for name in ("", *(name for name in companions_of(one) if is_a_number(one, name))):
-            row = shared | {"observable": name or known.particle}
+            row: dict[str, Any] = shared | {"observable": name or known.particle}
             row["gain"], row["gain_error"] = pair(summary, f"{name or 'median'}_gain")
             if name:
                 row["mean"], row["mean_error"] = pair(summary, f"{name}_mean")
