@@ -65,7 +65,7 @@ def test_corners_need_no_tuning(parameters):
     chain = new_chain(theory_of(model), 1)
     (measured,) = measure_all(theory_of(model), [fields := chain.draw(600)], probes=False)
     assert chain.acceptance > 0.6
-    assert integrated_time([theory_of(model).monitor(fields)]).max() < 1.2
+    assert integrated_time([chain.monitor(fields)]).max() < 1.2
     assert integrated_time([measured["condensate"][:, None]]) < 1.2
     assert abs(pull(measured["trace"], 0)) < SIGMAS
 
