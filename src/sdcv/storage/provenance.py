@@ -1,8 +1,9 @@
 """What every result records about its making."""
 
 import platform
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 
 from sdcv import __version__
 
@@ -14,4 +15,7 @@ PACKAGES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "pyerrors", "scikit-
 def package_versions() -> dict[str, str]:
     """The versions of the code that can change a number."""
     own = {"sdcv": __version__, "python": platform.python_version()}
-    return own | {name: version(name) for name in PACKAGES}
+    for name in PACKAGES:
+        with suppress(PackageNotFoundError):  # the library works without Snakemake
+            own[name] = version(name)
+    return own

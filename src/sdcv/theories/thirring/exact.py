@@ -28,9 +28,15 @@ def require_narrow(model: Parameters, widest: int, what: str) -> None:
 
 
 @cache
+def _bit_count(states: Array) -> Array:
+    """How many modes each state fills, of at most 24."""
+    in_a_byte = np.array([byte.bit_count() for byte in range(256)], np.int8)
+    return in_a_byte[states & 255] + in_a_byte[states >> 8 & 255] + in_a_byte[states >> 16]
+
+
 def _states(nx: int, filled: int) -> Array:
     every = np.arange(4**nx)
-    return every[np.bitwise_count(every) == filled]
+    return every[_bit_count(every) == filled]
 
 
 def _matrix(values: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Any:
@@ -43,7 +49,7 @@ def _lowering(nx: int, filled: int, mode: int) -> Any:
     """c[mode], from ``filled`` modes to one fewer."""
     here, there = _states(nx, filled), _states(nx, filled - 1)
     columns = np.flatnonzero(here >> mode & 1)
-    signs = (-1.0) ** np.bitwise_count(here[columns] & ((1 << mode) - 1))
+    signs = (-1.0) ** _bit_count(here[columns] & ((1 << mode) - 1))
     rows = np.searchsorted(there, here[columns] ^ (1 << mode))
     return _matrix(signs, rows, columns, (len(there), len(here)))
 
@@ -64,7 +70,7 @@ class _Sector:
             for t in (0, 1):
                 self._terms[t].append((-1) ** t * r * (up + down) + up @ down)
         low, high = states & (4**nx // 3), states >> 1 & (4**nx // 3)
-        weights = r ** (nx - np.bitwise_count(low ^ high)) * (-1.0) ** np.bitwise_count(low & high)
+        weights = r ** (nx - _bit_count(low ^ high)) * (-1.0) ** _bit_count(low & high)
         rows = np.searchsorted(states, low << 1 | high)
         self._exchange = _matrix(weights, rows, every, (self.size, self.size))
 
