@@ -27,13 +27,13 @@ def require_narrow(model: Parameters, widest: int, what: str) -> None:
         raise InputError(f"{what} can be had up to nx = {widest}, not at nx = {model.nx}")
 
 
-@cache
 def _bit_count(states: Array) -> Array:
     """How many modes each state fills, of at most 24."""
     in_a_byte = np.array([byte.bit_count() for byte in range(256)], np.int8)
     return in_a_byte[states & 255] + in_a_byte[states >> 8 & 255] + in_a_byte[states >> 16]
 
 
+@cache
 def _states(nx: int, filled: int) -> Array:
     every = np.arange(4**nx)
     return every[_bit_count(every) == filled]
