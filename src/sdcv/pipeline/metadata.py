@@ -70,6 +70,8 @@ class Metadata:
             attrs["mass_shape"] = shape.name
             if shape.constant is not None:
                 attrs["mass_constant"] = int(shape.constant)
+            if shape.is_isolated:
+                attrs["mass_isolated"] = 1
             if shape.latest_start is not None:
                 attrs["mass_latest_start"] = shape.latest_start
             if (shape.thermal_shift, shape.pair_energy) != (THERMAL_SHIFT, math.inf):
@@ -93,4 +95,6 @@ def _mass_shape(attrs: Mapping[str, Any]) -> MassShape | None:
     constant = bool(attrs["mass_constant"]) if "mass_constant" in attrs else None
     latest_start = int(attrs["mass_latest_start"]) if "mass_latest_start" in attrs else None
     pair_energy = float(attrs.get("pair_energy", math.inf))
-    return MassShape(name, thermal_shift, pair_energy, constant, latest_start)
+    return MassShape(
+        name, thermal_shift, pair_energy, constant, latest_start, "mass_isolated" in attrs
+    )

@@ -127,7 +127,7 @@ def _close_state_shift(usual: Average, points: Points, correlator: Correlator) -
 
     A theory that knows where its next state lies has a test of its own instead.
     """
-    if math.isfinite(correlator.shape.pair_energy):
+    if correlator.shape.is_isolated or math.isfinite(correlator.shape.pair_energy):
         return 0.0
     fits = all_candidates(points, correlator.nt, correlator.shape, correlator.window, close=True)
     if fits is None or (close := average_of(fits, points, correlator)) is None:

@@ -29,6 +29,8 @@ class MassShape:
     latest_start: int | None = None
     """The latest τ at which a window may start, for a signal that lasts only a few τ. Later windows
     then hold mostly noise, so excited states must be fitted and not waited out."""
+    is_isolated: bool = False
+    """Whether it is known that no state lies close above the ground state."""
 
     @property
     def is_fermion(self) -> bool:

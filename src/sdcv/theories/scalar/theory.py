@@ -69,6 +69,7 @@ class ScalarTheory(Theory):
 
     @property
     def observables(self) -> Mapping[str, Observable]:
+        # While the symmetry holds, the next state that φ makes has three particles.
         can_break_symmetry = self.model.mass2 < 0
         scalar = Observable(
             column="correlator",
@@ -76,7 +77,11 @@ class ScalarTheory(Theory):
             variates=lambda count: self._ladder,
             columns=LADDER,
             fit=partial(fit_by_momentum, nt=self.model.shape[0]),
-            mass_shape=MassShape("boson", constant=None if can_break_symmetry else False),
+            mass_shape=MassShape(
+                "boson",
+                constant=None if can_break_symmetry else False,
+                is_isolated=not can_break_symmetry,
+            ),
         )
         return {"scalar": scalar}
 
