@@ -44,7 +44,7 @@ class Thirring(Parameters, Model):
     def _valence(self, sea: Propagator, mass: float | None) -> Valence:
         if mass is None:
             return Valence(sea, sea.links)
-        return Valence.cooled(sea, checked_positive("valence_mass", mass, MASS_RANGE))
+        return Valence.softened(sea, checked_positive("valence_mass", mass, MASS_RANGE))
 
     def action(self, A: ArrayLike) -> float:
         """The action S of the field ``A`` (2, nt, nx), as a number."""

@@ -15,7 +15,7 @@ from sdcv.theories.thirring.variates import fermion_ladder, pion_ladder
 def test_generators_against_brute_force(mass, rho):
     model, field = Thirring(6, 4, 0.8, 0.1), random_field(6, 4, 0.7)
     sea = sea_propagator(model, field[None])
-    valence = Valence.cooled(sea, mass, rho)
+    valence = Valence.softened(sea, mass, rho)
 
     def action(a):
         return slow.action(a, 0.8, 0.1)
@@ -64,13 +64,13 @@ def test_the_pion_and_a_dressed_mass_against_brute_force(held, valence, monkeypa
     model, field = Thirring(6, 4, 0.8, 0.1), random_field(6, 4, 0.7)
     fields = np.stack([field / 2, field])
     sea = sea_propagator(model, fields)
-    bath, cooled = (
+    bath, softened = (
         HeatBath(model, fields, Valence(sea, sea.links), angles=5),
-        Valence.cooled(sea, *valence),
+        Valence.softened(sea, *valence),
     )
-    raw, variate = pion.pion_with_variate(cooled, bath)
+    raw, variate = pion.pion_with_variate(softened, bath)
     assert_allclose(
-        [raw[1], pion.pion_correlator(cooled.propagator)[1]], [slow.pion(field, *valence)] * 2
+        [raw[1], pion.pion_correlator(softened.propagator)[1]], [slow.pion(field, *valence)] * 2
     )
 
     def observables(a):
@@ -80,8 +80,8 @@ def test_the_pion_and_a_dressed_mass_against_brute_force(held, valence, monkeypa
 
     found = np.r_[
         variate[1],
-        cooled.correlator_variate(bath.response(cooled))[1],
-        bath.log_determinant_variate(cooled)[1],
+        softened.correlator_variate(bath.response(softened))[1],
+        bath.log_determinant_variate(softened)[1],
     ]
     assert_allclose(
         found, slow.heatbath(observables, lambda a: slow.action(a, 0.8, 0.1), field, 5), atol=1e-10
@@ -93,6 +93,6 @@ def test_reference_values_of_the_pion(case):
     model, field = model_of(case), reference_field(case)
     sea = sea_propagator(model, field[None])
     bath = HeatBath(model, field[None], Valence(sea, sea.links))
-    variate = pion.pion_with_variate(Valence.cooled(sea, case["valence_mass"]), bath)[1][0]
+    variate = pion.pion_with_variate(Valence.softened(sea, case["valence_mass"]), bath)[1][0]
     assert_allclose(model.pion_correlator(field), case["pion_correlator"], atol=1e-10, rtol=0)
     assert_allclose(variate, case["pion_heatbath_variate"], atol=1e-5, rtol=0)

@@ -51,7 +51,10 @@ def seven_variates(model: Parameters) -> Callable[[Array], Array]:
 
     def evaluate(fields: Array) -> Array:
         sea = sea_propagator(model, fields)
-        valences = [Valence(sea, sea.links), *(Valence.cooled(sea, k * model.mass) for k in (2, 4))]
+        valences = [
+            Valence(sea, sea.links),
+            *(Valence.softened(sea, k * model.mass) for k in (2, 4)),
+        ]
         gradient, bath = action_gradient(model, fields, sea), HeatBath(model, fields, valences[0])
         basis = angle_basis(fields, gradient)
         variates = [

@@ -88,7 +88,7 @@ def fermion_variates(
 ) -> Array:
     """Langevin applied to log |det D| and to tr G on the links A - (1 - ρ) B sin θ, as (draw, 2).
 
-    By the chain rule, the cooled links diffuse with B W k Wᵀ Bᵀ, W = 1 - (1 - ρ) cos θ, and drift
+    By the chain rule, the softened links diffuse with B W k Wᵀ Bᵀ, W = 1 - (1 - ρ) cos θ, and drift
     by B [(1 - ρ) k₀₀ sin θ - W k Bᵀ∂S].
     """
     contact = _photon_kernel(model)[0, 0, 0]

@@ -52,7 +52,7 @@ class Valence:
         """r - 1 on each link is these times the features."""
 
     @classmethod
-    def cooled(cls, sea: Propagator, mass: float, rho: float = 1.0, k: float = 0.0) -> "Valence":
+    def softened(cls, sea: Propagator, mass: float, rho: float = 1.0, k: float = 0.0) -> "Valence":
         """The propagator at ``mass`` on the links ρU + (1 - ρ)U₀, U₀ being the free link."""
         moving, free = rho * sea.links, free_links(sea.nt, sea.nx)
         if not k:

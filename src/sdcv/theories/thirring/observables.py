@@ -34,7 +34,7 @@ def _probes(model: Parameters, fields: Array, sea: Propagator) -> Array:
     """
     bath = HeatBath(model, fields, Valence(sea, sea.links))
     light = math.hypot(model.mass, 1 / min(model.nt, model.nx))
-    valences = (Valence.cooled(sea, mass) for mass in (light, light + 0.3))
+    valences = (Valence.softened(sea, mass) for mass in (light, light + 0.3))
     return np.stack([bath.log_determinant_variate(valence) for valence in valences], axis=1)
 
 

@@ -80,7 +80,7 @@ class Recipe:
             valence = sea
             if smoothing != ladders.SEA:
                 mass = model.mass + smoothing.mass_shift * model.g2
-                valence = Valence.cooled(propagator, mass, smoothing.rho, smoothing.local_mass)
+                valence = Valence.softened(propagator, mass, smoothing.rho, smoothing.local_mass)
             for rung in rungs:
                 generator = bath if rung.process is Process.HEAT_BATH else langevin
                 if rung.function is Function.CORRELATOR:
