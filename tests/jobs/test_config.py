@@ -134,4 +134,5 @@ def test_the_conda_file_stands_alone_with_the_same_pins():
 def test_the_lower_bounds_are_versions_that_are_tested():
     pins = (ROOT / "envs/requirements.txt").read_text().lower().splitlines()
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert {need.lower().split(",")[0].replace(">=", "==") for need in needs} <= set(pins)
+    lowest = (ROOT / "envs/lowest.txt").read_text().lower().split()
+    assert {need.lower().split(",")[0].replace(">=", "==") for need in needs} <= {*pins, *lowest}

@@ -76,5 +76,5 @@ def test_each_rule_asks_about_its_own_staleness_and_uses_no_insides():
     rules = re.findall(r"^rule (\w+):(.*?)(?=^rule |\Z)", RULES, re.M | re.S)
     working = {name: body for name, body in rules if "code=" in body}
     assert len(working) > 60
-    assert [name for name, body in working.items() if f'if_stale("{name}")' not in body] == []
+    assert [name for name, body in working.items() if f'if_stale("{name}"' not in body] == []
     assert set(re.findall(r"workflow\.(\w+)", RULES)) == {"basedir"}

@@ -40,6 +40,7 @@ def undisturbed(tmp_path_factory):
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs Linux")
+@pytest.mark.long
 def test_kills_in_each_kind_of_stage_change_nothing(fresh, undisturbed):
     (fresh.folder / "src/sitecustomize.py").write_text(PAUSE)
     stages = [
@@ -70,6 +71,7 @@ def test_kills_in_each_kind_of_stage_change_nothing(fresh, undisturbed):
     assert not list(fresh.folder.glob("results/**/.*.partial"))
 
 
+@pytest.mark.long
 def test_a_full_disk_loses_nothing(fresh, undisturbed):
     results = fresh.folder / "results"
     results.mkdir()
@@ -89,6 +91,7 @@ def test_a_full_disk_loses_nothing(fresh, undisturbed):
         subprocess.run(["umount", str(results)], check=True)
 
 
+@pytest.mark.long
 def test_damaged_and_newer_files_are_named_with_their_cure(undisturbed, tmp_path):
     study, name = undisturbed.moved_to(tmp_path), f"{FOLDER}/variates/chain_001.nc"
     with netCDF4.Dataset(study.folder / name, "a") as file:

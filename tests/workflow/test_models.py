@@ -8,6 +8,7 @@ FOLDER = "results/models/gross_neveu_size4x4"
 TARGET = f"{FOLDER}/measurements/chain_000.nc"
 
 
+@pytest.mark.long
 def test_only_an_edit_of_the_action_moves_the_chain_aside(tmp_path):
     study = Study.fresh(tmp_path)
     path, chain = (

@@ -68,6 +68,7 @@ def test_own_files_go_through_the_same_rules_and_the_same_check(fresh):
     assert "give the same files to sdcv improve" in output
 
 
+@pytest.mark.long
 def test_a_study_of_only_ones_own_ensembles_ends_with_their_results(tmp_path):
     dropped = "".join(
         f"{name}: null\n" for name in ["weak", "strong", "fit", "coupling", "scalar", "oscillator"]

@@ -46,6 +46,7 @@ def test_an_edit_anywhere_in_a_theory_redoes_that_theory_whatever_the_dates(stud
     assert planned["fit_generator"] == 1 and "sample_chain" not in planned
 
 
+@pytest.mark.long
 def test_without_snakemakes_notes_and_with_dates_ahead_changes_are_still_seen(study):
     shutil.rmtree(study.folder / ".snakemake")
     study.date_ahead()
@@ -67,6 +68,7 @@ def test_without_snakemakes_notes_and_with_dates_ahead_changes_are_still_seen(st
     assert sdcv.load(study.folder / dense)["raw"].shape[:2] == (2, 50)
 
 
+@pytest.mark.long
 def test_results_of_another_seed_are_marked_or_passed_over(study):
     assert "STALE" not in study.sdcv("show")
     summary = study.run(f"{STRONG}/receipts/chain_000.json", "--config", "seed=2")
@@ -110,6 +112,7 @@ def test_a_new_chain_keeps_the_finished_ones(study):
     assert set(study.planned(target)) == {"check_ensemble", "fit_dense"}  # back to two chains
 
 
+@pytest.mark.long
 def test_one_core_and_another_order_give_the_same_bytes(finished, fresh):
     fresh.run(f"{STRONG}/estimates/generator.nc", f"{STRONG}/estimates/dense.nc", "--cores", "1")
     assert len(fresh.checksums()) == 11
@@ -117,6 +120,7 @@ def test_one_core_and_another_order_give_the_same_bytes(finished, fresh):
     assert not (fresh.folder / WEAK).exists()
 
 
+@pytest.mark.long
 def test_nothing_that_snakemake_does_loses_a_chain(study):
     chain, target = (
         study.folder / STRONG / "configurations/chain_000.nc",

@@ -26,7 +26,7 @@ def test_figures_and_claims(finished):
         assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
     claims = pd.read_csv(results / "claims.csv").set_index("claim")
-    assert list(claims) == ["paper", "measured", "error", "verdict", "p_value", "warning"]
+    assert list(claims) == ["paper", "measured", "error", "verdict", "p_value", "warning", "mass"]
     assert set(claims["verdict"]) == {"not tested"}
     assert "too short" in claims.loc["Fermion mass at weak coupling", "warning"]
     assert claims.loc["Fermion mass at weak coupling", "measured"] == pytest.approx(0.27, abs=0.03)
@@ -93,6 +93,7 @@ def test_macros_and_tables_compile(finished, tmp_path):
     )
 
 
+@pytest.mark.long
 def test_targets_on_request_join_the_snapshot(study):
     assert not (study.folder / "results/reference").exists()
     study.run("coverage", "scaling", "alarms", "spectrum", "schwinger")

@@ -78,9 +78,9 @@ class Schwinger(Parameters, Model):
         fields: ArrayLike | list[Array],
         method: str = "generator",
         *,
-        observable: str = "pion",
         ensemble: str | None = None,
         boundary: str | tuple[str, str] | None = None,
+        observable: str = "pion",
         cores: int | None = 1,
     ) -> xr.Dataset:
         """Test that draws have this action, and improve a correlator on them.
