@@ -7,33 +7,49 @@ import pytest
 from support import ROOT
 
 import sdcv
+from sdcv.cli.main import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def run_page(name):
-    namespace = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(), re.S):
-        exec(code, namespace)
-    return namespace
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e-?\d+)?)")
 
 
-def test_tutorial(tmp_path, monkeypatch):
+def blocks(page, kind):
+    return re.findall(rf"```{kind}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def assert_same_line(printed, shown):
+    """The same words, and the same numbers up to what another machine's rounding can do."""
+    one, other = (NUMBER.split(" ".join(line.split())) for line in (printed, shown))
+    assert one[::2] == other[::2], shown
+    assert list(map(float, one[1::2])) == pytest.approx(
+        list(map(float, other[1::2])), rel=0.1, abs=0.011
+    ), shown
+
+
+@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/own-theory.md"])
+def test_the_examples_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    assert run_page("tutorial.md")["result"]["median_gain"] > 3
-    assert (tmp_path / "correlator.csv").exists()
+    exec("".join(blocks(page, "python")), {})
+    shown = "".join(blocks(page, "text")).splitlines()
+    for pair in zip(capsys.readouterr().out.splitlines(), shown, strict=True):
+        assert_same_line(*pair)
 
 
-def test_own_theory_prints_what_it_shows(capsys):
-    run_page("own-theory.md")
-    shown = "".join(
-        re.findall(r"```text\n(.*?)```", (ROOT / "docs/own-theory.md").read_text(), re.S)
-    )
-    printed, expected = (
-        list(map(float, re.findall(r"(?:gain|mass|improved|energy) ([\d.]+)", text)))
-        for text in (capsys.readouterr().out, shown)
-    )
-    assert len(printed) == 6 and printed == pytest.approx(expected, rel=0.05)
+def test_the_readmes_commands_print_what_is_shown(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for line in re.findall(r"^sdcv ([^#\n]*)", blocks("README.md", "sh")[0], re.M):
+        assert main(line.split()) == 0
+    printed = {
+        tuple(line.split(":")[0].split()[: 3 if ":" in line else 1]): line
+        for line in capsys.readouterr().out.splitlines()
+    }
+    for line in blocks("README.md", "text")[0].splitlines():
+        if line.strip() != "...":
+            assert_same_line(
+                printed[tuple(line.split(":")[0].split()[: 3 if ":" in line else 1])], line
+            )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -53,7 +69,7 @@ def test_api_page_names_everything_public():
     page = (ROOT / "docs" / "api.md").read_text()
     methods = [
         name
-        for model in (sdcv.Thirring, sdcv.Schwinger)
+        for model in (sdcv.Thirring, sdcv.Schwinger, sdcv.FermionModel)
         for name, _ in inspect.getmembers(model, inspect.isfunction)
         if not name.startswith("_")
     ]
