@@ -137,7 +137,7 @@ def spectrum(analysis: xr.Dataset) -> Figure:
             xticks=[0, 1],
             xticklabels=["raw", "improved"],
             xlabel=f"$p$ = {one['p_value'].item():.2g}"
-            + ", not trusted" * bool(one["warning"].item()),
+            + "\nnot both trusted" * bool(one["warning"].item()),
         )
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.tick_params(labelsize=7)
