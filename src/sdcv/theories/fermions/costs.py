@@ -17,7 +17,9 @@ def _cost(measurer: Measurer, stage: str) -> Cost:
     product = 6e-11 * numbers * structure.entries.dtype.itemsize / 8  # of D's blocks with a vector
     moves, variables = len(moves_of(structure, structure.spread.centre)), statement.space.size
     call = 2e-4 + 1e-7 * structure.identity.size
-    factorising = 2e-4 * structure.blocks.count + 12 * product * block + 5e-7 * moves * variables
+    factorising = (
+        1e-3 + 3e-4 * structure.blocks.count + 12 * product * block + 5e-7 * moves * variables
+    )
     solving = 4 * product * statement.nt * sum(map(len, measurer.sources.values()))
     held = 1e8 + 400 * numbers + 100 * moves * structure.identity.size
     if stage == SAMPLE:
