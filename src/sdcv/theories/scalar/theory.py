@@ -88,10 +88,10 @@ class ScalarTheory(Theory):
     @property
     def costs(self) -> Costs:
         size, sweeps = self.space.size, sweeps_of(self.model)
-        seconds = {SAMPLE: 1e-4 + 1.5e-7 * size * sweeps, MEASURE: 2e-7 * size}
+        seconds = {SAMPLE: 1e-4 + 7e-8 * size * sweeps, MEASURE: 1.2e-7 * size}
         return Costs(
             max(1, 2**16 // size),
-            lambda stage: Cost(1e8 + 400 * size, seconds.get(stage, 1.5e-6 * size)),
+            lambda stage: Cost(1e8 + 400 * size, seconds.get(stage, 8e-7 * size)),
         )
 
     def _measure(self, fields: Array, probes: bool = False) -> Measured:
