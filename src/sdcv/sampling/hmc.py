@@ -43,6 +43,7 @@ class HybridMonteCarlo:
 
     name = "hybrid Monte Carlo"
     tuned: tuple[str, ...] = ("steps",)
+    target_acceptance = TARGET_ACCEPTANCE
 
     def __init__(
         self,
@@ -75,7 +76,7 @@ class HybridMonteCarlo:
 
     def tune(self, acceptance: float) -> bool:
         """Shorten the steps if too few trajectories pass; return whether they changed."""
-        if acceptance >= TARGET_ACCEPTANCE or self.steps >= MAX_STEPS:
+        if acceptance >= self.target_acceptance or self.steps >= MAX_STEPS:
             return False
         self.steps = math.ceil(self.steps * (2 if acceptance < 0.3 else 1.25))
         return True

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.two_dimensional.geometry import filtered, flux, laplacian, potential
-from sdcv.sampling.hmc import MAX_STEPS, OMELYAN, HybridMonteCarlo, omelyan
+from sdcv.sampling.hmc import OMELYAN, HybridMonteCarlo, omelyan
 from sdcv.theories.schwinger.action import (
     Determinant,
     Dirac,
@@ -91,6 +91,7 @@ class NestedHMC(InstantonHMC):
     """
 
     name = "hybrid Monte Carlo on two time scales, with instanton moves"
+    target_acceptance = NESTED_ACCEPTANCE
 
     def __init__(self, model: Parameters) -> None:
         super().__init__(model)
@@ -134,13 +135,6 @@ class NestedHMC(InstantonHMC):
 
     def _instantons(self, rng: np.random.Generator) -> int:
         return int(rng.choice((-1, 1)) * rng.integers(1, self._most_instantons + 1))
-
-    def tune(self, acceptance: float) -> bool:
-        """Shorten the fermions' steps if too few trajectories pass; return whether they changed."""
-        if acceptance >= NESTED_ACCEPTANCE or self.steps >= MAX_STEPS:
-            return False
-        self.steps = math.ceil(self.steps * (2 if acceptance < 0.3 else 1.25))
-        return True
 
 
 def choose_kernel(model: Parameters) -> InstantonHMC:
