@@ -44,6 +44,11 @@ class Hops:
     """The hop behind each entry after the diagonal ones."""
     weights: Array
 
+    def factors(self, fields: Array) -> Array:
+        """c₊ and then c₋ of each link, as (draw, hop)."""
+        phases = np.exp(1j * fields).reshape(len(fields), -1)
+        return self.free * np.hstack([phases, phases.conj()])
+
 
 @cache
 def hops_of(nt: int, nx: int, fermions: str) -> Hops:
@@ -75,17 +80,20 @@ def hops_of(nt: int, nx: int, fermions: str) -> Hops:
     return Hops(both, rows, columns, spinors, pattern, owner, products[owner, left, right])
 
 
+def diagonal_of(model: Parameters, heavier: float = 0.0) -> float:
+    """The diagonal entry of D, with the mass raised by ``heavier``."""
+    return model.mass + heavier + 2 * (model.fermions == "wilson")
+
+
 class Dirac:
     """D on fields (draw, 2, nt, nx), at the model's mass raised by ``heavier``."""
 
     def __init__(self, model: Parameters, fields: Array, heavier: float = 0.0) -> None:
         self.model, self.hops = model, hops_of(model.nt, model.nx, model.fermions)
-        phases = np.exp(1j * fields).reshape(len(fields), -1)
-        self.factors_of_hops = self.hops.free * np.hstack([phases, phases.conj()])
-        """c₊ and then c₋ of each link."""
+        self.factors_of_hops = self.hops.factors(fields)
         mass, pattern = model.mass + heavier, self.hops.pattern
         self.size = pattern.size
-        diagonal = np.full((len(fields), self.size), mass + 2 * (model.fermions == "wilson"))
+        diagonal = np.full((len(fields), self.size), diagonal_of(model, heavier))
         values = np.hstack([diagonal, self.factors_of_hops[:, self.hops.owner] * self.hops.weights])
         self.factors = (
             BlockFactors(pattern, values)
@@ -137,9 +145,8 @@ class ScatteredDirac:
 
     def __init__(self, model: Parameters, fields: Array) -> None:
         self.model, hops = model, hops_of(model.nt, model.nx, model.fermions)
-        self._diagonal = model.mass + 2 * (model.fermions == "wilson")
-        phases = np.exp(1j * fields).reshape(len(fields), -1)
-        factors = (hops.free * np.hstack([phases, phases.conj()])).reshape(len(fields), 4, -1)
+        self._diagonal = diagonal_of(model)
+        factors = hops.factors(fields).reshape(len(fields), 4, -1)
         self._starts = hops.columns.reshape(4, -1)
         leaving = np.take_along_axis(factors, np.argsort(self._starts)[None], axis=2).swapaxes(1, 2)
         spinors = hops.spinors[:: model.volume]
@@ -175,7 +182,7 @@ Determinant = Dirac | ScatteredDirac
 
 def determinant_of(model: Parameters, fields: Array) -> Determinant:
     """The quicker of the two that is accurate on these fields."""
-    diagonal = model.mass + 2 * (model.fermions == "wilson")
+    diagonal = diagonal_of(model)
     if model.spins * min(model.nt, model.nx) >= NARROWEST_SCATTERED and diagonal > LEAST_DIAGONAL:
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
             found = ScatteredDirac(model, fields)
