@@ -4,10 +4,10 @@ Their variates, and their check of the action, need only the force and a few det
 the force on θ, s_k = sin kθ, h_k = cos kθ, and a hat for the sum over x and the transform in t,
 
     a_k(q) = Re[conj F̂ ŝ_k]/V - k mean(h_k),                              for q ≠ 0,
-    b_k(q) = Re[conj Ê_k ŝ_1]/V - mean(h_k h_1) + Re[conj ĥ_k ĥ_1]/V²,    E_k = h_k F + (1 - 1/V) k
-    s_k,
+    b_k(q) = Re[conj Ê_k ŝ_1]/V - mean(h_k h_1) + Re[conj ĥ_k ĥ_1]/V²,
+    E_k = h_k F + (1 - 1/V) k s_k.
 
-have mean zero. They are fitted to the η at each momentum q apart.
+a_k and b_k have mean zero. They are fitted to the η at each momentum q apart.
 """
 
 from collections.abc import Sequence
