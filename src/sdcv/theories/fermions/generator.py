@@ -87,11 +87,11 @@ class Response:
         )
 
 
-def response_of(structure: Structure, field: Array, moves: Array) -> Response:
-    """Of the matrices on this field."""
+def values_and_patches(structure: Structure, field: Array, moves: Array) -> tuple[Array, Array]:
+    """The matrices on a field, and what each move changes in them."""
     values = structure.values(field)
     moved = np.array([structure.values(one) for one in moves])
-    return Response(structure, values, structure.patches(values, moved))
+    return values, structure.patches(values, moved)
 
 
 class Generator:
@@ -100,7 +100,7 @@ class Generator:
     def __init__(self, structure: Structure, field: Array) -> None:
         statement = structure.statement
         self.field, self.moves = field, moves_of(structure, field)
-        self.sea = response_of(structure, field, self.moves)
+        self.sea = Response(structure, *values_and_patches(structure, field, self.moves))
         bosonic = statement.bosonic_changes(field, self.moves)
         log_weights = statement.flavours * self.sea.log_ratios - bosonic
         if statement.space.kind is FieldKind.ANGLE:  # a heat bath among the equal steps

@@ -11,7 +11,7 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
-from sdcv.theories.fermions.generator import Generator, Response
+from sdcv.theories.fermions.generator import Generator, Response, values_and_patches
 from sdcv.theories.fermions.structure import Structure
 from sdcv.theories.fermions.widths import random_field
 
@@ -71,9 +71,8 @@ def _drawn_in(generator: Generator, rho: float, mean: Array) -> tuple[Array, Arr
     sea, structure = generator.sea, generator.sea.structure
     if structure.statement.space.kind is FieldKind.ANGLE:
         return rho * sea.values + (1 - rho) * structure.values(mean), rho * sea.patches
-    values = structure.values(mean + rho * (generator.field - mean))
-    moved = np.array([structure.values(mean + rho * (one - mean)) for one in generator.moves])
-    return values, structure.patches(values, moved)
+    field, moves = (mean + rho * (one - mean) for one in (generator.field, generator.moves))
+    return values_and_patches(structure, field, moves)
 
 
 def responses(generator: Generator, mean: Array) -> Iterator[Response | None]:
