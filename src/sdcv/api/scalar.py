@@ -31,8 +31,10 @@ BLOCK_NUMBERS = 2**15
 
 @dataclass(frozen=True)
 class _Composites:
-    """Measures chains, and keeps them, since the fit may ask for the variates of a shifted
-    field."""
+    """Measures the composite variates of chains.
+
+    It keeps the chains, since the fit may ask for the variates of a shifted field.
+    """
 
     unit: float
     """A power of two, which changes no digit and keeps high powers of φ in range."""

@@ -97,9 +97,9 @@ class Schwinger(Parameters, Model):
                 antiperiodic in time and periodic in space.
 
         Returns:
-            The estimates: the correlator's ``mean``, ``mean_error`` and ``gain`` along ``tau``,
-                their
-            counterparts like ``plaquette_mean``, and ``raw`` and ``improved`` for each draw.
+            The estimates. They have the correlator's ``mean``, ``mean_error`` and ``gain`` along
+            ``tau``, the same for each number, like ``plaquette_mean``, and ``raw`` and ``improved``
+            for each draw.
 
         Raises:
             ZeroMeanError: if the draws fail a test. The message names a likely cause.

@@ -91,9 +91,8 @@ class Supplied(Estimable):
         if scores.parameters and not scores.parameters.passed:
             return []
         text = (
-            f"the check could not have seen a gradient that is {GRADIENT_ERROR:.0%} off: "
-            "a symmetry "
-            "makes the means zero whatever the action, or the draws are too few. Test the gradient "
-            "against finite differences of the action"
+            f"the check could not have seen a gradient that is {GRADIENT_ERROR:.0%} off: a "
+            "symmetry makes the means zero whatever the action, or the draws are too few. Test "
+            "the gradient against finite differences of the action"
         )
         return [Caution(Kind.BLIND_CHECK, text)]

@@ -78,9 +78,8 @@ def improve(options: argparse.Namespace) -> None:
         tell(note)
 
     total = sum(len(chain.fields) for chain in draws)
-    if notice := notice_of(
-        improving_seconds(theory, total, options.method, observable) / cores, cores
-    ):
+    seconds = improving_seconds(theory, total, options.method, observable)
+    if notice := notice_of(seconds / cores, cores):
         tell(notice)
 
     task = pipeline.theory_task(theory, options.method, observable, cores, shows_progress=True)

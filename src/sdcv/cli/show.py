@@ -9,6 +9,7 @@ from sdcv.cli.outputs import load_estimates, require_plottable
 from sdcv.errors import InputError, SdcvError
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.text import completed, line_of, table_of
+from sdcv.pipeline.summary import count_of_draws
 from sdcv.storage.images import write_figure
 from sdcv.storage.results import best_estimates, stale_mark, warnings_beside
 from sdcv.theories.registry import families
@@ -56,14 +57,10 @@ def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
         _list(results)
     for number, path in enumerate(path for found in files for path in found):
         result = completed(load_estimates(path))
-        print(
-            "\n" * bool(number)
-            + stale_mark(path)
-            + (
-                f"{result.attrs.get('key', path.name)}, "
-                f"{int(result['raw'].isel(tau=0).count())} draws"
-            )
-        )
+        name, draws = result.attrs.get("key", path.name), count_of_draws(result)
+        if number:
+            print()
+        print(f"{stale_mark(path)}{name}, {draws} draws")
         print(*table_of(result), sep="\n", flush=True)
         for line in dict.fromkeys(map(str, [*warnings_beside(path), *cautions_in(result.attrs)])):
             print(f"Warning: {line}", file=sys.stderr)

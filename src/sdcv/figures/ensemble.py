@@ -7,12 +7,12 @@ from sdcv.figures.masses import draw_mass, key_below
 from sdcv.figures.paper import draw_correlator
 from sdcv.figures.style import panels
 from sdcv.pipeline.mass import mass_analysis, shape_of
-from sdcv.pipeline.summary import summarize
+from sdcv.pipeline.summary import count_of_draws, summarize
 
 
 def ensemble(estimates: xr.Dataset) -> Figure:
     """One result: its correlator on the left, and its effective mass on the right."""
-    summary = summarize(estimates).assign_attrs(draws=int(estimates["raw"].isel(tau=0).count()))
+    summary = summarize(estimates).assign_attrs(draws=count_of_draws(estimates))
     if not shape_of(estimates):
         figure, (top, bottom) = panels(2, height=3.6, sharex=True)
         draw_correlator(top, bottom, summary)

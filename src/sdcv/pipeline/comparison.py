@@ -82,9 +82,8 @@ def _chain_warnings(pair: Pair, lengths: Sequence[int]) -> list[Caution]:
                 Caution(
                     Kind.CHAINS_DIFFER,
                     f"the chains disagree with each other, chain {odd} most. They may be "
-                    "unthermalised, stuck, or made with different parameters, "
-                    "and the errors may be "
-                    "too small",
+                    "unthermalised, stuck, or made with different parameters, and the errors "
+                    "may be too small",
                 )
             ]
     return []
@@ -103,9 +102,8 @@ def _tail_warnings(pairs: Sequence[Pair]) -> list[Caution]:
         Caution(
             Kind.HEAVY_TAIL,
             f"a few draws ({few_of(len(pairs[0].raw))} or fewer) carry most of the variance of "
-            f"{' and of '.join(heavy)}. Rarer draws may be missing altogether, "
-            "so such an error can "
-            "be too small. Take more draws",
+            f"{' and of '.join(heavy)}. Rarer draws may be missing altogether, so such an "
+            "error can be too small. Take more draws",
         )
     ]
 

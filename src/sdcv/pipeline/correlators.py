@@ -28,14 +28,15 @@ def as_correlator(draws: Any) -> Array:
 
 
 def screened(chains: Sequence[Draws]) -> tuple[list[Array], list[Caution]]:
-    """The sound draws, and the warnings. A τ that is NaN in all draws was not measured, and
-    stays."""
+    """The sound draws, and the warnings.
+
+    A τ that is NaN in all draws was not measured. It stays, and is no accident.
+    """
     if len({chain.fields.shape[1] for chain in chains}) > 1:
         lengths = ", ".join(f"{chain.name} has {chain.fields.shape[1]}" for chain in chains)
         raise InputError(f"the chains differ in their number of τ: {lengths}")
-    if looks_transposed(
-        chains[0].fields
-    ):  # the fit says so; mirrored τ would pass for repeats here
+    if looks_transposed(chains[0].fields):
+        # The fit will say so. Here, the mirrored τ would pass for repeated draws.
         return [chain.fields for chain in chains], []
     is_measured = ~np.all([np.isnan(chain.fields).all(axis=0) for chain in chains], axis=0)
     if not is_measured.any():

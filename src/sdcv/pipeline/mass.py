@@ -69,9 +69,8 @@ def _effective_masses(correlator: Correlator, fit: MassFit) -> tuple[Array, Arra
         background[: len(fit.best.background)] = fit.best.background
         curve[fit.best.tau] = fit.best.curve - background[fit.best.tau]
     as_draws = np.broadcast_to(curve, (1, 5, len(curve)))  # the fewest that pyerrors takes
-    return effective_masses(draws - background, nt, shape), effective_masses(as_draws, nt, shape)[
-        :, 0
-    ]
+    of_curve = effective_masses(as_draws, nt, shape)[:, 0]
+    return effective_masses(draws - background, nt, shape), of_curve
 
 
 def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATORS) -> xr.Dataset:

@@ -24,8 +24,7 @@ from sdcv.statistics.errors import (
 WORTHWHILE = 1.05
 """The least error gain that is called one."""
 WORTHWHILE_WITH_ZEROS = 1.3
-"""The same where variates were left out for their poles. Heavy tails then make both errors
-rough."""
+"""The same where variates were left out for their poles, since heavy tails make errors rough."""
 _OF_THE_FILE = ("format_version", "versions", "settings", "made_from")
 
 
@@ -74,6 +73,11 @@ def draws_of(estimates: xr.Dataset, which: str, observable: str | None = None) -
     name = f"{observable}_{which}" if observable in companions_of(estimates) else which
     values = estimates[name].transpose(..., "chain", "draw").values
     return values.reshape(-1, *values.shape[-2:])
+
+
+def count_of_draws(estimates: xr.Dataset) -> int:
+    """In all chains together."""
+    return int(estimates["raw"].isel(tau=0).count())
 
 
 def means_of(
@@ -147,8 +151,7 @@ def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
         Caution(
             Kind.NO_GAIN,
             f"the result is no better than raw: its error is {1 / net:.2f} times the raw one. "
-            f"{cause}. "
-            "Variates help only where they follow the observable and share its symmetry",
+            f"{cause}. Variates help only where they follow the observable and share its symmetry",
         )
     ]
 

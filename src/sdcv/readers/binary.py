@@ -54,13 +54,11 @@ def _advice(file: IO[bytes], end: int, form: Form) -> str:
             f"it holds Fortran records of {longest} bytes; give their type, like --dtype "
             f"{kinds.get(longest, 'f8')}"
         )
-    spare = end % (8 * form.size)
+    draws, spare = divmod(end, 8 * form.size)
+    options = f"--dtype f8 --header-bytes {spare}" if spare else "--dtype f8"
     return (
-        f"it is not text or a known container. If it is raw binary, give its type with "
-        f"--dtype: its "
-        f"{end} bytes would be {end // (8 * form.size)} draws with --dtype f8"
-        + f" --header-bytes {spare}"
-        * bool(spare)
+        "it is not text or a known container. If it is raw binary, give its type with --dtype: "
+        f"its {end} bytes would be {draws} draws with {options}"
     )
 
 

@@ -35,9 +35,8 @@ def cells_of(line: str, separator: str | None = None) -> list[str]:
         words = re.split(r"[\s;|]+", line)
         if sum(bool(_DECIMAL_COMMA.fullmatch(word)) for word in words) > len(words) / 2:
             line = line.replace(",", ".")
-    line = re.sub(
-        r"(?<=\d)(?=-\d*\.\d+(?:[eEdD][-+]?\d+)?(?![\dj.eEdD]))", " ", line
-    )  # fixed widths
+    # In columns of fixed width, a minus sign may touch the number before it.
+    line = re.sub(r"(?<=\d)(?=-\d*\.\d+(?:[eEdD][-+]?\d+)?(?![\dj.eEdD]))", " ", line)
     cells = re.split(r"\s*[,;|]\s*|\s+", line) if line else []
     if "*" in line:  # Fortran's list-directed 3*0.5
         repeats = [re.fullmatch(r"(?:(\d{1,6})\*)?(.*)", cell, re.S) for cell in cells]

@@ -75,8 +75,10 @@ def _period(column: Array) -> int:
 
 
 def _from_list(table: Array, names: list[str], form: Form) -> Array | None:
-    """Draws from rows of one τ each. The value stands after τ and any counter, unless it is
-    named."""
+    """Draws from rows of one τ each.
+
+    The value stands after τ and any counter, unless its column is named.
+    """
     periods = list(map(_period, table.T))
     if table.shape[1] > WIDEST_LIST or not any(periods):
         return None

@@ -37,9 +37,8 @@ def in_order(family: Sequence[str]) -> tuple[list[str], Array]:
         return list(family), telling[-1] if telling else np.zeros(1, int)
     if not telling:
         raise InputError(
-            f"no one number tells apart names like {min(family)} and {max(family)}. Give "
-            f"each chain "
-            "a folder of its own, or choose one with --variable"
+            f"no one number tells apart names like {min(family)} and {max(family)}. Give each "
+            "chain a folder of its own, or choose one with --variable"
         )
     numbers = min(telling, key=np.ptp)  # a counter, rather than a seed or a time
     order = np.argsort(numbers)

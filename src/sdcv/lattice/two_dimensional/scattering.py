@@ -126,8 +126,10 @@ class _Joint:
         )
 
     def returns_of_halves(self, returns: Array) -> tuple[Array, Array]:
-        """From W[in, out], the sum of all walks that leave a box and enter it, to that of A and
-        B."""
+        """W of the halves A and B, from W of the whole box.
+
+        W[in, out] is the sum of all walks that leave a box and enter it again.
+        """
         links, outer = self.echoes.shape[-1], self.outer
         a_back, b_back = self.a_exits[..., -links:, :], self.b_exits[..., -links:, :]
         # What circles between the halves after a start on the inner ports of A, and then of B.

@@ -64,8 +64,7 @@ def _weighted_median(values: Array, weights: Array) -> float:
 
 
 def mixture_quantiles(means: Array, errors: Array, weights: Array, shares: Array) -> Array:
-    """The values below which these shares of a mixture of normal distributions lie, by
-    bisection."""
+    """The quantiles ``shares`` of a mixture of normal distributions, found by bisection."""
     low = np.full(len(shares), (means - 5 * errors).min())
     high = np.full(len(shares), (means + 5 * errors).max())
     for _ in range(60):

@@ -92,8 +92,10 @@ class Terms:
         self._patterns = np.stack([pattern for _, pattern in terms], axis=1)
 
     def _curves(self, logs: Array) -> tuple[Array, Array]:
-        """(fit, τ, curve): each state, any backward one, and 1; and each state's slope by its
-        energy."""
+        """The curves (fit, τ, curve), and the derivative of each state's curve by its energy.
+
+        The curves are those of the states, then any backward one, and then the constant 1.
+        """
         tau, back = self._tau, self._nt - self._tau
         energies = np.cumsum(np.exp(logs[:, None, : self._model.states]), axis=2)
         forward, mirrored = np.exp(-energies * tau), self._signs * np.exp(-energies * back)
@@ -113,9 +115,8 @@ class Terms:
         belongs = self._curve_of[:, None] == np.arange(self._model.energies)
         weights = (self._patterns * amplitudes[:, None]) @ belongs
         by_state = weights[..., : self._model.states] * by_energy
-        by_gap = np.cumsum(by_state[..., ::-1], axis=2)[
-            ..., ::-1
-        ]  # it lifts all the states above it
+        # A gap lifts all the states above it.
+        by_gap = np.cumsum(by_state[..., ::-1], axis=2)[..., ::-1]
         if self._model.backward:
             term = weights[..., -1:] * curves[..., -2:-1]
             by_gap[..., :1] -= self._tau * term

@@ -65,8 +65,7 @@ class MassFit:
 
     value: float
     error: float
-    """In all: ``statistical``, ``spread``, ``prior_shift`` and the thermal shift, added in
-    quadrature."""
+    """``statistical``, ``spread``, ``prior_shift`` and the thermal shift, added in quadrature."""
     p_value: float
     """That of the best fit in a long window, so it tells whether the model describes the data."""
     doubts: tuple[Doubt, ...]

@@ -62,13 +62,11 @@ def folded(draws: Array, nt: int, shape: MassShape) -> Array:
     if shape.is_open or draws.shape[-1] < nt:
         return draws
     tau = np.arange(nt // 2 + 1)
-    here, mirrored = (
-        draws[..., tau],
-        np.where(tau > 0, shape.mirror_signs(tau), 1) * draws[..., -tau],
-    )
-    return (
-        np.where(np.isnan(here), mirrored, here) + np.where(np.isnan(mirrored), here, mirrored)
-    ) / 2
+    here = draws[..., tau]
+    mirrored = np.where(tau > 0, shape.mirror_signs(tau), 1) * draws[..., -tau]
+    here = np.where(np.isnan(here), mirrored, here)
+    mirrored = np.where(np.isnan(mirrored), here, mirrored)
+    return (here + mirrored) / 2
 
 
 @dataclass(frozen=True)

@@ -124,10 +124,8 @@ def fit_states(
         mass_response = np.exp(logs[:, :1]) * response[:, 0]
         through_energies = r_inverse @ (q.swapaxes(1, 2) @ whole) @ response
         amplitude_errors = np.sqrt((r_inverse**2).sum(axis=2) + (through_energies**2).sum(axis=2))
-        ground, terms = (
-            slice(1 + model.shape.is_fermion),
-            problem.terms.at(logs) * amplitudes[:, None],
-        )
+        ground = slice(1 + model.shape.is_fermion)
+        terms = problem.terms.at(logs) * amplitudes[:, None]
         return Fits(
             logs=logs,
             chi2=(residuals[:, :count] ** 2).sum(axis=1),

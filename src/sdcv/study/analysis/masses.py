@@ -12,7 +12,7 @@ from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import on_draws
 from sdcv.pipeline.mass import ESTIMATORS, mass_analysis, mass_of
 from sdcv.pipeline.measurements import Chains, joined, lengths_of
-from sdcv.pipeline.summary import gains_of
+from sdcv.pipeline.summary import count_of_draws, gains_of
 from sdcv.statistics.errors import value_and_error
 from sdcv.study.analysis.comparison import median_gains
 from sdcv.study.analysis.identity import identity
@@ -68,7 +68,7 @@ def spectrum(estimates: Datasets) -> xr.Dataset:
         row = {
             "key": one.attrs["key"],
             "particle": particle,
-            "draws": int(one["raw"].isel(tau=0).count()),
+            "draws": count_of_draws(one),
             "exact": exact,
         }
         rows.append(row | {"pull": (found["mass"] - exact) / found["mass_error"]} | found)

@@ -7,7 +7,7 @@ from typing import Any
 from sdcv.deferred import pd
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import companions_of, is_a_number, summarize
+from sdcv.pipeline.summary import companions_of, count_of_draws, is_a_number, summarize
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.masses import mass_columns
 
@@ -17,7 +17,7 @@ def table(estimates: Datasets) -> pd.DataFrame:
     rows: list[dict[str, Any]] = []
     for one in estimates:
         summary, known = summarize(one), Metadata.of(one.attrs)
-        shared = {"key": known.key, "draws": int(one["raw"].isel(tau=0).count())}
+        shared = {"key": known.key, "draws": count_of_draws(one)}
         for name in ("", *(name for name in companions_of(one) if is_a_number(one, name))):
             row: dict[str, Any] = shared | {"observable": name or known.particle}
             row["gain"], row["gain_error"] = pair(summary, f"{name or 'median'}_gain")

@@ -181,11 +181,9 @@ def find_dependence(statement: Statement, spread: Spread, also: list[Any]) -> tu
 
     found = np.array([_owners(values, *pair, rng) for pair in pairs])
     owners = found.max(axis=0)
-    if len(
-        tangled := np.flatnonzero(
-            ((found != CONSTANT) & (found != owners) | (found == SEVERAL)).any(axis=0)
-        )
-    ):
+    has_another_owner = (found != CONSTANT) & (found != owners)
+    tangled = np.flatnonzero((has_another_owner | (found == SEVERAL)).any(axis=0))
+    if len(tangled):
         raise InputError(
             f"the entry [{entries.rows[tangled[0]]}, {entries.columns[tangled[0]]}] of the "
             "matrix depends on two variables or more, and each may depend on only one. Give "

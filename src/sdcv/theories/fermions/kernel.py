@@ -69,6 +69,11 @@ def groups_of(structure: Structure) -> list[list[Group]]:
     return found
 
 
+def _has_drifted(updated: Array, fresh: Array) -> bool:
+    """Whether a block of G, after its updates, differs from the same block computed afresh."""
+    return not np.abs(fresh - updated).max() <= DRIFT * max(1, np.abs(updated).max()) ** 2
+
+
 class LocalSweep:
     """One heat-bath update of every variable."""
 
@@ -92,24 +97,17 @@ class LocalSweep:
     def _sweep(self, field: Array, offers: Array, uniforms: Array) -> None:
         """Update ``field`` in place."""
         structure, statement = self._structure, self._structure.statement
-        values, offered = (
-            structure.values(field),
-            np.array([structure.values(one) for one in offers]),
-        )
+        values = structure.values(field)
+        offered = np.array([structure.values(one) for one in offers])
         patches, stiffness = structure.patches(values, offered), statement.quadratic
-        potentials = np.array([statement.potentials(one) for one in offers]) - statement.potentials(
-            field
-        )
+        potentials = np.array([statement.potentials(one) for one in offers])
+        potentials = potentials - statement.potentials(field)
         chosen, shared = np.full(len(field), -1), None
         bosonic = (field, offers, potentials, stiffness.indptr, stiffness.indices, stiffness.data)
         weight = float(statement.flavours), structure.phase_power
         for k, green in enumerate(windows(structure.blocks, structure.places, values)):
             size = len(structure.blocks.members[k])
-            if (
-                shared is not None
-                and not np.abs(green[:, :size, :size] - shared).max()
-                <= DRIFT * max(1, np.abs(shared).max()) ** 2
-            ):
+            if shared is not None and _has_drifted(shared, green[:, :size, :size]):
                 raise SamplerError(
                     "the updates of G have lost their precision: the matrix is too near to singular"
                 )

@@ -32,8 +32,7 @@ def observed(statement: Statement, field: Array, green: Array) -> Array:
 
 
 def _scattered(order: int, rows: Array, patches: Array) -> Array:
-    """Patches (species, variable, R, k) in their rows, as columns (species, index, variable ·
-    k)."""
+    """Patches (species, variable, R, k) as whole columns (species, index, variable · k)."""
     species, variables, _, count = patches.shape
     columns = np.zeros((species, order, variables, count), patches.dtype)
     for place in range(rows.shape[1]):  # one by one, since padding repeats a row

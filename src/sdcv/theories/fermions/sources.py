@@ -51,7 +51,6 @@ def correlator(
         columns = then(solved).mean(axis=0).reshape(nt, vectors.shape[1], len(slices), len(vectors))
         pairs = np.einsum("kx,txsk->ts", vectors.conj(), columns).real
         sinks = slices + tau
-        total += (np.where(sinks < nt, 1, -1) * pairs[sinks % nt, np.arange(len(slices))]).sum(
-            axis=1
-        )
+        signs = np.where(sinks < nt, 1, -1)
+        total += (signs * pairs[sinks % nt, np.arange(len(slices))]).sum(axis=1)
     return total / (nt * len(vectors))

@@ -1,5 +1,4 @@
-"""A model as its user states it, with the arguments checked. ``sdcv.FermionModel`` describes
-them."""
+"""A model as its user states it: the arguments of ``sdcv.FermionModel``, checked."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

@@ -155,9 +155,8 @@ class Structure:
                 )
         variables, columns, rows = self._patch_shape
         patches = np.zeros((len(moved), self.species, variables, rows, columns), values.dtype)
-        patches[:, :, self.owners, self._row_place, self._column_place] = (moved - values)[
-            ..., self.moved
-        ]
+        changes = (moved - values)[..., self.moved]
+        patches[:, :, self.owners, self._row_place, self._column_place] = changes
         return patches
 
     def across_patches(self, factors: Factors) -> Array:

@@ -26,10 +26,8 @@ def spread_of(statement: Statement) -> Spread:
     size, kind = statement.space.size, statement.space.kind
     if kind is FieldKind.ISING:
         return Spread(np.zeros(size), np.ones(size))
-    grid, diagonal = (
-        (REAL_GRID if kind is FieldKind.REAL else ANGLE_GRID),
-        statement.quadratic.diagonal(),
-    )
+    grid = REAL_GRID if kind is FieldKind.REAL else ANGLE_GRID
+    diagonal = statement.quadratic.diagonal()
     actions = np.array(
         [statement.potentials(np.full(size, x)) + diagonal * x * x / 2 for x in grid]
     )

@@ -115,6 +115,5 @@ def plaquette_variate(fields: Array, gradient: Array, spectrum: Array, harmonic:
     angles = harmonic * flux(fields)
     diagonal = np.fft.irfft2(spectrum, angles.shape[1:])[0, 0]
     drift = filtered(flux_force(gradient), spectrum)
-    return (drift * np.sin(angles) - harmonic * diagonal * np.cos(angles)).mean(axis=(1, 2))[
-        :, None
-    ]
+    of_each_plaquette = drift * np.sin(angles) - harmonic * diagonal * np.cos(angles)
+    return of_each_plaquette.mean(axis=(1, 2))[:, None]

@@ -18,9 +18,9 @@ def pole_warnings(model: Parameters) -> list[Caution]:
     return [
         Caution(
             Kind.NO_MEAN,
-            f"with flavours = {model.flavours:g} at a Wilson mass of 0 or less, "
-            "the determinant does "
-            "not cancel the poles of the pion. If these draws can have zero modes, it has no mean",
+            f"with flavours = {model.flavours:g} at a Wilson mass of 0 or less, the determinant "
+            "does not cancel the poles of the pion. If these draws can have zero modes, it has "
+            "no mean",
         )
     ]
 

@@ -70,8 +70,10 @@ def _determinant_probe(model: Parameters, fermions: str, fields: Array, gradient
 def probes_of(
     model: Parameters, fields: Array, sea: Determinant, gradient: Array, dense: bool
 ) -> Block:
-    """The identities that are sharpest for other people's draws; if ``dense``, also those that need
-    all of G."""
+    """The identities that are sharpest for other people's draws.
+
+    Those that need all of G are among them only if ``dense``.
+    """
     jumps = jump_variates(model, fields, sea, [Jump(move, Function.LOG_DET) for move in Move])
     local = [
         plaquette_variate(fields, gradient, soft_spectrum(model, 1)),

@@ -103,9 +103,8 @@ def charge_warnings(chains: Sequence[Block]) -> list[Caution]:
     return [
         Caution(
             Kind.FROZEN_SECTOR,
-            f"the topological charge is frozen, or nearly, in chain {listed}. "
-            "The results may be those "
-            "of fixed Q, and the errors do not cover that. Take longer chains; if your own sampler "
-            "made them, give it steps that add an instanton",
+            f"the topological charge is frozen, or nearly, in chain {listed}. The results may be "
+            "those of fixed Q, and the errors do not cover that. Take longer chains; if your own "
+            "sampler made them, give it steps that add an instanton",
         )
     ]
