@@ -6,6 +6,7 @@ Each job's log ends with what it used.
 
 import math
 
+from sdcv.pipeline.durations import WARM_UP_DRAWS
 from sdcv.statistics.dense import dense_bytes
 from sdcv.theories.protocol import Theory
 
@@ -14,7 +15,6 @@ BASE_MB, BASE_SECONDS = 450, 60
 SNAKEMAKE_MB = 2 * 150
 """A Slurm job also holds two Snakemake processes: one starts the job step, and one runs in it."""
 MEMORY_MARGIN, TIME_MARGIN = 1.25, 4
-WARM_UP_DRAWS = 150
 
 
 def _needs(stage: str, theory: Theory, draws: int) -> tuple[float, float]:
