@@ -23,11 +23,27 @@ from sdcv.pipeline.sample import new_chain
 from sdcv.sampling.chain import Chain
 from sdcv.storage.receipts import open_taken
 from sdcv.theories.registry import theory_of
+from sdcv.theories.schwinger import kernel as schwinger_kernel
 
 KEY = "L4x4_gsq0.5_m0.2"
-EVERY_SAMPLER = pytest.mark.parametrize(
-    "key", [KEY, "L4x16_gsq0.1_m1", "L4x4_beta2_m0_wilson", "L4x4_lambda1_msq1", "N8_lambda1_a0.5"]
-)
+NESTED = "L4x6_beta2_m0.2_staggered"
+SAMPLERS = [
+    KEY,
+    "L4x16_gsq0.1_m1",
+    "L4x4_beta2_m0_wilson",
+    NESTED,
+    "L4x4_lambda1_msq1",
+    "N8_lambda1_a0.5",
+]
+
+
+@pytest.fixture(params=SAMPLERS)
+def key(request, monkeypatch):
+    """An ensemble for each sampler. That of large Schwinger lattices is tried on a small one."""
+    if request.param == NESTED:
+        monkeypatch.setattr(schwinger_kernel, "SMALLEST_NESTED", 0)
+        assert isinstance(theory_of(NESTED).sampler().kernel, schwinger_kernel.NestedHMC)
+    return request.param
 
 
 @pytest.fixture(autouse=True)
@@ -64,7 +80,6 @@ def taken(request):
         return chain[request.ensemble.theory.space.name]
 
 
-@EVERY_SAMPLER
 def test_more_draws_continue_the_chain_and_fewer_take_its_start(key):
     request, _ = asked(20, key)
     old = negated(request)
@@ -75,7 +90,6 @@ def test_more_draws_continue_the_chain_and_fewer_take_its_start(key):
     assert np.array_equal(taken(asked(12, key)[0]), old[:12]) and request.path.read_bytes() == whole
 
 
-@EVERY_SAMPLER
 def test_failures_in_any_phase_resume_and_end_bit_for_bit(key, monkeypatch):
     unbroken = asked(30, key)[0].path.read_bytes()
     shutil.rmtree("results")
