@@ -7,7 +7,7 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.mass import mass_of
-from sdcv.pipeline.summary import gains_of, summarize
+from sdcv.pipeline.summary import count_of_draws, gains_of, summarize
 from sdcv.statistics.errors import mean_of, median_of, noise_of, with_errors
 from sdcv.study.analysis.identity import identity
 
@@ -50,7 +50,7 @@ def methods(estimates: Datasets, regime: str) -> xr.Dataset:
     )
     result.attrs = identity(estimates[0]) | {
         "regime": regime,
-        "draws": int(estimates[0]["raw"].isel(tau=0).count()),
+        "draws": count_of_draws(estimates[0]),
         "condensate_parameters": full.attrs["condensate_parameters"],
     }
     return result
@@ -60,7 +60,7 @@ def median_gains(estimates: Datasets) -> xr.Dataset:
     """One point for each estimates Dataset: its parameters, method and median gain."""
     names = [*identity(estimates[0]), "method", "n_parameters"]
     gains = [median_of(gains_of(e)) for e in estimates]
-    draws = [int(e["raw"].isel(tau=0).count()) for e in estimates]
+    draws = [count_of_draws(e) for e in estimates]
     return build(
         {
             **{name: ("point", [e.attrs[name] for e in estimates], name) for name in names},

@@ -9,7 +9,7 @@ import numpy as np
 from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.mass import mass_of
-from sdcv.pipeline.summary import companions_of, summarize
+from sdcv.pipeline.summary import companions_of, count_of_draws, summarize
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.masses import as_points, mass_columns
 from sdcv.theories.schwinger.exact import quenched_plaquette
@@ -117,7 +117,7 @@ def eta(estimates: Datasets) -> pd.DataFrame:
             summarize(one),
             2 * one.attrs["flavours"] / USUAL_FLAVOURS[one.attrs["fermions"]],
         )
-        row = {"key": one.attrs["key"], "draws": int(one["raw"].isel(tau=0).count())}
+        row = {"key": one.attrs["key"], "draws": count_of_draws(one)}
         for name, column in (
             ("median", "gain"),
             ("plaquette", "plaquette_gain"),

@@ -10,7 +10,7 @@ from sdcv.deferred import pe, xr
 from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.measurements import Chains, first_draws
-from sdcv.pipeline.summary import means_of, replicas_of, summarize
+from sdcv.pipeline.summary import count_of_draws, means_of, replicas_of, summarize
 from sdcv.statistics.errors import (
     noise_of,
     on_same_draws,
@@ -69,7 +69,7 @@ def _comparison(estimates: xr.Dataset) -> xr.Dataset:
     """The summary, and raw minus improved with the error of that difference."""
     pairs = zip(means_of(estimates, "raw"), means_of(estimates, "improved"), strict=True)
     difference = with_errors("difference", "tau", [r - i for r, i in pairs], "raw - improved")
-    draws = int(estimates["raw"].isel(tau=0).count())
+    draws = count_of_draws(estimates)
     return summarize(estimates).assign(build(difference)).assign_attrs(draws=draws)
 
 
