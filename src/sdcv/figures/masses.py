@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
+
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
 from sdcv.figures.style import (
     COLUMN,
+    LOOKS,
     band,
     legend_above,
     panels,
@@ -22,6 +25,8 @@ SHORT_REASONS = {
     Reason.SHORT_LATTICE: "lattice too short",
     Reason.CLOSE_STATE: "close excited state",
 }
+ARROW_MARGIN = 0.06
+"""The share of a panel's height, at its top and at its bottom, that is kept for the arrows."""
 
 
 def _described(fit: xr.Dataset) -> str:
@@ -52,18 +57,31 @@ def _limits(fit: xr.Dataset) -> tuple[float, float] | None:
     return (low - 0.2 * (high - low), high + 0.2 * (high - low)) if high > low else None
 
 
-def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
-    """One effective mass at its own scale, with the mass as a band and the best fit as a line.
+def _draw_points(axes: Axes, fit: xr.Dataset, look: str) -> None:
+    """An arrow stands for a point off the scale. One whose error fills the panel is left out."""
+    low, high = axes.get_ylim()
+    values, errors = fit["effective"].values, fit["effective_error"].values
+    is_sharp = errors < (high - low) / 2
+    margin = ARROW_MARGIN * (high - low)
+    is_above, is_below = values > high - margin, values < low + margin
+    shown = fit.isel(tau=is_sharp & ~is_above & ~is_below)
+    points(axes, shown["tau"], shown, "effective", look, markersize=2, elinewidth=0.6)
+    for arrow, is_off, height in (
+        (r"$\uparrow$", is_above, high - margin),
+        (r"$\downarrow$", is_below, low + margin),
+    ):
+        tau = fit["tau"].values[is_sharp & is_off]
+        style = {"color": LOOKS[look][0], "markersize": 5, "markeredgewidth": 0.2}
+        axes.plot(tau, np.full(len(tau), height), linestyle="none", marker=arrow, **style)
 
-    A point whose error bar would fill the panel says nothing, and is left out.
-    """
+
+def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
+    """One effective mass at its own scale, with the mass as a band and the best fit as a line."""
     band(axes, fit, "fitted", look)
     axes.plot(fit["tau"], fit["curve"], color="black", linewidth=0.7, zorder=4)
-    shown = fit
     if limits := _limits(fit):
         axes.set_ylim(*limits)
-        shown = fit.isel(tau=fit["effective_error"].values < (limits[1] - limits[0]) / 2)
-    points(axes, shown["tau"], shown, "effective", look, markersize=2, elinewidth=0.6)
+        _draw_points(axes, fit, look)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_ylabel("effective mass")
     axes.set_title(f"{name}: {_described(fit)}", fontsize=8, loc="left")
@@ -73,12 +91,12 @@ def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
 def key_below(figure: Figure) -> None:
     """Say what draw_mass shows."""
     text = (
-        "Band: the mass. Line: the best fit, whose thermal terms and constant\n"
-        "are taken off the points. Errors taller than a panel are left out."
+        "Band: the mass and its error. Line: the best fit, whose thermal terms and constant are "
+        "taken off the points. Arrows: points off the scale. Points with errors taller than the "
+        "panel are left out."
     )
-    figure.supxlabel(
-        text.replace("\n", " ") if figure.get_figwidth() > COLUMN else text, fontsize=7
-    )
+    letters = 100 if figure.get_figwidth() > COLUMN else 68
+    figure.supxlabel(textwrap.fill(text, letters), fontsize=7)
 
 
 def effective_mass(analysis: xr.Dataset) -> Figure:
