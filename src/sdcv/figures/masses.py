@@ -138,27 +138,32 @@ def with_pion(analyses: Datasets) -> Figure:
     return _columns(analyses, 3)
 
 
+def _draw_pair(axes: Axes, masses: xr.Dataset) -> None:
+    """The raw and the improved mass of one particle, each over the p-value of its fit."""
+    if np.isfinite(exact := masses["exact"].item()):
+        axes.axhline(exact, color="black", linewidth=0.7, label="exact")
+    points(axes, 0, masses, "raw_mass", "raw", markerfacecolor="white")
+    points(axes, 1, masses, "mass", "generator", label="improved", markersize=2.5)
+    axes.set_xticks([0, 1], [f"{masses[name].item():.2g}" for name in ("raw_p_value", "p_value")])
+    axes.set_xlim(-0.7, 1.7)
+    axes.set_xlabel(
+        "$p$; not both trusted" if masses["warning"].item() else "$p$ of the fit", fontsize=7.5
+    )
+    axes.margins(y=0.15)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.tick_params(labelsize=7)
+
+
 def spectrum(analysis: xr.Dataset) -> Figure:
     """A panel for each ensemble and particle, each at its own scale."""
     keys = list(dict.fromkeys(analysis["key"].values))
     figure, grid = panels(2, len(keys), height=3.8)
     for index in range(analysis.sizes["point"]):
-        one = analysis.isel(point=index)
-        key, particle = one["key"].item(), one["particle"].item()
-        axes = grid[keys.index(key) + len(keys) * (particle == "pion")]
-        if np.isfinite(exact := one["exact"].item()):
-            axes.axhline(exact, color="black", linewidth=0.7, label="exact")
-        points(axes, 0, one, "raw_mass", "raw", markerfacecolor="white")
-        points(axes, 1, one, "mass", "generator", label="improved", markersize=2.5)
-        axes.set(
-            xlim=(-0.7, 1.7),
-            xticks=[0, 1],
-            xticklabels=["raw", "improved"],
-            xlabel=f"$p$ = {one['p_value'].item():.2g}"
-            + "\nnot both trusted" * bool(one["warning"].item()),
-        )
-        axes.ticklabel_format(axis="y", useOffset=False)
-        axes.tick_params(labelsize=7)
+        masses = analysis.isel(point=index)
+        key, particle = masses["key"].item(), masses["particle"].item()
+        column = keys.index(key)
+        axes = grid[column + len(keys) * (particle == "pion")]
+        _draw_pair(axes, masses)
         if particle != "pion":
             size, g2, mass = key[1:].replace("gsq", "").replace("_m", "_").split("_")
             axes.set_title(f"{size.replace('x', '×')}\n$g^2={g2}$, $m={mass}$", fontsize=7.5)
