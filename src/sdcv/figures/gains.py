@@ -73,9 +73,8 @@ def against_draws(analysis: xr.Dataset) -> Figure:
     """Every method, with a line at the dense fit's 4V coefficients."""
     figure, (axes,) = panels(height=3.2)
     _curves(axes, analysis, "fitting_draws")
-    axes.axvline(
-        4 * analysis.attrs["nt"] * analysis.attrs["nx"], color="grey", ls="--", label="$4V$"
-    )
+    coefficients = 4 * analysis.attrs["nt"] * analysis.attrs["nx"]
+    axes.axvline(coefficients, color="grey", linestyle="--", label="$4V$ draws")
     axes.set_xlabel("fitting draws")
     gain_axis(axes)
     plain_log(axes, "x")

@@ -72,6 +72,15 @@ def band(axes: Axes, data: xr.Dataset, name: str, look: str, **options: Any) -> 
         axes.axhline(value, color=LOOKS[look][0], linewidth=0.6)
 
 
+def _tick_label(value: float, _position: int | None = None) -> str:
+    """Like 0.02, or 2×10⁻⁵ where Python would write 2e-05."""
+    digits, _, exponent = f"{value:g}".partition("e")
+    if not exponent:
+        return digits
+    factor = "" if digits == "1" else digits + r"\times"
+    return f"${factor}10^{{{int(exponent)}}}$"
+
+
 def plain_log(axes: Axes, which: str) -> None:
     """Logarithmic axes, labelled with plain numbers. Call it after plotting."""
     for name in which:
@@ -80,7 +89,7 @@ def plain_log(axes: Axes, which: str) -> None:
         low, high = axis.get_view_interval()
         steps = (1, 2, 3, 5) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
         axis.set_major_locator(ticker.LogLocator(subs=steps))
-        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_major_formatter(ticker.FuncFormatter(_tick_label))
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
@@ -114,7 +123,7 @@ def title_of(dataset: xr.Dataset) -> str:
         return ""
     if "action" in attrs:  # a user's model
         stated = json.loads(attrs.get("model_arguments", "{}")).items()
-        name = str(attrs.get("model", "")).removesuffix(".py").replace("_", " ")
+        name = str(attrs.get("model", ""))
         listed = ", ".join(f"{parameter}={value}" for parameter, value in stated)
         return "\n".join([name, *textwrap.wrap(listed, 44)]).replace("$", r"\$")
     theory = theory_of(attrs["key"])
@@ -124,5 +133,5 @@ def title_of(dataset: xr.Dataset) -> str:
         if name in attrs and option.kind is str:
             parts.append(option.spellings.get(attrs[name], attrs[name]))
         elif name in attrs:
-            parts.append(f"${option.symbol or name}={attrs[name]:g}$")
+            parts.append(f"${option.symbol or name}={attrs[name]:.4g}$")
     return ", ".join(parts)
