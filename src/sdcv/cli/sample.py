@@ -1,7 +1,10 @@
 """``sdcv sample``."""
 
 import argparse
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +41,16 @@ def _write(fields: Array, chain: Chain, theory: Theory, options: argparse.Namesp
         writer.append({theory.space.name: fields})
 
 
+@contextmanager
+def _termination_as_exit() -> Iterator[None]:
+    """SIGTERM, which a batch system sends at a time limit, would skip every ``finally``."""
+    usual = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
 def sample(options: argparse.Namespace) -> None:
     """Sample a chain, and write it. If the run is stopped, the draws so far are written."""
     draws, path = whole("--draws", options.draws, 1, MAX_DRAWS), options.output
@@ -59,8 +72,9 @@ def sample(options: argparse.Namespace) -> None:
     chain, done = new_chain(theory, options.seed, options.chain), 0
     fields = np.empty((draws, *theory.space.shape), theory.space.dtype)
     try:
-        for part in slices(draws, 1, "sampling"):
-            fields[part], done = chain.draw(1), part.stop
+        with _termination_as_exit():
+            for part in slices(draws, 1, "sampling"):
+                fields[part], done = chain.draw(1), part.stop
     finally:
         if done == draws or (done and not path.exists()):
             _write(fields[:done], chain, theory, options)
