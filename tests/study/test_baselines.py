@@ -1,10 +1,12 @@
 """The benchmarks time the right quantities. No test here looks at a time."""
 
 import numpy as np
+import pytest
 from support import random_field
 
 from sdcv import Thirring
 from sdcv.study.benchmarks import dense
+from sdcv.study.benchmarks.growth import fitted_power
 from sdcv.study.benchmarks.kernels import seven_variates
 from sdcv.study.benchmarks.timing import peak_megabytes
 
@@ -26,3 +28,14 @@ def test_seven_coefficient_recipe():
 
 def test_peak_memory_sees_arrays():
     assert 8 <= peak_megabytes(lambda: np.ones(10**6)) < 9
+
+
+def test_a_power_is_fitted_to_the_largest_extents_with_its_scatter():
+    extents = [4, 8, 16, 32, 64]
+    assert fitted_power(extents, np.array([9.0, 8**3, 16**3, 32**3, np.nan])) == pytest.approx(
+        (3, 0), abs=1e-9
+    )
+    # A middle point that is twice too high leaves the slope, and has a scatter of 1/√3 in it.
+    assert fitted_power(extents, np.array([1, 1, 16**3, 2 * 32**3, 64**3])) == pytest.approx(
+        (3, 3**-0.5)
+    )

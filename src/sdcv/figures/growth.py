@@ -20,8 +20,8 @@ def growth(analysis: xr.Dataset) -> Figure:
                 continue
             colour, marker = LOOKS[look]
             short = kernel.removesuffix(" coefficients")
-            exponent = float(line[f"{name}_power"])
-            power = short + f": $L^{{{exponent:.1f}}}$" * math.isfinite(exponent)
+            exponent, error = float(line[f"{name}_power"]), float(line[f"{name}_power_error"])
+            power = short + rf": $L^{{{exponent:.1f}\pm{error:.1f}}}$" * math.isfinite(exponent)
             if name == "megabytes" and exponent < 2:  # so far, a buffer of fixed size dominates
                 power = f"{short}: fixed buffer"
             axes.plot(line["extent"], line[name], color=colour, marker=marker, label=power)
