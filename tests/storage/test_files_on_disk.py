@@ -16,7 +16,7 @@ from sdcv.pipeline.check import check
 from sdcv.pipeline.datasets import Contents
 from sdcv.pipeline.in_memory import measure_all
 from sdcv.storage.netcdf import write_chain, write_contents, write_dataset
-from sdcv.storage.tables import write_csv, write_latex
+from sdcv.storage.tables import escaped, write_csv, write_latex
 
 FORMAT_1 = DATA / "format_1"
 
@@ -116,3 +116,7 @@ def test_plain_contents_are_written_as_xarray_would_write_them(tmp_path):
     write_contents(contents, tmp_path / "plain.nc", settings={"ridge": 1})
     write_dataset(contents.dataset(), tmp_path / "xarray.nc", settings={"ridge": 1})
     xr.testing.assert_identical(sdcv.load(tmp_path / "plain.nc"), sdcv.load(tmp_path / "xarray.nc"))
+
+
+def test_the_letters_of_warnings_are_written_as_latex():
+    assert escaped("3.9σ at τ = 2; E·nt") == r"3.9$\sigma$ at $\tau$ = 2; E$\cdot$nt"
