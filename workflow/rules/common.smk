@@ -299,7 +299,7 @@ config["model_files"] = [[model.path, model.arguments] for model in plan.model_f
 # The report's first page shows these, if a run has made them.
 FRONT_PAGE = {"table": "results/tables/headline.csv", "figure": "results/figures/gain_tau.png"}
 if not REGIMES:
-    FRONT_PAGE = {"table": "results/tables/ensembles.csv"} if plan.extra else {}
+    FRONT_PAGE = {"table": "results/tables/ensembles_in_brief.csv"} if plan.extra else {}
 config["front_page"] = {
     name: os.path.abspath(path) for name, path in FRONT_PAGE.items() if os.path.exists(path)
 }

@@ -721,6 +721,7 @@ rule tabulate_ensembles:
     """The gains, masses and means of your own ensembles."""
     input:
         estimates=estimates_of(plan.extra, "generator"),
+        checks=files_of(plan.extra, "check"),
         now=if_stale("tabulate_ensembles"),
     output:
         report(
@@ -730,6 +731,7 @@ rule tabulate_ensembles:
             labels={"result": "Table: ensembles"},
         ),
         "results/tables/ensembles.tex",
+        "results/tables/ensembles_in_brief.csv",
     log:
         "results/logs/tables/ensembles.log",
     conda:
@@ -737,7 +739,7 @@ rule tabulate_ensembles:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.own:table",
+        call="sdcv.study.analysis.own:tables",
         code=code_digest(ANALYSING),
     script:
         "../scripts/job.py"

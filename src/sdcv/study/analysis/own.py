@@ -1,29 +1,74 @@
-"""The table of a user's own ensembles."""
+"""The tables of a user's own ensembles."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
-from sdcv.deferred import pd
-from sdcv.pipeline.datasets import Datasets
+from sdcv.cautions import cautions_in
+from sdcv.deferred import pd, xr
+from sdcv.pipeline.datasets import Datasets, warned
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import companions_of, count_of_draws, is_a_number, summarize
+from sdcv.pipeline.summary import companions_of, count_of_draws, is_a_number, with_summary
+from sdcv.statistics.formatting import with_error
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.masses import mass_columns
 
+Row = dict[str, Any]
+COLUMNS = [
+    *("key", "draws", "observable", "gain", "gain_error"),
+    *("raw_mass", "raw_mass_error", "raw_p_value", "mass", "mass_error", "p_value"),
+    *("raw_mean", "raw_mean_error", "mean", "mean_error"),
+    *("mass_warning", "ensemble_warning"),
+]
 
-def table(estimates: Datasets) -> pd.DataFrame:
-    """For each ensemble: a row for its correlator with the mass, and one for each other number."""
-    rows: list[dict[str, Any]] = []
-    for one in estimates:
-        summary, known = summarize(one), Metadata.of(one.attrs)
-        shared = {"key": known.key, "draws": count_of_draws(one)}
-        for name in ("", *(name for name in companions_of(one) if is_a_number(one, name))):
-            row: dict[str, Any] = shared | {"observable": name or known.particle}
-            row["gain"], row["gain_error"] = pair(summary, f"{name or 'median'}_gain")
-            if name:
-                row["mean"], row["mean_error"] = pair(summary, f"{name}_mean")
-            elif known.mass_shape:
-                row |= mass_columns(one)
-            rows.append(row)
-    return pd.DataFrame(rows).fillna({"warning": ""})
+
+def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
+    """One for the correlator with its mass, and one for each number that was improved with it."""
+    result = warned(with_summary(estimates), *cautions_in(check.attrs))
+    known = Metadata.of(estimates.attrs)
+    shared = {
+        "key": known.key,
+        "draws": count_of_draws(estimates),
+        "ensemble_warning": " | ".join(map(str, cautions_in(result.attrs))),
+    }
+    row: Row = shared | {"observable": known.particle}
+    row["gain"], row["gain_error"] = pair(result, "median_gain")
+    if known.mass_shape:
+        row |= mass_columns(estimates)
+        row["mass_warning"] = row.pop("warning")
+    yield row
+    for name in companions_of(estimates):
+        if is_a_number(estimates, name):
+            row = shared | {"observable": name}
+            for column in ("gain", "raw_mean", "mean"):
+                row[column], row[f"{column}_error"] = pair(result, f"{name}_{column}")
+            yield row
+
+
+def _in_brief(row: Row) -> Row:
+    """As text, narrow enough for the report's first page."""
+    if "mass" in row:
+        quantity = f"{row['observable']} mass"
+        value = f"{with_error(row['mass'], row['mass_error'])}, p = {row['p_value']:.2g}"
+    else:
+        quantity = row["observable"]
+        value = with_error(row["mean"], row["mean_error"]) if "mean" in row else ""
+    if row.get("mass_warning") or row["ensemble_warning"]:
+        value += ", with a warning"
+    return {
+        "ensemble": row["key"],
+        "quantity": quantity,
+        "improved": value,
+        "gain": with_error(row["gain"], row["gain_error"]),
+    }
+
+
+def tables(
+    estimates: Datasets, checks: Datasets
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The whole table, for CSV and for LaTeX; and then the same in brief."""
+    rows = [row for one in zip(estimates, checks, strict=True) for row in _rows(*one)]
+    whole = pd.DataFrame(rows, columns=COLUMNS)
+    whole["mass_warning"] = [row.get("mass_warning", "") for row in rows]
+    return whole, whole, pd.DataFrame(map(_in_brief, rows))
