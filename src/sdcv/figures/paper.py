@@ -45,7 +45,7 @@ def draw_correlator(
     if logarithmic:
         analysis = analysis.assign({name: abs(analysis[name]) for name in ("raw_mean", "mean")})
     method = analysis.attrs["method"]
-    look, label = method, method
+    look, label = method, f"improved, {method}"
     if "trial_mass" in analysis.attrs:
         look, label = "scan", rf"improved, $\tilde m={analysis.attrs['trial_mass']:g}$"
     tau = analysis["tau"].values
