@@ -19,7 +19,7 @@ COLUMNS = [
     *("key", "draws", "observable", "gain", "gain_error"),
     *("raw_mass", "raw_mass_error", "raw_p_value", "mass", "mass_error", "p_value"),
     *("raw_mean", "raw_mean_error", "mean", "mean_error"),
-    *("mass_warning", "ensemble_warning"),
+    *("warning", "ensemble_warning"),
 ]
 
 
@@ -36,7 +36,6 @@ def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
     row["gain"], row["gain_error"] = pair(result, "median_gain")
     if known.mass_shape:
         row |= mass_columns(estimates)
-        row["mass_warning"] = row.pop("warning")
     yield row
     for name in companions_of(estimates):
         if is_a_number(estimates, name):
@@ -54,7 +53,7 @@ def _in_brief(row: Row) -> Row:
     else:
         quantity = row["observable"]
         value = with_error(row["mean"], row["mean_error"]) if "mean" in row else ""
-    if row.get("mass_warning") or row["ensemble_warning"]:
+    if row.get("warning") or row["ensemble_warning"]:
         value += ", with a warning"
     return {
         "ensemble": row["key"],
@@ -70,5 +69,5 @@ def tables(
     """The whole table, for CSV and for LaTeX; and then the same in brief."""
     rows = [row for one in zip(estimates, checks, strict=True) for row in _rows(*one)]
     whole = pd.DataFrame(rows, columns=COLUMNS)
-    whole["mass_warning"] = [row.get("mass_warning", "") for row in rows]
+    whole["warning"] = [row.get("warning", "") for row in rows]
     return whole, whole, pd.DataFrame(map(_in_brief, rows))
