@@ -40,6 +40,16 @@ class Centring:
         return step * round(means.mean() / step)
 
 
+def in_turns(plain: Array, centred: Array) -> Array:
+    """One ladder of the same length, whose rungs come from each of these two in turn.
+
+    The centred variates are the better ones for a small mean, and the plain ones for a large mean.
+    Together they do better than either.
+    """
+    pairs = np.stack([plain, centred], axis=-1)
+    return pairs.reshape(*plain.shape[:-1], -1)[..., : plain.shape[-1]]
+
+
 def _fit(variates: Array, observable: Array, independent: float) -> Array:
     """High powers of φ have heavy tails, so a coefficient gets twice the usual draws.
 
@@ -61,9 +71,8 @@ def fit_by_momentum(
     improved, parameters = np.empty_like(spectrum), 0
     for shift in set(shifts):
         sharing = [split for split, own in zip(splits, shifts, strict=True) if own == shift]
-        result = subtract(
-            spectrum, centring.variates(shift) if centring and shift else variates, sharing, _fit
-        )
+        ladder = in_turns(variates, centring.variates(shift)) if centring and shift else variates
+        result = subtract(spectrum, ladder, sharing, _fit)
         for split in sharing:
             improved[split.test] = result.improved[split.test]
         coefficients = int(np.count_nonzero(result.coefficients, axis=-1).max())
