@@ -71,8 +71,15 @@ def _draw_points(axes: Axes, fit: xr.Dataset, look: str) -> None:
         (r"$\downarrow$", is_below, low + margin),
     ):
         tau = fit["tau"].values[is_sharp & is_off]
-        style = {"color": LOOKS[look][0], "markersize": 6, "markeredgewidth": 0.3}
-        axes.plot(tau, np.full(len(tau), height), linestyle="none", marker=arrow, **style)
+        axes.plot(
+            tau,
+            np.full(len(tau), height),
+            linestyle="none",
+            marker=arrow,
+            color=LOOKS[look][0],
+            markersize=6,
+            markeredgewidth=0.3,
+        )
 
 
 def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:

@@ -62,10 +62,11 @@ def draw_correlator(
         title=f"{title_of(analysis)}, {analysis.attrs['draws']} draws".lstrip(", "),
     )
     sizes, errors = analysis["mean"].values, analysis["mean_error"].values
-    if logarithmic and (is_clear := sizes > 2 * errors + 1e-13 * sizes.max()).any():
-        top.set(
-            yscale="log", ylabel=r"$|C(\tau)|$", ylim=(sizes[is_clear].min() / 5, 3 * sizes.max())
-        )
+    if logarithmic:
+        top.set_ylabel(r"$|C(\tau)|$")
+        clear = sizes[sizes > 2 * errors + 1e-13 * sizes.max()]
+        if len(clear) and clear.max() > 2 * clear.min():  # over a constant it may hardly fall
+            top.set(yscale="log", ylim=(clear.min() / 5, 3 * sizes.max()))
     top.legend()
     bottom.set_ylabel(r"error of $C(\tau)$")
     plain_log(bottom, "y")
