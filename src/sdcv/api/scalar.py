@@ -23,7 +23,7 @@ from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.observable import Observable
 from sdcv.theories.scalar.action import correlator
 from sdcv.theories.scalar.fit import Centring, fit_by_momentum
-from sdcv.theories.scalar.variates import composite_variates
+from sdcv.theories.scalar.variates import CENTRED_LADDER, LADDER, composite_variates
 
 BLOCK_NUMBERS = 2**15
 """So many values of the field are worked on at once, to stay in the cache."""
@@ -49,7 +49,8 @@ class _Composites:
         return joined_blocks(list(self.workers.map(evaluate, len(chain.fields), size)))
 
     def _ladder(self, fields: Array, gradient: Array, shift: float = 0.0) -> Array:
-        return composite_variates(fields / self.unit, self.unit * gradient, shift=shift / self.unit)
+        rungs, unit = CENTRED_LADDER if shift else LADDER, self.unit
+        return composite_variates(fields / unit, unit * gradient, rungs, shift / unit)
 
     def _measured(self, fields: Array, gradient: Array) -> Block:
         ladder = self._ladder(fields, gradient)

@@ -8,6 +8,7 @@ from support import SIGMAS, scalar_draws
 import sdcv
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.theories.scalar.action import Scalar
+from sdcv.theories.scalar.fit import fit_by_momentum
 from sdcv.theories.scalar.variates import composite_variates
 
 
@@ -93,7 +94,8 @@ def test_a_chain_in_an_external_field_against_its_transfer_matrix():
     assert (abs(result["mean"] - exact) < SIGMAS * result["mean_error"]).all()
     assert result["median_gain"] > 5 and result.attrs["field_shift"] > 0.2
     fit, mass = sdcv.fit_mass(result), np.log((exact[4] - exact[5]) / (exact[5] - exact[6]))
-    assert fit.trusted and abs(fit.value - mass) < SIGMAS * fit.error < 0.3 * mass
+    error = np.hypot(fit.statistical, fit.spread)  # an allowance for a close state may add to it
+    assert fit.trusted and abs(fit.value - mass) < SIGMAS * error < 0.3 * mass
 
 
 def test_the_broken_phase_has_a_heavy_particle_and_a_constant():
@@ -104,3 +106,12 @@ def test_the_broken_phase_has_a_heavy_particle_and_a_constant():
     assert fit.trusted and 1 < fit.value < 1.3  # at tree level, 2 asinh(1/√2) = 1.32
     assert fit.best.constant == pytest.approx(8 * fields.mean() ** 2, rel=0.01)
     assert (abs(result["mean"] - result["raw_mean"]) < SIGMAS * result["raw_mean_error"]).all()
+
+
+def test_centring_adds_to_the_gain_where_the_mean_is_large():
+    model = Scalar((16, 8), -1.0, 1.0)
+    fields = scalar_draws(model, 2000)
+    result = improved(model, fields)
+    plain = composite_variates(fields, model.action_gradient(fields))
+    uncentred = fit_by_momentum(result["raw"].values[0], plain, [len(fields)], 16).improved
+    assert (result["improved"].values[0].std(axis=0) < uncentred.std(axis=0)).all()

@@ -41,13 +41,13 @@ class Centring:
 
 
 def in_turns(plain: Array, centred: Array) -> Array:
-    """One ladder of the same length, whose rungs come from each of these two in turn.
+    """One ladder, whose rungs come from each of these two in turn until ``centred`` ends.
 
     The centred variates are the better ones for a small mean, and the plain ones for a large mean.
     Together they do better than either.
     """
-    pairs = np.stack([plain, centred], axis=-1)
-    return pairs.reshape(*plain.shape[:-1], -1)[..., : plain.shape[-1]]
+    pairs = np.stack([plain[..., : centred.shape[-1]], centred], axis=-1)
+    return pairs.reshape(*plain.shape[:-1], -1)
 
 
 def _fit(variates: Array, observable: Array, independent: float) -> Array:

@@ -43,6 +43,9 @@ LADDER = tuple(Rung(*rung) for rung in (
 ))
 # fmt: on
 """The most useful first."""
+CENTRED_LADDER = tuple(rung for rung in LADDER if rung.power <= 4)[: len(LADDER) // 2]
+"""For a field less its mean. In a broken phase, rare excursions towards the other vacuum carry the
+means of higher powers, and would make the errors too small."""
 
 
 @cache
