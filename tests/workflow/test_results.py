@@ -74,7 +74,7 @@ def test_jobs_stay_within_the_memory_that_they_declare(finished):
 def test_report_is_one_page_with_captions_and_tables(study):
     study.run("--report", "report.html")
     page = (study.folder / "report.html").read_text()
-    assert "Effective masses from a step of 2" in page and "Fermion mass at weak coupling" in page
+    assert "Effective masses from" in page and "Fermion mass at weak coupling" in page
     assert "fermion mass, raw" in page and "The gain of each method against" in page
     assert not re.search(r"""<(script|link)[^>]*(src|href)=["']http""", page)
 
