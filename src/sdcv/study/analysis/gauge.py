@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,107 +17,108 @@ from sdcv.theories.schwinger.exact import quenched_plaquette
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
 
 HEAVY = 50
+"""From this mass on, the fermions do not move the plaquette by its error."""
 SOURCE = "github.com/ihip/Schwinger"
+
+
+class Known(NamedTuple):
+    """A value from outside sdcv."""
+
+    quantity: str
+    value: float
+    error: float
+    source: str
+
+
+CONDENSATE, PION_MASS, PLAQUETTE = "condensate/(2 kappa)", "pion mass", "plaquette"
 PUBLISHED = {
-    (16, 0.2): ("condensate/(2 kappa)", 1.92838, 0.00013),
-    (20, 0.24): ("pion mass", 0.5083, 0.0023),
+    (16, 0.2): Known(CONDENSATE, 1.92838, 0.00013, SOURCE),
+    (20, 0.24): Known(PION_MASS, 0.5083, 0.0023, SOURCE),
 }
-"""By extent and κ, for two Wilson flavours at β = 4."""
+"""By extent and κ, for two Wilson flavours at β = 4 on a square lattice."""
 
 
 def gains(estimates: Datasets, costs: Datasets) -> pd.DataFrame:
     """A row for each observable. The speed-up is at equal CPU, sampling included."""
     rows = []
     for one, cost in zip(estimates, costs, strict=True):
-        summary, sampling = summarize(one), float(cost["sampling"])
+        summary, sampling, unit = summarize(one), float(cost["sampling"]), float(cost["unit"])
         raw, improved = (
             sampling + float(cost["measuring"].sel(estimator=n)) for n in ("raw", "generator")
         )
         for name in ("pion", *companions_of(one)):
-            prefix = "" if name == "pion" else f"{name}_"
-            gain, error = pair(summary, f"{name}_gain" if prefix else "median_gain")
-            saving = (
-                np.median(summary[f"{prefix}raw_mean_error"] / summary[f"{prefix}mean_error"]) ** 2
-            )
+            is_pion = name == "pion"
+            prefix = "median_" if is_pion else f"{name}_"
+            gain, gain_error = pair(summary, f"{prefix}gain")
+            mean, mean_error = (np.nan, np.nan) if is_pion else pair(summary, f"{name}_mean")
             row = {
                 "key": one.attrs["key"],
                 "observable": name,
-                "parameters": one.attrs[f"{prefix or 'n_'}parameters"],
+                "parameters": one.attrs["n_parameters" if is_pion else f"{name}_parameters"],
+                "gain": gain,
+                "gain_error": gain_error,
+                "speedup": float(summary[f"{prefix}error_gain"]) ** 2 * raw / improved,
+                "draw_U": sampling / unit,
+                "variates_U": (improved - raw) / unit,
+                "mean": mean,
+                "mean_error": mean_error,
             }
-            row |= {"gain": gain, "gain_error": error, "speedup": saving * raw / improved}
-            row |= {
-                "draw_U": sampling / float(cost["unit"]),
-                "variates_U": (improved - raw) / float(cost["unit"]),
-            }
-            row |= dict(
-                zip(
-                    ("mean", "mean_error"),
-                    pair(summary, f"{name}_mean") if prefix else (np.nan, np.nan),
-                    strict=True,
-                )
-            )
-            rows.append(row | ({} if prefix else mass_columns(one)))
+            rows.append(row | mass_columns(one) if is_pion else row)
     return pd.DataFrame(rows).fillna({"warning": ""})
+
+
+def _known_for(model: Parameters) -> Known:
+    """What is published at these parameters; or else the plaquette, where that is known."""
+    is_usual = (model.fermions, model.flavours, model.beta) == ("wilson", 2, 4)
+    for (extent, kappa), known in PUBLISHED.items():
+        has_kappa = abs(kappa * (2 * model.mass + 4) - 1) < 2e-6
+        if is_usual and model.nt == model.nx == extent and has_kappa:
+            return known
+    if model.mass >= HEAVY or not model.flavours:
+        return Known(PLAQUETTE, quenched_plaquette(model), 0.0, "exact, without fermions")
+    return Known(PLAQUETTE, np.nan, 0.0, "none")
+
+
+def _beside_the_known(estimates: xr.Dataset) -> dict[str, Any]:
+    attrs = estimates.attrs
+    model = Parameters(
+        *(attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")),
+        flavours=attrs.get("flavours"),
+    )
+    known, p_value, warning = _known_for(model), np.nan, ""
+    if known.quantity == PION_MASS:
+        fit = mass_of(estimates)
+        value, error, p_value, warning = fit.value, fit.error, fit.p_value, fit.warning
+    elif known.quantity == CONDENSATE:
+        two_kappa = 1 / (model.mass + 2)
+        value, error = np.divide(pair(summarize(estimates), "condensate_mean"), two_kappa)
+    else:
+        value, error = pair(summarize(estimates), "plaquette_mean")
+    return {
+        "key": attrs["key"],
+        "quantity": known.quantity,
+        "sdcv": value,
+        "sdcv_error": error,
+        "outside": known.value,
+        "outside_error": known.error,
+        "source": known.source,
+        "pull": (value - known.value) / math.hypot(error, known.error),
+        "p_value": p_value,
+        "warning": warning,
+    }
 
 
 def outside(estimates: Datasets) -> xr.Dataset:
     """Each ensemble beside the exact or published value at its parameters, if there is one."""
-    rows = []
-    for one in estimates:
-        model = Parameters(
-            *(one.attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")),
-            flavours=one.attrs.get("flavours"),
-        )
-        summary, kappa, p_value, warning = (
-            summarize(one),
-            1 / (2 * model.mass + 4 or math.inf),
-            np.nan,
-            "",
-        )
-        published = (model.fermions, model.flavours, model.beta, model.nt) == (
-            "wilson",
-            2,
-            4,
-            model.nx,
-        ) and PUBLISHED.get((model.nt, round(kappa, 6)))
-        name, known, known_error = published or (
-            "plaquette",
-            quenched_plaquette(model) if model.mass >= HEAVY or not model.flavours else np.nan,
-            0.0,
-        )
-        value, error = pair(summary, "plaquette_mean")
-        if name == "pion mass":
-            fit = mass_of(one)
-            value, error, p_value, warning = fit.value, fit.error, fit.p_value, fit.warning
-        elif published:
-            value, error = np.divide(pair(summary, "condensate_mean"), 2 * kappa)
-        rows.append(
-            {
-                **{"key": one.attrs["key"], "quantity": name, "sdcv": value, "sdcv_error": error},
-                **{"outside": known, "outside_error": known_error},
-                "source": SOURCE
-                if published
-                else "exact, without fermions"
-                if np.isfinite(known)
-                else "none",
-                **{
-                    "pull": (value - known) / math.hypot(error, known_error),
-                    "p_value": p_value,
-                    "warning": warning,
-                },
-            }
-        )
-    return as_points(rows)
+    return as_points([_beside_the_known(one) for one in estimates])
 
 
 def eta(estimates: Datasets) -> pd.DataFrame:
     """A row for each ensemble, beside the mass of the chiral and continuum limit."""
     rows = []
     for one in estimates:
-        summary, tastes = (
-            summarize(one),
-            2 * one.attrs["flavours"] / USUAL_FLAVOURS[one.attrs["fermions"]],
-        )
+        summary = summarize(one)
+        tastes = 2 * one.attrs["flavours"] / USUAL_FLAVOURS[one.attrs["fermions"]]
         row = {"key": one.attrs["key"], "draws": count_of_draws(one)}
         for name, column in (
             ("median", "gain"),
@@ -125,11 +127,8 @@ def eta(estimates: Datasets) -> pd.DataFrame:
         ):
             row[column], row[f"{column}_error"] = pair(summary, f"{name}_gain")
         row["susceptibility"], row["susceptibility_error"] = pair(summary, "susceptibility_mean")
-        rows.append(
-            row
-            | {"chiral_limit": math.sqrt(tastes / (math.pi * one.attrs["beta"]))}
-            | mass_columns(one)
-        )
+        row["chiral_limit"] = math.sqrt(tastes / (math.pi * one.attrs["beta"]))
+        rows.append(row | mass_columns(one))
     return pd.DataFrame(rows)
 
 
