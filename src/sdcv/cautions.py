@@ -55,10 +55,8 @@ def as_attrs(cautions: Iterable[Caution]) -> dict[str, str]:
 
 def cautions_in(attrs: Mapping[str, Any]) -> list[Caution]:
     """The inverse of ``as_attrs``."""
-    lines, words = (
-        str(attrs.get("warning", "")).splitlines(),
-        str(attrs.get("warning_kinds", "")).split(),
-    )
+    lines = str(attrs.get("warning", "")).splitlines()
+    words = str(attrs.get("warning_kinds", "")).split()
     known = {kind.value: kind for kind in Kind}
     kinds = [known.get(word, Kind.OTHER) for word in words]
     if len(kinds) != len(lines):

@@ -123,10 +123,8 @@ class Plan:
             self._gauge_points(f"{name}.schwinger", (config[name] or {}).get("schwinger"))
             for name in ("coverage", "alarms")
         )
-        self.scalar, self.oscillator = (
-            self._scalar(config["scalar"]),
-            self._oscillator(config["oscillator"]),
-        )
+        self.scalar = self._scalar(config["scalar"])
+        self.oscillator = self._oscillator(config["oscillator"])
         self.model_files: dict[str, FileModel] = {}
         self._model_entries: dict[str, tuple[str, Mapping[str, Any]]] = {}
         self.models = [self._model(f"models[{n}]", one) for n, one in enumerate(config["models"])]
@@ -200,7 +198,7 @@ class Plan:
             if (key := ensemble.theory.key) in keys:
                 raise InputError(
                     f"config: ensembles[{index}]: {key} is listed twice, and one key is one "
-                    f"ensemble"
+                    "ensemble"
                 )
             self._named[key] = ensemble
             keys.append(key)

@@ -90,9 +90,8 @@ def begin(workflow: Any, forecast: Forecast) -> None:
             asked = internals.asked_status_command(sys.argv[1:])
             slurm.status_command = asked or cluster.site_status_command() or slurm.status_command
         cluster.wrap_sacct()
-        os.environ["PYTHONSAFEPATH"] = (
-            "1"  # or `python -m snakemake` would import a user's random.py
-        )
+        # Otherwise `python -m snakemake` would import a user's random.py.
+        os.environ["PYTHONSAFEPATH"] = "1"
     else:
         internals.show_only_warnings(workflow)
         _announce(workflow, forecast)

@@ -40,9 +40,8 @@ def fit_innovations(raw: Array, variates: Array, lengths: Sequence[int], fit: Fi
             matrix = innovation_matrix(half[split.train])
             innovations = half @ matrix.T
             result = subtract(innovations, matrix @ ladder, [split], fit)
-            noise[split.test] = np.linalg.solve(
-                matrix, (innovations - result.improved)[split.test].T
-            ).T
+            subtracted = (innovations - result.improved)[split.test]
+            noise[split.test] = np.linalg.solve(matrix, subtracted.T).T
             coefficients = max(
                 coefficients, int(np.count_nonzero(result.coefficients, axis=-1).max())
             )

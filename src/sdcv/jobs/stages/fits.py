@@ -1,4 +1,4 @@
-"""The check and the fits of an ensemble, and the paper's leading-order coefficients."""
+"""The check and the fits of an ensemble."""
 
 from collections.abc import Sequence
 from typing import Any

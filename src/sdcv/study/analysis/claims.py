@@ -98,10 +98,8 @@ def _weak_claims(weak: xr.Dataset) -> Iterator[Claim]:
 
 def _fit_claims(fit: xr.Dataset) -> Iterator[Claim]:
     best, dressed, bare = (fit.attrs[name] for name in ("selected_mass", "dressed_mass", "mass"))
-    grid, theirs = (
-        fit["trial_mass"].values,
-        (fit.attrs["key"], fit.attrs["tau"]) == (KEYS["fit"], 5),
-    )
+    grid = fit["trial_mass"].values
+    theirs = (fit.attrs["key"], fit.attrs["tau"]) == (KEYS["fit"], 5)
 
     def has(*masses: float, within: float) -> bool:
         return theirs and all(np.abs(np.log(grid / mass)).min() <= within for mass in masses)
@@ -144,10 +142,8 @@ def _strong_claims(strong: xr.Dataset) -> Iterator[Claim]:
 
 def _mass_claims(masses: xr.Dataset) -> Iterator[Claim]:
     regime = masses.attrs["regime"]
-    tested, fits = (
-        masses.attrs["key"] == KEYS[regime],
-        [masses.sel(channel=c) for c in ("fermion improved", "meson")],
-    )
+    tested = masses.attrs["key"] == KEYS[regime]
+    fits = [masses.sel(channel=channel) for channel in ("fermion improved", "meson")]
     fermion, meson = (pair(fit, "fitted") for fit in fits)
     first, second = (
         {"p_value": fit["p_value"].item(), "warning": fit["caution"].item()} for fit in fits

@@ -73,13 +73,14 @@ def _exact_ring(attrs: Any) -> tuple[Any, float]:
 
 
 def _row(key: str, quantity: str, raw: Any, improved: Any, exact: float) -> dict[str, Any]:
-    values = dict(
-        zip(("raw", "raw_error", "improved", "improved_error"), (*raw, *improved), strict=True)
-    )
+    """``raw`` and ``improved`` are each a value with its error."""
     return {
         "key": key,
         "quantity": quantity,
-        **values,
+        "raw": raw[0],
+        "raw_error": raw[1],
+        "improved": improved[0],
+        "improved_error": improved[1],
         "exact": exact,
         "pull": (improved[0] - exact) / improved[1],
     }
@@ -134,17 +135,15 @@ def ring_coverage(
     """Cut the ring's chains into runs, fit each on its own, and count the intervals that cover."""
     correlator, double = _exact_ring({"key": theory.key} | theory.parameters)
     taus = sorted({1, len(correlator) // 4, len(correlator) // 2})
-    exact = dict(
-        zip([*(f"C({tau})" for tau in taus), DOUBLE], [*correlator[taus], double], strict=True)
-    )
+    exact = {f"C({tau})": correlator[tau] for tau in taus} | {DOUBLE: double}
     if min(chain.draws for chain in measurements) < runs_of:
         raise InputError(f"a run of {runs_of} draws is longer than a chain of {theory.key}")
     pulls = []
     for measured, ladders in zip(measurements, variates, strict=True):
         whole = [Measurements.of(one.block()) for one in (measured, ladders)]
         for start in range(0, measured.draws - runs_of + 1, runs_of):
-            run = ([one.take(slice(start, start + runs_of))] for one in whole)
-            result = estimate(theory, next(run), next(run), "generator", refuse=False)
+            run, its_variates = (one.take(slice(start, start + runs_of)) for one in whole)
+            result = estimate(theory, [run], [its_variates], "generator", refuse=False)
             for which in ESTIMATORS:
                 series = [*(result[which][..., tau] for tau in taus), result[f"{DOUBLE}_{which}"]]
                 for (name, value), draws in zip(exact.items(), series, strict=True):
