@@ -38,11 +38,9 @@ def _described(fit: xr.Dataset) -> str:
 
 def _limits(fit: xr.Dataset) -> tuple[float, float] | None:
     """Around the mass and the better half of the points."""
-    values, errors, mass = (
-        fit["effective"].values,
-        fit["effective_error"].values,
-        fit["fitted"].item(),
-    )
+    values = fit["effective"].values
+    errors = fit["effective_error"].values
+    mass = fit["fitted"].item()
     if not (known := np.isfinite(values + errors)).any():
         return None
     values, errors, width = values[known], errors[known], 1.5 * fit["fitted_error"].item()
@@ -50,10 +48,8 @@ def _limits(fit: xr.Dataset) -> tuple[float, float] | None:
         mass, width = float(np.median(values)), 0.0
     reach = np.abs(values - mass) + errors
     near = reach <= 1.5 * np.percentile(reach, 60)
-    low, high = (
-        (values - errors)[near].min(initial=mass - width),
-        (values + errors)[near].max(initial=mass + width),
-    )
+    low = (values - errors)[near].min(initial=mass - width)
+    high = (values + errors)[near].max(initial=mass + width)
     return (low - 0.2 * (high - low), high + 0.2 * (high - low)) if high > low else None
 
 

@@ -73,11 +73,9 @@ class SchurFactors:
     """The Schur recursion for ``values`` (species, entry). It pivots only inside a block."""
 
     def __init__(self, blocks: Blocks, entries: Places, values: Array) -> None:
-        self._blocks, self._dtype, self._block = (
-            blocks,
-            values.dtype,
-            partial(entries.block, values),
-        )
+        self._blocks = blocks
+        self._dtype = values.dtype
+        self._block = partial(entries.block, values)
         self._inverses: list[Array] = [np.linalg.inv(self._block(0, 0))]  # of Schur complements
         for k in range(1, blocks.count):
             passed_on = self._block(k, k - 1) @ self._inverses[-1] @ self._block(k - 1, k)

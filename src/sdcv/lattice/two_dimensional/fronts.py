@@ -89,10 +89,8 @@ class FrontFactors:
                     outer[name] = np.empty(
                         (len(found), *child.sites.shape, child.sites.shape[1]), complex
                     )
-                target, sited = (
-                    outer[name][:, boxes, child.own :, child.own :],
-                    _within(runs, child.around),
-                )
+                target = outer[name][:, boxes, child.own :, child.own :]
+                sited = _within(runs, child.around)
                 for (rows, from_rows), (columns, from_columns) in product(sited, sited):
                     target[..., rows, columns] = whole[..., from_rows, from_columns]
         return found

@@ -165,10 +165,8 @@ class Scattering:
         self.phase, self.log_determinant = np.linalg.slogdet(self._last_loop)
         """Of det(1 - T), as (draw,)."""
         for joint in self._joints.values():
-            self.phase, self.log_determinant = (
-                self.phase * joint.phases.prod(axis=1),
-                self.log_determinant + joint.logs.sum(axis=1),
-            )
+            self.phase = self.phase * joint.phases.prod(axis=1)
+            self.log_determinant = self.log_determinant + joint.logs.sum(axis=1)
         self.growth = float(np.max([np.abs(joint.echoes).max() for joint in self._joints.values()]))
         """Rounding errors grow about as its square."""
 

@@ -21,11 +21,9 @@ LARGEST_UNIT = 48 * 48
 
 def costs(theory: Theory, seed: int) -> xr.Dataset:
     """CPU seconds for one kept draw, and for all that each estimator measures on it."""
-    chain, observable, measure = (
-        new_chain(theory, seed),
-        default_observable(theory),
-        theory.identities.measure,
-    )
+    chain = new_chain(theory, seed)
+    observable = default_observable(theory)
+    measure = theory.identities.measure
     assert measure and observable.measure and observable.variates
     fields = chain.draw(theory.costs.block_draws)
 

@@ -75,11 +75,9 @@ def _rows(model: Parameters, seed: int, everything: bool) -> list[dict[str, obje
     # Each baseline is the least that a dense code would pay: one force for each propagator.
     timed = {"independent draw": (_independent_draw(model, seed, unit), force)}
     if everything:
-        seven, recipe, pion = (
-            seven_variates(model),
-            fermion_ladder(model, None),
-            pion_ladder(model, None),
-        )
+        seven = seven_variates(model)
+        recipe = fermion_ladder(model, None)
+        pion = pion_ladder(model, None)
         timed |= {
             "basis with force": (
                 cost(

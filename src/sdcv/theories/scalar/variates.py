@@ -72,10 +72,8 @@ def composite_variates(
         }
         return {width: field.reshape(len(values), nt, -1) for width, field in found.items()}
 
-    inner, outer = (
-        smeared(fields, {s for _, s, _ in ladder}),
-        smeared(gradient, {r for *_, r in ladder}),
-    )
+    inner = smeared(fields, {s for _, s, _ in ladder})
+    outer = smeared(gradient, {r for *_, r in ladder})
 
     @cache
     def power(n: int, s: float) -> Array:

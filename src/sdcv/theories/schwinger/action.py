@@ -62,10 +62,8 @@ def hops_of(nt: int, nx: int, fermions: str) -> Hops:
             [[0.5**0.5, 0.5**0.5], [1, 0], [0.5**0.5, -(0.5**0.5)], [0, 1]], volume, axis=0
         )
     else:
-        both, spinors = (
-            np.r_[free_links(nt, nx).ravel(), -free_links(nt, nx).ravel()],
-            np.ones((4 * volume, 1)),
-        )
+        both = np.r_[free_links(nt, nx).ravel(), -free_links(nt, nx).ravel()]
+        spinors = np.ones((4 * volume, 1))
     spins, rows, columns = spinors.shape[1], np.r_[b, a], np.r_[a, b]
     products = spinors[:, :, None] * spinors[:, None]
     owner, left, right = np.nonzero(products)

@@ -44,10 +44,8 @@ def spectrum_of(model: Parameters, rung: PlaquetteLangevin) -> Array:
 
 def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Array]:
     """Every rung of every ladder, as (draw, τ) or (draw, 1); and the pion's unseen variance."""
-    sea, rungs = (
-        determinant_of(model, fields),
-        [r for some in ladders_at(model).values() for r in some],
-    )
+    sea = determinant_of(model, fields)
+    rungs = [r for some in ladders_at(model).values() for r in some]
     gradient = action_gradient(model, fields, sea)
     jumps = jump_variates(model, fields, sea, [rung for rung in rungs if isinstance(rung, Jump)])
     found: dict[Rung, Array] = {}

@@ -32,11 +32,9 @@ class Valence:
     ) -> None:
         self.propagator, self.moving = propagator, moving
         on_site, on_link = propagator.local
-        self._at_start, self._at_end, self._hop = (
-            on_site[:, None],
-            at_link_ends(on_site),
-            on_link.conj(),
-        )
+        self._at_start = on_site[:, None]
+        self._at_end = at_link_ends(on_site)
+        self._hop = on_link.conj()
         size, zero = -2 * (moving.real**2 + moving.imag**2), np.zeros(moving.shape)
         # Each list has one array on the links for each feature.
         self._delta, self._shift, self._size = [moving, 1j * moving], [zero, zero], [size, zero]

@@ -80,10 +80,8 @@ def pion_with_variate(valence: Valence, bath: HeatBath) -> tuple[Array, Array]:
         for mu, axis in ((0, 2), (1, 1)):
             far = np.roll(columns, -1, axis)
             overlap = -vecdot(columns, far)
-            ends[:, mu, :, :, 2][..., slices], ends[:, mu, :, :, 3][..., slices] = (
-                overlap.real,
-                overlap.imag,
-            )
+            ends[:, mu, :, :, 2][..., slices] = overlap.real
+            ends[:, mu, :, :, 3][..., slices] = overlap.imag
             far *= hop[:, mu].conj()
             pushed -= far
             pushed += np.roll(hop[:, mu] * columns, 1, axis)

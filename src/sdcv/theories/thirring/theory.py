@@ -54,10 +54,8 @@ class ThirringTheory(Theory):
 
     @property
     def space(self) -> FieldSpace:
-        extents, about = (
-            (self.model.nt, self.model.nx),
-            "link angle; mu = 0 is space and mu = 1 is time",
-        )
+        extents = (self.model.nt, self.model.nx)
+        about = "link angle; mu = 0 is space and mu = 1 is time"
         return FieldSpace(extents, FieldKind.ANGLE, ((DIRECTION, 2),), name="A", long_name=about)
 
     def sampler(self) -> Sampler:
