@@ -20,7 +20,8 @@ def growth(analysis: xr.Dataset) -> Figure:
                 continue
             colour, marker = LOOKS[look]
             short = kernel.removesuffix(" coefficients")
-            exponent, error = float(line[f"{name}_power"]), float(line[f"{name}_power_error"])
+            exponent = float(line[f"{name}_power"])
+            error = max(0.1, float(line[f"{name}_power_error"]))  # its last digit
             power = short + rf": $L^{{{exponent:.1f}\pm{error:.1f}}}$" * math.isfinite(exponent)
             if name == "megabytes" and exponent < 2:  # so far, a buffer of fixed size dominates
                 power = f"{short}: fixed buffer"

@@ -25,7 +25,7 @@ SHORT_REASONS = {
     Reason.SHORT_LATTICE: "lattice too short",
     Reason.CLOSE_STATE: "close excited state",
 }
-ARROW_MARGIN = 0.06
+ARROW_MARGIN = 0.08
 """The share of a panel's height, at its top and at its bottom, that is kept for the arrows."""
 
 
@@ -86,6 +86,7 @@ def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
         axes.set_ylim(*limits)
         _draw_points(axes, fit, look)
     axes.ticklabel_format(axis="y", useOffset=False)
+    axes.tick_params(top=False)
     axes.set_ylabel("effective mass")
     axes.set_title(f"{name}: {_described(fit)}", fontsize=8, loc="left")
     tau_axis(axes)
