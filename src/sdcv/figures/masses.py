@@ -148,7 +148,7 @@ def _draw_pair(axes: Axes, masses: xr.Dataset) -> None:
         axes.axhline(exact, color="black", linewidth=0.7, label="exact")
     points(axes, 0, masses, "raw_mass", "raw", markerfacecolor="white")
     points(axes, 1, masses, "mass", "generator", label="improved", markersize=2.5)
-    axes.set_xticks([0, 1], [f"{masses[name].item():.2g}" for name in ("raw_p_value", "p_value")])
+    axes.set_xticks([0, 1], [f"{masses[name].item():.2f}" for name in ("raw_p_value", "p_value")])
     axes.set_xlim(-0.7, 1.7)
     axes.set_xlabel(
         "$p$; not both trusted" if masses["warning"].item() else "$p$ of the fit", fontsize=7.5

@@ -72,24 +72,29 @@ def band(axes: Axes, data: xr.Dataset, name: str, look: str, **options: Any) -> 
         axes.axhline(value, color=LOOKS[look][0], linewidth=0.6)
 
 
-def _tick_label(value: float, _position: int | None = None) -> str:
-    """Like 0.02, or 2×10⁻⁵ where Python would write 2e-05."""
-    digits, _, exponent = f"{value:g}".partition("e")
-    if not exponent:
-        return digits
-    factor = "" if digits == "1" else digits + r"\times"
+def _as_power_of_ten(value: float, _position: int | None = None) -> str:
+    """Like 2×10⁻⁵."""
+    digit, _, exponent = f"{value:.0e}".partition("e")
+    factor = "" if digit == "1" else digit + r"\times"
     return f"${factor}10^{{{int(exponent)}}}$"
 
 
+def _as_decimal(value: float, _position: int | None = None) -> str:
+    return f"{value:g}"
+
+
 def plain_log(axes: Axes, which: str) -> None:
-    """Logarithmic axes, labelled with plain numbers. Call it after plotting."""
+    """Logarithmic axes, labelled with decimals where those are short. Call it after plotting."""
     for name in which:
         getattr(axes, f"set_{name}scale")("log")
         axis = getattr(axes, f"{name}axis")
         low, high = axis.get_view_interval()
         steps = (1, 2, 3, 5) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
         axis.set_major_locator(ticker.LogLocator(subs=steps))
-        axis.set_major_formatter(ticker.FuncFormatter(_tick_label))
+        is_plain = low >= 1e-4 and high < 1e6
+        axis.set_major_formatter(
+            ticker.FuncFormatter(_as_decimal if is_plain else _as_power_of_ten)
+        )
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
