@@ -47,6 +47,15 @@ def test_its_own_draws_are_improved_without_a_doubt(run, theory):
     assert code == 0 and "median gain" in out and "assumed" not in said
 
 
+@pytest.fixture
+def as_in_a_terminal():
+    """A shell starts its background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("as_in_a_terminal")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_stopped_sampler_writes_the_draws_so_far(run, monkeypatch, stop):
     expected, calls, draw = sdcv.Thirring(4, 4, 0.5, 0.2).sample(12, seed=1), [], Chain.draw
