@@ -14,7 +14,7 @@ from sdcv.pipeline.summary import companions_of, count_of_draws, summarize
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.masses import as_points, mass_columns
 from sdcv.theories.schwinger.exact import quenched_plaquette
-from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
+from sdcv.theories.schwinger.parameters import Parameters
 
 HEAVY = 50
 """From this mass on, the fermions do not move the plaquette by its error."""
@@ -79,12 +79,15 @@ def _known_for(model: Parameters) -> Known:
     return Known(PLAQUETTE, np.nan, 0.0, "none")
 
 
-def _beside_the_known(estimates: xr.Dataset) -> dict[str, Any]:
-    attrs = estimates.attrs
-    model = Parameters(
-        *(attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")),
-        flavours=attrs.get("flavours"),
+def _model_of(estimates: xr.Dataset) -> Parameters:
+    return Parameters(
+        *(estimates.attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")),
+        flavours=estimates.attrs.get("flavours"),
     )
+
+
+def _beside_the_known(estimates: xr.Dataset) -> dict[str, Any]:
+    model = _model_of(estimates)
     known, p_value, warning = _known_for(model), np.nan, ""
     if known.quantity == PION_MASS:
         fit = mass_of(estimates)
@@ -95,7 +98,7 @@ def _beside_the_known(estimates: xr.Dataset) -> dict[str, Any]:
     else:
         value, error = pair(summarize(estimates), "plaquette_mean")
     return {
-        "key": attrs["key"],
+        "key": estimates.attrs["key"],
         "quantity": known.quantity,
         "sdcv": value,
         "sdcv_error": error,
@@ -117,8 +120,7 @@ def eta(estimates: Datasets) -> pd.DataFrame:
     """A row for each ensemble, beside the mass of the chiral and continuum limit."""
     rows = []
     for one in estimates:
-        summary = summarize(one)
-        tastes = 2 * one.attrs["flavours"] / USUAL_FLAVOURS[one.attrs["fermions"]]
+        summary, model = summarize(one), _model_of(one)
         row = {"key": one.attrs["key"], "draws": count_of_draws(one)}
         for name, column in (
             ("median", "gain"),
@@ -127,7 +129,7 @@ def eta(estimates: Datasets) -> pd.DataFrame:
         ):
             row[column], row[f"{column}_error"] = pair(summary, f"{name}_gain")
         row["susceptibility"], row["susceptibility_error"] = pair(summary, "susceptibility_mean")
-        row["chiral_limit"] = math.sqrt(tastes / (math.pi * one.attrs["beta"]))
+        row["chiral_limit"] = math.sqrt(model.tastes / (math.pi * model.beta))
         rows.append(row | mass_columns(one))
     return pd.DataFrame(rows)
 
