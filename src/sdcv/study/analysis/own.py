@@ -68,6 +68,5 @@ def tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """The whole table, for CSV and for LaTeX; and then the same in brief."""
     rows = [row for one in zip(estimates, checks, strict=True) for row in _rows(*one)]
-    whole = pd.DataFrame(rows, columns=COLUMNS)
-    whole["warning"] = [row.get("warning", "") for row in rows]
+    whole = pd.DataFrame(rows, columns=COLUMNS).fillna({"warning": ""})
     return whole, whole, pd.DataFrame(map(_in_brief, rows))
