@@ -74,7 +74,8 @@ def test_jobs_stay_within_the_memory_that_they_declare(finished):
 def test_report_is_one_page_with_captions_and_tables(study):
     study.run("--report", "report.html")
     page = (study.folder / "report.html").read_text()
-    assert "Effective masses from" in page and "Fermion mass at weak coupling" in page
+    assert r"Effective masses from C(\u03c4)/C(\u03c4+2)" in page  # the page holds it as JSON
+    assert "Fermion mass at weak coupling" in page
     assert "fermion mass, raw" in page and "The gain of each method against" in page
     assert not re.search(r"""<(script|link)[^>]*(src|href)=["']http""", page)
 
