@@ -1,4 +1,4 @@
-"""What releases 1.0 and 1.1 promised. Entries may be added here, and never changed or removed."""
+"""What releases 1.0 to 1.2 promised. Entries may be added here, and never changed or removed."""
 
 import dataclasses
 import inspect
@@ -92,6 +92,47 @@ FILES_1_1 = (
     "tables/schwinger_mistakes.tex tables/false_alarms.csv analysis/masses_weak_scan.nc "
     "analysis/methods_strong.nc analysis/costs_L6x4_gsq1_m1.nc analysis/growth.nc numbers.tex"
 )
+CALLS_1_2 = {
+    "Thirring.improve": f"{CALLS_1_1['Thirring.improve']}, cores=1",
+    "Schwinger": f"{CALLS_1_1['Schwinger']}, kappa=None, flavours=None",
+    "Schwinger.eta_correlator": "self, A",
+    "Schwinger.improve": f"{CALLS_1_1['Schwinger.improve']}, boundary=None, observable='pion', "
+    "cores=1",
+    "FermionModel": "matrix, shape, nt, field='real', potential=None, stiffness=None, flavours=1, "
+    "mass_term=None, sources=None, observables=None",
+    "FermionModel.action": "self, field",
+    "FermionModel.correlator": "self, field",
+    "FermionModel.sample": "self, draws, seed, chain=0",
+    "FermionModel.improve": "self, fields, ensemble=None, cores=1",
+    **{
+        name: f"{CALLS_1_1[name]}, cores=1"
+        for name in ("improve", "improve_with_variates", "improve_correlator")
+    },
+    "fit_mass": f"{CALLS_1_1['fit_mass']}, nt=None, constant=None, first=None, last=None",
+    "plot": "result",
+    "save": "estimates, path, observable=None",
+    "to_pyerrors": "estimates, which='improved', observable=None",
+}
+THEORY_FLAGS = (
+    "--theory --size --g2 --mass --beta --fermions --kappa --flavours --mass2 --quartic --model "
+    "--set"
+)
+FLAGS_1_2 = {
+    "improve": f"{THEORY_FLAGS} --boundary --header-lines",
+    "sample": f"{THEORY_FLAGS} --draws --seed --chain --output -o --force",
+    "mass": "--shape --nt --constant --no-constant --first --last --variable --header-lines "
+    "--skip --plot --force",
+    "export": "--observable",
+    "init": "--empty",
+}
+TARGETS_1_2 = "models pion_volume"
+FILES_1_2 = (
+    "schwinger/L4x4_beta2_m0.1_staggered_nf0.5/estimates/eta.nc "
+    "schwinger/L4x4_beta2_m0.1_wilson_nf0/eta_variates/chain_000.nc "
+    "bosonic/L4x2x2_lambda1_msq0.5/estimates/generator.nc "
+    "models/gross_neveu_size4x4/estimates/generator.nc figures/eta.png figures/models.pdf "
+    "tables/eta.csv tables/made_spectra.csv tables/zero_modes.csv tables/model_checks.tex"
+)
 
 
 def assert_signature_starts_with(name, arguments):
@@ -118,6 +159,11 @@ def test_arguments_of_1_1_keep_their_order_and_defaults(name):
     assert_signature_starts_with(name, CALLS_1_1[name])
 
 
+@pytest.mark.parametrize("name", CALLS_1_2)
+def test_arguments_of_1_2_keep_their_order_and_defaults(name):
+    assert_signature_starts_with(name, CALLS_1_2[name])
+
+
 def test_exceptions_and_attributes():
     for name in ("InputError", "SamplerError", "StorageError", "ZeroMeanError"):
         assert issubclass(getattr(sdcv, name), sdcv.SdcvError)
@@ -139,6 +185,21 @@ def test_flags_of_1_1(command, capsys):
     assert set(FLAGS_1_1[command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
 
 
+@pytest.mark.parametrize("command", FLAGS_1_2)
+def test_flags_of_1_2(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert set(FLAGS_1_2[command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+def test_attributes_of_1_2():
+    fit = sdcv.fit_mass(sdcv.load(DATA / "release_1_1/improved.nc"))
+    assert fit.error >= fit.statistical > 0 and fit.spread >= 0 and fit.prior_shift >= 0
+    assert fit.reason in fit.warning and fit.warning in str(fit)
+    assert {"backward", "constant"} <= set(fit.models)
+    assert sdcv.Schwinger(4, 4, 2, kappa=0.25).mass == 0
+
+
 def test_attributes_of_1_1():
     model = sdcv.Schwinger(4, 6, 2, 0.1, "staggered")
     assert (model.shape, model.volume, model.flavours) == ((2, 4, 6), 24, 1)
@@ -151,7 +212,7 @@ def test_attributes_of_1_1():
     assert set(columns.split()) <= set(fit.models)
 
 
-@pytest.mark.parametrize("name", ["release_1.yaml", "release_1_1.yaml"])
+@pytest.mark.parametrize("name", ["release_1.yaml", "release_1_1.yaml", "release_1_2.yaml"])
 def test_the_released_config_is_accepted(name):
     released = yaml.safe_load((DATA / name).read_text())
     assert Plan(load_config(ROOT, released)).strong == "L16x16_gsq0.8_m0.05"
@@ -160,6 +221,6 @@ def test_the_released_config_is_accepted(name):
 def test_targets_and_paths(tmp_path):
     paths = [f"results/ensembles/L6x4_gsq1_m1/{name}.nc" for name in FILES.split()]
     paths += [f"results/bosonic/{name}.nc" for name in BOSONIC.split()]
-    paths += [f"results/{name}" for name in FILES_1_1.split()]
-    targets = [*TARGETS.split(), *TARGETS_1_1.split()]
+    paths += [f"results/{name}" for name in f"{FILES_1_1} {FILES_1_2}".split()]
+    targets = [*TARGETS.split(), *TARGETS_1_1.split(), *TARGETS_1_2.split()]
     assert Study.fresh(tmp_path).planned(*targets, *paths)["fit_dense"] > 5
