@@ -14,6 +14,7 @@ from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.datasets import build, tau_axis, warned
 from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.errors import (
+    GAMMA_METHOD,
     Replicas,
     gain_of,
     mean_of,
@@ -111,7 +112,7 @@ def to_pyerrors(
     """
     means = means_of(estimates, which, True, observable)
     correlator = means[0] if is_a_number(estimates, observable) else pe.Corr(means)
-    correlator.gamma_method()
+    correlator.gamma_method(**GAMMA_METHOD)
     correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} {which}"
     correlator.tag += f" {observable}" if observable else ""
     return correlator

@@ -23,6 +23,9 @@ class Replicas:
 
 ANONYMOUS = Replicas()
 
+GAMMA_METHOD = {"S": 2.0, "tau_exp": 0.0, "N_sigma": 1.0}
+"""pyerrors' defaults. Whatever is not passed, it takes from settings that its users change."""
+
 
 def mean_of(draws: Array, replicas: Replicas = ANONYMOUS) -> pe.Obs:
     """The mean of (chain, draw) values, leaving out NaN.
@@ -64,7 +67,7 @@ def value_and_error(observable: pe.Obs | None) -> tuple[float, float]:
     """Run the Γ-method. What could not be measured is NaN."""
     if observable is None:
         return np.nan, np.nan
-    observable.gamma_method()
+    observable.gamma_method(**GAMMA_METHOD)
     return float(observable.value), float(observable.dvalue)
 
 
