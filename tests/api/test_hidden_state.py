@@ -1,12 +1,15 @@
 """No setting of another library changes a result, and sdcv changes none of theirs."""
 
+import resource
 from functools import cache
 
+import matplotlib
 import pyerrors as pe
 import pytest
 from support import draws_of
 
 import sdcv
+from sdcv.storage.images import write_figure
 
 MODEL = sdcv.Thirring(16, 4, 0.5, 0.3)
 
@@ -40,3 +43,23 @@ def test_the_settings_of_pyerrors_change_no_error(settings, monkeypatch):
     for name, value in settings.items():
         monkeypatch.setattr(pe.Obs, name, value)
     assert errors() == usual
+
+
+def test_a_figure_neither_changes_nor_follows_the_settings_of_matplotlib(tmp_path):
+    write_figure(sdcv.plot(estimates()), tmp_path / "usual.svg")
+    with matplotlib.rc_context({"font.size": 17, "axes.grid": True, "savefig.bbox": "tight"}):
+        before = matplotlib.rcParams.copy()
+        write_figure(sdcv.plot(estimates()), tmp_path / "other.svg")
+        assert matplotlib.rcParams == before
+    assert (tmp_path / "usual.svg").read_bytes() == (tmp_path / "other.svg").read_bytes()
+
+
+def test_a_figure_that_cannot_be_written_is_one_message(tmp_path):
+    figure, limits = sdcv.plot(estimates()), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))
+    try:
+        with pytest.raises(sdcv.StorageError, match="cannot write .*a.pdf"):
+            write_figure(figure, tmp_path / "a.pdf")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list(tmp_path.iterdir())

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Figure, ticker
-from sdcv.figures.style import LOOKS, band, legend_above, panels, title_of
+from sdcv.figures.style import LOOKS, band, legend_above, panels, styled, title_of
 from sdcv.pipeline.datasets import Datasets
 
 
+@styled
 def coverage(analyses: Datasets) -> Figure:
     """The share of 1σ and 2σ intervals that cover; bands are the binomial scatter."""
     figure, row = panels(columns=len(analyses), sharey=True)
@@ -42,6 +43,7 @@ def coverage(analyses: Datasets) -> Figure:
     return figure
 
 
+@styled
 def pulls(analyses: Datasets) -> Figure:
     """The improved masses of each calibration against the exact one; open where not trusted."""
     figure, grid = panels(2, len(analyses), height=3.8, sharey=True)

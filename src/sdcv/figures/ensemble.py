@@ -5,11 +5,12 @@ from __future__ import annotations
 from sdcv.deferred import Figure, xr
 from sdcv.figures.masses import draw_mass, key_below
 from sdcv.figures.paper import draw_correlator
-from sdcv.figures.style import panels
+from sdcv.figures.style import panels, styled
 from sdcv.pipeline.mass import mass_analysis, shape_of
 from sdcv.pipeline.summary import count_of_draws, summarize
 
 
+@styled
 def ensemble(estimates: xr.Dataset) -> Figure:
     """One result: its correlator on the left, and its effective mass on the right."""
     summary = summarize(estimates).assign_attrs(draws=count_of_draws(estimates))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.figures.style import legend_above, panels, points, tau_axis, title_of
+from sdcv.figures.style import legend_above, panels, points, styled, tau_axis, title_of
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import summarize
@@ -36,6 +36,7 @@ def _draw_eta(axes: Axes, estimates: xr.Dataset) -> tuple[float, float]:
     return float(shown["mean_error"].min()) / 3, 2 * float(abs(shown["mean"]).max())
 
 
+@styled
 def eta(analyses: Datasets) -> Figure:
     """From estimates: -η(τ) on a logarithmic axis, a panel for each ensemble."""
     figure, row = panels(columns=len(analyses), height=3.0, sharey=True)

@@ -12,6 +12,7 @@ from sdcv.figures.style import (
     panels,
     plain_log,
     points,
+    styled,
     tau_axis,
     title_of,
 )
@@ -34,6 +35,7 @@ def _lines(axes: Axes, analysis: xr.Dataset, along: str) -> None:
     plain_log(axes, "x")
 
 
+@styled
 def against_tau(analyses: Datasets) -> Figure:
     """Every method, a panel for each ensemble."""
     figure, row = panels(columns=len(analyses), height=2.9)
@@ -45,6 +47,7 @@ def against_tau(analyses: Datasets) -> Figure:
     return figure
 
 
+@styled
 def against_coupling(analysis: xr.Dataset) -> Figure:
     """One lattice and mass, from weak to strong coupling."""
     figure, (axes,) = panels()
@@ -55,6 +58,7 @@ def against_coupling(analysis: xr.Dataset) -> Figure:
     return figure
 
 
+@styled
 def against_volume(analysis: xr.Dataset) -> Figure:
     """A panel for each coupling and mass."""
     pairs = list(zip(analysis["g2"].values, analysis["mass"].values, strict=True))
@@ -69,6 +73,7 @@ def against_volume(analysis: xr.Dataset) -> Figure:
     return figure
 
 
+@styled
 def against_draws(analysis: xr.Dataset) -> Figure:
     """Every method, with a line at the dense fit's 4V coefficients."""
     figure, (axes,) = panels(height=3.2)
@@ -82,6 +87,7 @@ def against_draws(analysis: xr.Dataset) -> Figure:
     return figure
 
 
+@styled
 def against_quartic(analysis: xr.Dataset) -> Figure:
     """The φ⁴ correlator along its line of couplings, beside the network, and at any other mass."""
     mass2 = analysis["mass2"].values
@@ -124,6 +130,7 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     return figure
 
 
+@styled
 def with_companions(analyses: Datasets) -> Figure:
     """From estimates: the gain against τ, and those of the numbers improved with it as bands."""
     figure, row = panels(columns=len(analyses), sharey=True)
@@ -141,6 +148,7 @@ def with_companions(analyses: Datasets) -> Figure:
     return figure
 
 
+@styled
 def of_models(analyses: Datasets) -> Figure:
     """The same for users' models, whose companions differ: a legend for each."""
     columns = min(3, len(analyses))

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 from sdcv.deferred import Figure, xr
-from sdcv.figures.style import LOOKS, panels, plain_log
+from sdcv.figures.style import LOOKS, panels, plain_log, styled
 
 
+@styled
 def growth(analysis: xr.Dataset) -> Figure:
     """CPU time and peak memory against L, with the fitted powers."""
     figure, row = panels(columns=2, height=3.6)

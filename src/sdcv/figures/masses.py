@@ -14,6 +14,7 @@ from sdcv.figures.style import (
     legend_above,
     panels,
     points,
+    styled,
     tau_axis,
     title_of,
 )
@@ -103,6 +104,7 @@ def key_below(figure: Figure) -> None:
     figure.supxlabel(textwrap.fill(text, letters), fontsize=7)
 
 
+@styled
 def effective_mass(analysis: xr.Dataset) -> Figure:
     """Each channel in a panel of its own."""
     names = analysis["channel"].values
@@ -132,11 +134,13 @@ def _columns(analyses: Datasets, rows: int) -> Figure:
     return figure
 
 
+@styled
 def fermion(analyses: Datasets) -> Figure:
     """The fermion, raw and improved, a column for each ensemble."""
     return _columns(analyses, 2)
 
 
+@styled
 def with_pion(analyses: Datasets) -> Figure:
     """The same, and the raw pion below."""
     return _columns(analyses, 3)
@@ -158,6 +162,7 @@ def _draw_pair(axes: Axes, masses: xr.Dataset) -> None:
     axes.tick_params(labelsize=7)
 
 
+@styled
 def spectrum(analysis: xr.Dataset) -> Figure:
     """A panel for each ensemble and particle, each at its own scale."""
     keys = list(dict.fromkeys(analysis["key"].values))

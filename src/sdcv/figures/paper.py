@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.figures.style import LOOKS, band, panels, plain_log, points, tau_axis, title_of
+from sdcv.figures.style import LOOKS, band, panels, plain_log, points, styled, tau_axis, title_of
 from sdcv.statistics.formatting import with_error
 
 
+@styled
 def coupling(analysis: xr.Dataset) -> Figure:
     """Noise against g², with the fitted powers drawn over the range of their fit."""
     sizes, g2 = analysis["size"].values, analysis["g2"].values
@@ -73,6 +74,7 @@ def draw_correlator(
     tau_axis(bottom)
 
 
+@styled
 def correlator(analysis: xr.Dataset) -> Figure:
     """The same as a figure of its own."""
     figure, (top, bottom) = panels(2, height=3.6, sharex=True, height_ratios=(3, 2))
@@ -81,6 +83,7 @@ def correlator(analysis: xr.Dataset) -> Figure:
     return figure
 
 
+@styled
 def fit(analysis: xr.Dataset) -> Figure:
     """Noise against m̃, between the raw and the dense bands."""
     figure, (axes,) = panels()

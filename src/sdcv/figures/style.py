@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import textwrap
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
 
 import numpy as np
 
@@ -37,17 +39,38 @@ _SETTINGS: dict[Any, Any] = {
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
-    "pdf.fonttype": 42,
 }
+
+Arguments = ParamSpec("Arguments")
+
+
+def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Let a function draw in our style, whatever the user's settings, and leave those alone."""
+
+    @wraps(draw)
+    def in_style(*arguments: Arguments.args, **named: Arguments.kwargs) -> Figure:
+        with mpl.rc_context():
+            mpl.rcdefaults()
+            mpl.rcParams.update(_SETTINGS)
+            figure = draw(*arguments, **named)
+            for axes in figure.axes:  # later ticks copy the first, which would be made too late
+                for axis in (axes.xaxis, axes.yaxis):
+                    axis.get_major_ticks(1)
+                    axis.get_minor_ticks(1)
+        return figure
+
+    return in_style
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 2.7, **grid: Any) -> tuple[Figure, Any]:
     """A figure one column wide, or a page wide for several panels in a row; flat axes."""
-    mpl.rcParams.update(_SETTINGS)
     figure = mpl_figure.Figure(
         figsize=(COLUMN if columns == 1 else PAGE, height), layout="constrained"
     )
-    return figure, figure.subplots(rows, columns, squeeze=False, **grid).ravel()
+    every = figure.subplots(rows, columns, squeeze=False, **grid).ravel()
+    for axes in every:  # the number of ticks follows this size, and is chosen only in saving
+        axes.tick_params(which="both", labelsize=_SETTINGS["font.size"])
+    return figure, every
 
 
 def points(axes: Axes, x: Any, data: xr.Dataset, name: str, look: str, **options: Any) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from sdcv.deferred import Figure, xr
-from sdcv.figures.style import legend_above, panels, plain_log, points
+from sdcv.figures.style import legend_above, panels, plain_log, points, styled
 
 
+@styled
 def virial(analysis: xr.Dataset) -> Figure:
     """The three estimators beside the exact value, and their noise, against the spacing."""
     figure, (left, right) = panels(columns=2)

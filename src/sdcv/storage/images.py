@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import Any
 
-from sdcv.deferred import Figure
+from sdcv.deferred import Figure, mpl
 from sdcv.storage.atomic import PathLike, writing
 
 FORMATS: dict[str, dict[str, Any]] = {
@@ -16,9 +17,18 @@ FORMATS: dict[str, dict[str, Any]] = {
 """Each ending, with metadata that names sdcv and leaves out the time of writing."""
 
 
+SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "sdcv"}
+"""Fonts that journals accept, and names inside an SVG that are the same every time."""
+
+
 def write_figure(figure: Figure, path: PathLike) -> None:
     """Save in the format that the name ends with."""
     suffix = Path(path).suffix.lower()
+    content = io.BytesIO()  # Matplotlib's PDF writer hides a full disk behind an error of its own
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(SAVING)
+        figure.savefig(content, format=suffix[1:], dpi=200, metadata=FORMATS[suffix])
     with writing(path) as partial:
-        figure.savefig(partial, format=suffix[1:], dpi=200, metadata=FORMATS[suffix])
+        partial.write_bytes(content.getvalue())
     figure.set_layout_engine("none")  # its other formats keep this layout, which is slow to find
