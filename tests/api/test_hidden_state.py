@@ -1,14 +1,23 @@
 """No setting of another library changes a result, and sdcv changes none of theirs."""
 
+import os
+import pickle
+import random
 import resource
+import signal
+import warnings
 from functools import cache
 
 import matplotlib
+import numpy as np
 import pyerrors as pe
 import pytest
+import threadpoolctl
+import tqdm
 from support import draws_of
 
 import sdcv
+from sdcv.sampling.progress import slices
 from sdcv.storage.images import write_figure
 
 MODEL = sdcv.Thirring(16, 4, 0.5, 0.3)
@@ -63,3 +72,40 @@ def test_a_figure_that_cannot_be_written_is_one_message(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert not list(tmp_path.iterdir())
+
+
+def test_strict_floating_point_errors_change_nothing():
+    usual = errors()
+    with np.errstate(all="raise"):
+        again = MODEL.improve(MODEL.sample(100, seed=1), ensemble="A")
+        assert again.equals(estimates()) and errors() == usual
+        assert sdcv.plot(again).axes
+
+
+def global_state():
+    return (
+        dict(os.environ),
+        list(warnings.filters),
+        np.geterr(),
+        np.get_printoptions(),
+        pickle.dumps(np.random.get_state()),  # noqa: NPY002
+        random.getstate(),
+        threadpoolctl.threadpool_info(),
+        [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)],
+        (pe.Obs.S_global, dict(pe.Obs.S_dict), tqdm.tqdm.monitor_interval),
+    )
+
+
+@pytest.mark.filterwarnings("ignore:the result is no better than raw")
+def test_nothing_is_left_behind(tmp_path):
+    def work():
+        result = MODEL.improve(MODEL.sample(40, seed=2), "lasso")
+        sdcv.plot(result)
+        for ending in ("nc", "csv", "json"):
+            sdcv.save(result, tmp_path / f"a.{ending}")
+        list(slices(3, 1, "with a progress bar"))
+
+    work()  # what a library does as it is imported is its own affair
+    before = global_state()
+    work()
+    assert global_state() == before and tqdm.tqdm.monitor_interval

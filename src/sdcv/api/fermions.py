@@ -12,6 +12,7 @@ from sdcv.api.models import Model
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.numpy_state import with_usual_errors
 from sdcv.theories.fermions.model import StatedModel
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.theory import HasModel
@@ -42,6 +43,7 @@ class FermionModel(Model, HasModel):
         InputError: for a model that sdcv cannot treat, with the cause and the cure.
     """
 
+    @with_usual_errors
     def __init__(
         self,
         matrix: Callable[[Array], Any],
@@ -73,6 +75,7 @@ class FermionModel(Model, HasModel):
     def _theory(self) -> StatedModel:
         return self._stated
 
+    @with_usual_errors
     def _of(self, function: Callable[[Array], Any], field: ArrayLike) -> Any:
         try:
             return function(self._stacked(field))

@@ -9,6 +9,7 @@ import numpy as np
 
 from sdcv.deferred import pd, xr
 from sdcv.errors import InputError
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.mass import with_mass
 from sdcv.pipeline.summary import require_estimates, summarize
 from sdcv.storage.atomic import PathLike, writing
@@ -42,6 +43,7 @@ def ending_of(path: PathLike) -> str:
     raise InputError(f"{path}: the name must end in {', '.join(ENDINGS)}")
 
 
+@with_usual_errors
 def save(estimates: xr.Dataset, path: PathLike, *, observable: str | None = None) -> None:
     """Write estimates to a file. It returns nothing, and never replaces configurations.
 

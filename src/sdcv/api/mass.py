@@ -10,6 +10,7 @@ from sdcv.api.inputs import as_chains, as_draws, warn_of
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.correlators import as_correlator, screened
 from sdcv.pipeline.mass import correlator_of
 from sdcv.statistics.mass import average
@@ -40,6 +41,7 @@ def _chains_of(correlator: pe.Corr) -> list[Array]:
     return chains
 
 
+@with_usual_errors
 def fit_mass(
     data: Any,
     which: str = "improved",

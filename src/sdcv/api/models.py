@@ -15,6 +15,7 @@ from sdcv.errors import InputError, ZeroMeanError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import Boundary
 from sdcv.lattice.values import finite
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.diagnosis import Trial, likely_cause
 from sdcv.pipeline.improve import FailedDraws, improve, theory_task
 from sdcv.pipeline.in_memory import chosen_observable
@@ -70,6 +71,7 @@ class Model(ABC):
             raise InputError(f"the field must have shape {space.shape}, not {values.shape}")
         return finite(space.converted(values[None]))
 
+    @with_usual_errors
     def sample(self, draws: int, seed: int, chain: int = 0) -> Array:
         """Nearly independent fields: the ones that the workflow draws for this seed and chain.
 
@@ -88,6 +90,7 @@ class Model(ABC):
         require_room(needed, f"sampling {count} draws of {theory.key}", cure)
         return new_chain(theory, seed, chain).draw(count)
 
+    @with_usual_errors
     def _improve(
         self,
         fields: ArrayLike | Sequence[Array],

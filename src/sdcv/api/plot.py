@@ -6,11 +6,13 @@ from sdcv.deferred import Figure, xr
 from sdcv.errors import InputError
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.masses import effective_mass
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.mass import analysis_of
 from sdcv.pipeline.summary import require_estimates
 from sdcv.statistics.mass.result import MassFit
 
 
+@with_usual_errors
 def plot(result: xr.Dataset | MassFit) -> Figure:
     """Draw a result.
 

@@ -13,6 +13,7 @@ from sdcv.api.theory import Given, with_gradient
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.fields import FieldSpace
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.metadata import Metadata
@@ -77,6 +78,7 @@ class _Composites:
         return fit_by_momentum(raw, variates, lengths, nt, Centring(means, widths, self._shifted))
 
 
+@with_usual_errors
 def improve_correlator(
     fields: Given, gradient: Given, *, ensemble: str | None = None, cores: int | None = 1
 ) -> xr.Dataset:

@@ -13,6 +13,7 @@ from sdcv.api.models import Model
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.numpy_state import with_usual_errors
 from sdcv.theories.schwinger import action
 from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.schwinger.theory import SchwingerTheory
@@ -39,6 +40,7 @@ class Schwinger(Parameters, Model):
     def _theory(self) -> SchwingerTheory:
         return SchwingerTheory(self)
 
+    @with_usual_errors
     def _of(self, function: Callable[[Array], Array], field: ArrayLike) -> Any:
         try:
             return function(self._stacked(field))[0]

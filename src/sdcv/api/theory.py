@@ -16,6 +16,7 @@ from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.basis import full_basis, invariant_basis
 from sdcv.lattice.fields import FieldSpace
 from sdcv.lattice.values import as_real, finite
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.estimate import BASIS_FITS, require_method
 from sdcv.pipeline.measurements import Measurements
@@ -76,6 +77,7 @@ def _evaluated(g: Local, fields: Array) -> tuple[Array, Array]:
         raise InputError(f"g must return finite arrays of shape {fields.shape}: {error}") from None
 
 
+@with_usual_errors
 def improve(
     fields: Given,
     gradient: Given,
@@ -141,6 +143,7 @@ def improve(
     return with_warnings(pipeline.improve(task, draws, ensemble=ensemble))
 
 
+@with_usual_errors
 def improve_with_variates(
     observable: Given,
     variates: Given,

@@ -10,6 +10,7 @@ from sdcv.api.models import Model
 from sdcv.deferred import xr
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.basis import angle_basis, full_basis
+from sdcv.numpy_state import with_usual_errors
 from sdcv.theories.keys import MASS_RANGE, checked_positive
 from sdcv.theories.thirring import action as thirring
 from sdcv.theories.thirring.exact import exact_masses, exact_means
@@ -76,10 +77,12 @@ class Thirring(Parameters, Model):
         """The pion π(τ) on the field ``A`` (2, nt, nx), with its disconnected part, as (nt,)."""
         return pion_correlator(self._prepared(A)[1])[0]
 
+    @with_usual_errors
     def exact_correlator(self) -> Array:
         """The exact mean of C(τ) from the transfer matrix, as (nt,). It needs nx of 6 or less."""
         return exact_means(self)[0]
 
+    @with_usual_errors
     def exact_masses(self) -> dict[str, float]:
         """The exact masses at this nx and infinite nt, under the keys ``fermion`` and ``pion``.
 

@@ -11,6 +11,7 @@ from sdcv.cautions import Caution, Kind
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
+from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.datasets import build, tau_axis, warned
 from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.errors import (
@@ -96,6 +97,7 @@ def is_a_number(estimates: xr.Dataset, observable: str | None) -> bool:
     )
 
 
+@with_usual_errors
 def to_pyerrors(
     estimates: xr.Dataset, which: str = "improved", *, observable: str | None = None
 ) -> pe.Corr | pe.Obs:
@@ -184,6 +186,7 @@ def _companion_summary(estimates: xr.Dataset, name: str, replicas: Replicas) -> 
     return variables
 
 
+@with_usual_errors
 def summarize(estimates: xr.Dataset) -> xr.Dataset:
     """The means and the gains of estimates.
 

@@ -14,9 +14,11 @@ def slices(total: int, size: int, label: str | None = None) -> Iterator[slice]:
         return
     from tqdm import tqdm
 
-    tqdm.monitor_interval = 0  # no thread, since workers are forked
+    class Bar(tqdm):
+        monitor_interval = 0  # no thread, since workers are forked
+
     interactive = sys.stderr.isatty()
-    with tqdm(
+    with Bar(
         total=total,
         desc=label,
         unit="draw",

@@ -42,6 +42,7 @@ def lasso_fit(variates: Array, observable: Array, _independent: float) -> Array:
             max_iter=MAX_SWEEPS,
             copy_X=False,
             check_input=False,
+            random_state=0,  # or it would draw from NumPy's global generator
         )
         return path[1][:, 0]
 
