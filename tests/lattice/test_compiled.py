@@ -22,3 +22,14 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
             len([path for path in tmp_path.glob("__pycache__/*.nb?") if path.stat().st_size > 9])
             == 2
         )
+
+
+def test_a_changed_option_does_not_load_old_code(tmp_path):
+    source = KERNEL.replace("2 * x", "1 / x").replace("21", "0.0")
+    choice = "import sys, sdcv.lattice.compiled as c\nc._OPTIONS['error_model'] = sys.argv[1]"
+    (tmp_path / "kernel.py").write_text(choice + source)
+    forgiving, strict = (
+        subprocess.run([sys.executable, "kernel.py", model], cwd=tmp_path, capture_output=True)
+        for model in ("numpy", "python")
+    )
+    assert forgiving.stdout == b"inf\n" and b"ZeroDivisionError" in strict.stderr

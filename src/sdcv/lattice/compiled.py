@@ -3,6 +3,7 @@
 numba's cache misses edits to a callee in another file, so a kernel calls only its own file.
 """
 
+import json
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -19,6 +20,11 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
 
     class ForgivingCache(FunctionCache):
         """A full disk or a kill can leave any bytes in a cache file. Then compile again."""
+
+        def _index_key(self, sig: Any, codegen: Any) -> Any:
+            """numba's own key leaves out the options, so a changed one would load old code."""
+            options = json.dumps(_OPTIONS, sort_keys=True, default=sorted)
+            return (*super()._index_key(sig, codegen), options)
 
         def load_overload(self, sig: Any, target_context: Any) -> Any:
             try:
