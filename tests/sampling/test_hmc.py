@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from support import SIGMAS, draws_of, pull
 
-from sdcv import Thirring
+from sdcv import InputError, Thirring
+from sdcv.lattice.fields import FieldSpace
 from sdcv.sampling.hmc import HybridMonteCarlo
+from sdcv.sampling.sampler import hmc_sampler
 
 MODEL = Thirring(4, 4, 0.8, 0.2)
 MIXING = np.eye(4) + 0.3 * (np.eye(4, k=1) + np.eye(4, k=-1))
@@ -49,3 +51,10 @@ def test_the_flow_preserves_volume_and_is_reversible(mobility):
     assert np.linalg.det(jacobian) == pytest.approx(1, abs=1e-6)
     turned = np.repeat([1, -1], 32)
     assert np.allclose(turned * moved(turned * moved(start)), start, atol=1e-10)
+
+
+def test_a_complex_field_is_refused():
+    space = FieldSpace((4,), dtype="c16")
+    sampler = hmc_sampler(space, lambda phi: (abs(phi) ** 2).sum(axis=1), lambda phi: 2 * phi)
+    with pytest.raises(InputError, match="two real components"):
+        sampler.kernel.step(space.cold_start(), np.random.default_rng(0))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 
 OMELYAN = 0.1931833275037836
@@ -63,6 +64,11 @@ class HybridMonteCarlo:
 
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and 1 if the trajectory was accepted, else 0."""
+        if field.dtype.kind != "f":  # the momenta are real, and would move only a real part
+            raise InputError(
+                f"hybrid Monte Carlo needs a field of real numbers, not {field.dtype}. Give a "
+                "complex field as two real components"
+            )
         value, gradient = self._action(field, rng)
         momentum = rng.standard_normal(field.shape)
         length = self.length * rng.uniform(1 - JITTER, 1 + JITTER)
