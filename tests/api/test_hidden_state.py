@@ -96,7 +96,7 @@ def global_state():
     )
 
 
-@pytest.mark.filterwarnings("ignore:the result is no better than raw")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_nothing_is_left_behind(tmp_path):
     def work():
         result = MODEL.improve(MODEL.sample(40, seed=2), "lasso")
