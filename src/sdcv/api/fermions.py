@@ -37,7 +37,8 @@ class FermionModel(Model, HasModel):
         sources: by name, each as (k, width): k vectors in a slice. The default, ``local``, is the
             identity. A source's correlator is the mean of ± Re w† G(t+τ, t) w.
         observables: by name, functions f(field, green) that give a number. ``green`` is G within
-            each slice, as (species, nt, width, width).
+            each slice, as (species, nt, width, width). Of a complex number the real part is
+            estimated, with a warning if the imaginary part is more than rounding.
 
     Raises:
         InputError: for a model that sdcv cannot treat, with the cause and the cure.

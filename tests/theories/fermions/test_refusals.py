@@ -56,3 +56,16 @@ def test_an_even_power_of_a_real_determinant_has_no_sign():
         matrix=lambda phi: np.diag(phi.ravel()), flavours=2, potential=None, stiffness=UNIT
     )
     assert model.action(np.full((6, 3), -2.0)) == pytest.approx(18 * (2 - 2 * np.log(2)))
+
+
+def test_an_imaginary_part_is_warned_of_unless_it_is_rounding():
+    observables = {
+        "lost": lambda phi, green: np.mean(phi**2) + 5j,
+        "rounded": lambda phi, green: np.mean(phi**2) * (1 + 1e-15j),
+    }
+    model = yukawa(nt=4, width=1, observables=observables)
+    with pytest.warns(UserWarning) as caught:
+        result = model.improve(model.sample(30, seed=1))
+    (said,) = [str(one.message) for one in caught if "imaginary" in str(one.message)]
+    assert "lost has an imaginary part of up to 5" in said
+    assert np.array_equal(result["lost_raw"], result["rounded_raw"])

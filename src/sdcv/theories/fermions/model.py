@@ -16,6 +16,7 @@ from sdcv.theories.costs import Costs
 from sdcv.theories.fermions.costs import costs
 from sdcv.theories.fermions.kernel import LocalSweep
 from sdcv.theories.fermions.ladders import ladder_of
+from sdcv.theories.fermions.own_observables import IMAGINARY_PARTS, imaginary_cautions
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.structure import Structure
 from sdcv.theories.fermions.valences import valences_of
@@ -128,6 +129,7 @@ class ModelTheory(Theory):
             "valence_log_det": ((), "log |det D|"),
             "valence_identities": (("identity",), about),
             "basis": (("identity",), about),
+            IMAGINARY_PARTS: (("observable",), "imaginary part of each of the user's observables"),
         }
         return Identities(
             measure=self._measure,
@@ -138,6 +140,7 @@ class ModelTheory(Theory):
             parameter_tests=lambda chains: Variates.plain(
                 joined_blocks(chains)["valence_identities"]
             ),
+            cautions=partial(imaginary_cautions, self.model.own_names),
             advice="Check that this action made the draws: the potential, the flavours, the matrix "
             "and its boundary, and the order of the field's axes",
         )

@@ -3,12 +3,13 @@
 Nothing is known of f, so it is called once for every move, on the updated G.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.slices import factorised
 from sdcv.sampling.progress import slices
 from sdcv.theories.fermions.calls import called
@@ -17,18 +18,37 @@ from sdcv.theories.fermions.statement import Statement
 
 HELD_NUMBERS = 2**15
 """Of G's columns at once."""
+IMAGINARY_PARTS = "imaginary-parts"
+"""The measured column that has them. No observable can have such a name."""
+RELATIVE_ROUNDING, ABSOLUTE_ROUNDING = 1e-9, 1e-14
+"""What the solver may leave in a number that is real, and in one that a symmetry makes zero."""
 
 
 def observed(statement: Statement, field: Array, green: Array) -> Array:
-    """Each observable, from a flat field and G within each slice."""
+    """Each observable as a complex number, from a flat field and G within each slice."""
     field, values = field.reshape(statement.shape), []
     for name, function in (statement.observables or {}).items():
         value = np.asarray(called(f"the observable {name}", function, field.copy(), green.copy()))
         if value.size != 1 or value.dtype.kind not in "fciub" or not np.isfinite(value.item()):
             shown = value if value.size == 1 else f"an array of shape {value.shape}"
             raise InputError(f"the observable {name} must return one finite number, not {shown}")
-        values.append(value.item().real)
-    return np.array(values, float)
+        values.append(value.item())
+    return np.array(values, complex)
+
+
+def imaginary_cautions(names: Sequence[str], chains: Sequence[Block]) -> list[Caution]:
+    """A warning for each observable whose imaginary part, which is left out, is not rounding."""
+    measured, cautions = joined_blocks(chains), []
+    for name, parts in zip(names, measured.get(IMAGINARY_PARTS, np.empty(0)).T, strict=False):
+        largest = np.abs(parts).max()
+        if largest > RELATIVE_ROUNDING * np.abs(measured[name]).max() + ABSOLUTE_ROUNDING:
+            text = (
+                f"the observable {name} has an imaginary part of up to {largest:.2g}, and only its "
+                "real part is estimated. Return .real if that is what you want, and .imag from "
+                "one more observable for the rest"
+            )
+            cautions.append(Caution(Kind.IMAGINARY_PART, text))
+    return cautions
 
 
 def _scattered(order: int, rows: Array, patches: Array) -> Array:
@@ -65,11 +85,11 @@ def observable_variates(generator: Generator, response: Response, rates: Array) 
     """Of each observable, with the G of ``response``."""
     structure, field = response.structure, generator.field.copy()
     statement, green = structure.statement, structure.green(response.factors)
-    here = observed(statement, field, green)
+    here = observed(statement, field, green).real
     total = np.zeros(len(here))
     for move, variable, change in _changes(response):
         if rate := rates[move, variable]:
             field[variable] = generator.moves[move, variable]
-            total += rate * (observed(statement, field, green - change) - here)
+            total += rate * (observed(statement, field, green - change).real - here)
             field[variable] = generator.field[variable]
     return total / len(field)

@@ -10,7 +10,7 @@ from sdcv.lattice.arrays import Array, Block
 from sdcv.lattice.fields import FieldKind
 from sdcv.lattice.slices import Factors
 from sdcv.theories.fermions.generator import Generator, Response
-from sdcv.theories.fermions.own_observables import observable_variates, observed
+from sdcv.theories.fermions.own_observables import IMAGINARY_PARTS, observable_variates, observed
 from sdcv.theories.fermions.sources import correlator, sources_of
 from sdcv.theories.fermions.structure import PHASE_TOLERANCE, SIGN_PROBLEM, Structure
 from sdcv.theories.fermions.valences import (
@@ -75,7 +75,8 @@ class Measurer:
         }
         found["condensate"] = np.diagonal(green, axis1=2, axis2=3).real.mean()
         own = observed(self.structure.statement, field, green)
-        return found | dict(zip(self.own_names, own, strict=True))
+        found |= dict(zip(self.own_names, own.real, strict=True))
+        return found | ({IMAGINARY_PARTS: own.imag} if self.own_names else {})
 
     def _bosonic_variates(self, generator: Generator) -> list[float]:
         """Of S_B, of Σφ and of Σφ²; for angles, with sin φ and cos φ."""
