@@ -12,7 +12,7 @@ from sdcv.errors import InputError
 from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.mass import with_mass
 from sdcv.pipeline.summary import require_estimates, summarize
-from sdcv.storage.atomic import PathLike, writing
+from sdcv.storage.atomic import PathLike, user_path, writing
 from sdcv.storage.netcdf import open_dataset, write_dataset
 from sdcv.storage.outputs import CSV_COLUMNS, require_no_configurations
 from sdcv.storage.pyerrors_json import pyerrors_json
@@ -31,7 +31,7 @@ def load(path: PathLike) -> xr.Dataset:
     Returns:
         All of it, in memory, as an xarray Dataset.
     """
-    with open_dataset(path) as dataset:
+    with open_dataset(user_path(path)) as dataset:
         return dataset.load()
 
 
@@ -57,8 +57,8 @@ def save(estimates: xr.Dataset, path: PathLike, *, observable: str | None = None
     if not isinstance(estimates, xr.Dataset):
         require_estimates(estimates)
     ending_of(path)
-    require_no_configurations(Path(path))
-    write_estimates(estimates, path, observable)
+    require_no_configurations(user_path(path))
+    write_estimates(estimates, user_path(path), observable)
 
 
 def _table(result: xr.Dataset) -> pd.DataFrame:

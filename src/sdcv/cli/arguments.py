@@ -2,11 +2,11 @@
 
 import argparse
 from collections.abc import Sequence
-from pathlib import Path
 
 from sdcv import __version__
 from sdcv.cli.slips import Parser, refuse_misspelt_options, with_joined_numbers
 from sdcv.statistics.mass.shapes import SHAPES
+from sdcv.storage.atomic import user_path
 from sdcv.theories.registry import all_options, statable, theory_of
 
 EXAMPLES = """examples:
@@ -50,7 +50,10 @@ def _theory_options(parser: argparse.ArgumentParser) -> None:
     for name, one in all_options().items():
         option(f"--{name}", type=str.lower if one.kind is str else one.kind, help=one.meaning)
     option(
-        "--model", type=Path, metavar="FILE.py", help="your own fermion model, in place of these"
+        "--model",
+        type=user_path,
+        metavar="FILE.py",
+        help="your own fermion model, in place of these",
     )
     option(
         "--set",
@@ -69,7 +72,9 @@ def _sample_options(parser: argparse.ArgumentParser) -> None:
     option("--draws", type=int, required=True, metavar="N", help="nearly independent ones")
     option("--seed", type=int, required=True, metavar="S", help="a whole number, from 0")
     option("--chain", type=int, default=0, metavar="N", help="each number is another chain")
-    option("--output", "-o", type=Path, required=True, metavar="FILE", help="ends in .nc or .npy")
+    option(
+        "--output", "-o", type=user_path, required=True, metavar="FILE", help="ends in .nc or .npy"
+    )
     option("--force", action="store_true", help="replace the output if it exists")
 
 
@@ -78,7 +83,7 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         nargs="+",
-        type=Path,
+        type=user_path,
         metavar="FILE",
         help="a file or a folder for each chain, or files of one draw each",
     )
@@ -119,8 +124,8 @@ def _improve_options(parser: argparse.ArgumentParser) -> None:
     option("--method", choices=methods, default="generator", help="default: generator")
     option("--ensemble", metavar="NAME", help="the ensemble's name in pyerrors")
     option("--cores", type=int, metavar="N", help="default: all")
-    option("--output", "-o", type=Path, help="also save it: .nc, .csv, .json or .json.gz")
-    option("--plot", type=Path, metavar="FILE", help=PLOT)
+    option("--output", "-o", type=user_path, help="also save it: .nc, .csv, .json or .json.gz")
+    option("--plot", type=user_path, metavar="FILE", help=PLOT)
     option("--force", action="store_true", help=FORCE)
 
 
@@ -128,7 +133,7 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         nargs="+",
-        type=Path,
+        type=user_path,
         metavar="FILE",
         help="text, CSV, .npy, .npz or HDF5, one for each chain; or estimates",
     )
@@ -152,7 +157,9 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
         "--header-lines", type=int, default=0, metavar="N", help="lines before a text file's draws"
     )
     option("--skip", type=int, default=0, metavar="N", help="drop each chain's first N draws")
-    option("--plot", type=Path, metavar="FILE", help="draw the effective mass: .pdf, .png or .svg")
+    option(
+        "--plot", type=user_path, metavar="FILE", help="draw the effective mass: .pdf, .png or .svg"
+    )
     option("--force", action="store_true", help=FORCE)
 
 
@@ -192,18 +199,18 @@ def parsed(arguments: Sequence[str]) -> argparse.Namespace:
     show.add_argument(
         "paths",
         nargs="*",
-        type=Path,
+        type=user_path,
         metavar="PATH",
         help="an estimates file, or an ensemble's folder",
     )
-    show.add_argument("--plot", type=Path, metavar="FILE", help=PLOT)
+    show.add_argument("--plot", type=user_path, metavar="FILE", help=PLOT)
     show.add_argument("--force", action="store_true", help=FORCE)
 
     about = "convert an estimates file to CSV or to pyerrors' JSON"
     export = commands.add_parser("export", help=about, description=about)
-    export.add_argument("file", type=Path, metavar="FILE", help="an estimates file")
+    export.add_argument("file", type=user_path, metavar="FILE", help="an estimates file")
     export.add_argument(
-        "--output", "-o", type=Path, required=True, help="ends in .csv, .json or .json.gz"
+        "--output", "-o", type=user_path, required=True, help="ends in .csv, .json or .json.gz"
     )
     export.add_argument(
         "--observable", metavar="NAME", help="for JSON: another than the correlator"

@@ -24,6 +24,12 @@ def _use_writable_caches() -> None:
                 os.environ.setdefault("MPLCONFIGDIR", os.path.abspath(".snakemake/matplotlib"))
 
 
+def _with_home(word: str) -> str:
+    """``~`` expanded where the shell leaves it, as in ``--report=~/report.html``."""
+    option, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
+    return option + equals + os.path.expanduser(value)
+
+
 def run(arguments: Sequence[str]) -> None:
     """Run Snakemake on the packaged workflow. What fails before any job starts is bad input."""
     from snakemake.cli import main
@@ -31,6 +37,7 @@ def run(arguments: Sequence[str]) -> None:
     from sdcv.jobs import running
     from sdcv.jobs.overlays import check_overlays
 
+    arguments = list(map(_with_home, arguments))
     check_overlays(arguments)
     _use_writable_caches()
     sys.argv = ["snakemake", "--snakefile", str(workflow_home() / "Snakefile"), *arguments]

@@ -15,6 +15,7 @@ from sdcv.readers.sources import Source, chains_in, sources_of
 from sdcv.statistics.dense import require_memory
 from sdcv.statistics.limits import require_draws
 from sdcv.statistics.splits import fitting_counts
+from sdcv.storage.atomic import user_path
 from sdcv.storage.chains import IMPORTED, sampled_origin, stored_chains
 from sdcv.theories.fermions.theory import FileModel
 from sdcv.theories.keys import parse_size, spelt
@@ -63,7 +64,7 @@ def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
         raise InputError("the files decide the chains and draws, so leave those keys out")
     reading = {name: entry[name] for name in READING_KEYS if name in entry}
     Form(theory.space, Reading(**reading))  # refuses wrong options before any job starts
-    paths = [Path(name).expanduser() for name in entry["files"]]
+    paths = [user_path(name) for name in entry["files"]]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a file is listed twice, which would count its draws twice")
     own = (folder_of(theory) / "configurations").resolve()
@@ -139,7 +140,7 @@ class Plan:
 
     def _model(self, place: str, entry: Mapping[str, Any]) -> str:
         """Its key. Its file is run only if a job needs the ensemble."""
-        path = Path(entry["model"]).expanduser()
+        path = user_path(entry["model"])
         if not path.exists() and (workflow_home() / path).exists():
             path = workflow_home() / path
         with _at(place):

@@ -16,6 +16,11 @@ from sdcv.errors import StorageError
 PathLike = str | os.PathLike[str]
 
 
+def user_path(path: PathLike) -> Path:
+    """A path as a user gave it, with ``~`` expanded. A name like ``~draft.nc`` stays as it is."""
+    return Path(os.path.expanduser(path))
+
+
 @contextmanager
 def disk_errors(target: Path) -> Iterator[None]:
     """Turn a failure to write into one message."""
