@@ -17,7 +17,7 @@ from sdcv.statistics.mass.average import fit_mass
 from sdcv.statistics.mass.correlator import Correlator, MassOptions
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.storage.images import write_figure
-from sdcv.storage.netcdf import NewerFormatError, open_file
+from sdcv.storage.netcdf import FileInUseError, NewerFormatError, open_file
 from sdcv.storage.results import stale_mark, warnings_beside
 
 DEFAULT_SHAPE = MassShape("boson")
@@ -27,7 +27,7 @@ def _is_ours(path: Path) -> bool:
     try:
         with open_file(path):
             return True
-    except NewerFormatError:
+    except (FileInUseError, NewerFormatError):
         raise
     except StorageError:
         return False

@@ -18,7 +18,7 @@ from sdcv.lattice.arrays import Array
 from sdcv.readers.arrays import Catalog, Stored, array_pieces, in_memory
 from sdcv.readers.form import Form, Piece
 from sdcv.readers.sniffing import pickle_advice, require_unpackable
-from sdcv.storage.atomic import as_utf8
+from sdcv.storage.access import is_hdf5, plain_name
 from sdcv.storage.netcdf import require_readable
 from sdcv.theories.registry import theory_of
 
@@ -135,7 +135,7 @@ def matlab_catalog(path: Path, form: Form) -> Iterator[Catalog]:
 @contextmanager
 def netcdf3_catalog(path: Path, form: Form) -> Iterator[Catalog]:
     """Classic NetCDF. Its library pads a truncated file with zeros, so the length is checked."""
-    with netCDF4.Dataset(as_utf8(path), auto_complex=True) as file:
+    with netCDF4.Dataset(plain_name(path), auto_complex=True) as file:
         variables = file.variables
         needed = sum(v.size * np.dtype(v.dtype).itemsize for v in variables.values())
         if path.stat().st_size < needed:
@@ -195,7 +195,7 @@ def _own_attributes(file: Any) -> dict[str, Any]:
 
 def own_attributes(path: Path) -> dict[str, Any]:
     """The key and seed of a configuration file that sdcv wrote; none for any other file."""
-    if not (path.is_file() and h5py.is_hdf5(path)):
+    if not (path.is_file() and is_hdf5(path)):
         return {}
     with _open_hdf5(path) as file:
         return _own_attributes(file)

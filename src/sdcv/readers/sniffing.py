@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sdcv.deferred import h5py
 from sdcv.errors import InputError
+from sdcv.storage.access import is_hdf5
 from sdcv.storage.decoding import decode
 
 UNPACKED_BYTES, UNPACKED_RATIO = 2**28, 100
@@ -105,7 +105,7 @@ def kind_of(path: Path, raw: bool) -> str:
         raise InputError("it is a tar archive; unpack it with tar -xf, and give the folder")
     if raw:
         return "binary"
-    if len(start) > 512 and b"\0" in start and h5py.is_hdf5(path):
+    if len(start) > 512 and b"\0" in start and is_hdf5(path):
         return "hdf5"
     _refuse_pickle(start)
     text = decode(start).rstrip("\0")

@@ -1,14 +1,10 @@
 """Files appear whole or not at all."""
 
-import atexit
 import glob
 import os
-import sys
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 
 from sdcv.errors import StorageError
@@ -53,24 +49,6 @@ def writing(path: PathLike) -> Iterator[Path]:
     finally:
         if os.path.lexists(partial):
             partial.unlink()
-
-
-@cache
-def _links() -> tempfile.TemporaryDirectory[str]:
-    folder = tempfile.TemporaryDirectory(prefix="sdcv-")
-    atexit.register(folder.cleanup)
-    return folder
-
-
-def as_utf8(path: PathLike) -> PathLike:
-    """The path; or a link to it, if its name is not UTF-8, which NetCDF's library insists on."""
-    try:
-        os.path.abspath(path).encode(sys.getfilesystemencoding()).decode("utf-8")
-    except UnicodeError:
-        link = Path(_links().name, uuid.uuid4().hex)
-        link.symlink_to(os.path.abspath(path))
-        return link
-    return path
 
 
 def write_text(path: PathLike, text: str) -> None:

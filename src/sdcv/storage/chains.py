@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import StorageError
-from sdcv.storage.netcdf import NewerFormatError, open_file
+from sdcv.storage.netcdf import FileInUseError, NewerFormatError, open_file
 
 IMPORTED = "files"
 PATTERN = "chain_[0-9][0-9][0-9].nc"
@@ -40,7 +40,7 @@ class StoredChain:
                 if "draw" not in file.dimensions or "seed" not in file.ncattrs():
                     raise StorageError(f"{path} is not a chain")
                 return cls(path, len(file.dimensions["draw"]), dict(file.__dict__))
-        except NewerFormatError:
+        except (FileInUseError, NewerFormatError):
             raise
         except StorageError as error:
             raise StorageError(

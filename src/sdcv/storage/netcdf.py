@@ -14,14 +14,17 @@ from sdcv.errors import StorageError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.pipeline.datasets import Contents
 from sdcv.pipeline.measurements import Measurements
-from sdcv.storage.atomic import PathLike, as_utf8, writing
+from sdcv.storage.access import HDF5_SIGNATURE, Lock, lock_on, name_for_reading, name_for_writing
+from sdcv.storage.atomic import PathLike
 from sdcv.storage.provenance import FORMAT_VERSION, package_versions
-
-HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 class DamagedFileError(StorageError):
     """A file starts like one of ours, and cannot be opened."""
+
+
+class FileInUseError(StorageError):
+    """Another program holds a file open for writing. Nothing need be wrong with it."""
 
 
 class NewerFormatError(StorageError):
@@ -60,6 +63,22 @@ def _could_be_netcdf(path: PathLike) -> bool:
     return HDF5_SIGNATURE.startswith(start) or not any(start)
 
 
+def _opened(path: PathLike, name: PathLike) -> netCDF4.Dataset:
+    """The file ``path``, which the library can reach by ``name``."""
+    try:
+        return netCDF4.Dataset(name, auto_complex=True)
+    except OSError as error:
+        if lock_on(path) is Lock.HELD:
+            raise FileInUseError(
+                f"{path} is open for writing in another program. Close it there, or wait for that "
+                "program to end, and try again"
+            ) from None
+        raise DamagedFileError(
+            f"{path} cannot be opened as NetCDF ({error.strerror}). If sdcv wrote it, it is "
+            "truncated or damaged"
+        ) from None
+
+
 @contextmanager
 def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
     """One of our files, checked, without importing xarray.
@@ -75,24 +94,19 @@ def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
             f"{path} is not one of sdcv's NetCDF results. If it holds configurations, give it to "
             "sdcv improve"
         )
-    try:
-        file = netCDF4.Dataset(as_utf8(path), auto_complex=True)
-    except OSError as error:
-        raise DamagedFileError(
-            f"{path} cannot be opened as NetCDF ({error.strerror}). If sdcv wrote it, it is "
-            "truncated or damaged"
-        ) from None
-    with file:
+    with name_for_reading(path) as name, _opened(path, name) as file:
         require_readable(path, file.__dict__)
         file.set_auto_mask(False)
         yield file
 
 
-def open_dataset(path: PathLike) -> xr.Dataset:
+@contextmanager
+def open_dataset(path: PathLike) -> Iterator[xr.Dataset]:
     """One of our files, checked. Variables are read when they are used, and not kept."""
-    with open_file(path):
-        pass
-    return xr.open_dataset(as_utf8(path), engine="netcdf4", cache=False, auto_complex=True)
+    with open_file(path) as file:
+        dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(file), cache=False)
+        dataset.set_close(None)  # the file is ours to close
+        yield dataset
 
 
 @contextmanager
@@ -106,7 +120,7 @@ def open_measurements(path: PathLike, draws: int | None = None) -> Iterator[Meas
 
 def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
     """Write numbers as ``write_dataset`` would, without importing xarray."""
-    with writing(path) as partial, netCDF4.Dataset(as_utf8(partial), "w") as file:
+    with name_for_writing(path) as target, netCDF4.Dataset(target, "w") as file:
         file.setncatts(_stamped({**contents.attrs, **attrs}))
         for name, (dims, _, long_name) in contents.variables.items():
             values = contents[name]
@@ -121,8 +135,8 @@ def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
 def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
     """Write a Dataset with its provenance."""
     stamped = dataset.assign_attrs(_stamped({**dataset.attrs, **attrs}))
-    with writing(path) as partial:
-        stamped.to_netcdf(as_utf8(partial), engine="netcdf4")
+    with name_for_writing(path) as name:
+        stamped.to_netcdf(name, engine="netcdf4")
 
 
 class ChainWriter:
@@ -170,8 +184,8 @@ def write_chain(
 ) -> Iterator[ChainWriter]:
     """A file of ``draws`` draws, which takes its name only when all of them are in it."""
     with (
-        writing(path) as partial,
-        netCDF4.Dataset(as_utf8(partial), "w", auto_complex=True) as file,
+        name_for_writing(path) as name,
+        netCDF4.Dataset(name, "w", auto_complex=True) as file,
     ):
         file.createDimension("draw", draws)
         writer = ChainWriter(file, columns)

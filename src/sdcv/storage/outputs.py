@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sdcv.deferred import h5py
 from sdcv.errors import InputError
+from sdcv.storage.access import Lock, is_hdf5, lock_on
 from sdcv.storage.decoding import decode
 
 CSV_COLUMNS = ["raw_mean", "raw_mean_error", "mean", "mean_error", "gain", "gain_error"]
@@ -32,9 +33,9 @@ def _start(path: Path, size: int = 2**22) -> bytes:
 
 def _own_variables(path: Path) -> set[str]:
     """Those of a NetCDF file that sdcv wrote; none for any other file."""
-    if not h5py.is_hdf5(path):
+    if not is_hdf5(path):
         return set()
-    with h5py.File(path, locking=False) as file:
+    with path.open("rb") as raw, h5py.File(raw) as file:  # through Python, HDF5 takes no lock
         if "sdcv" not in str(file.attrs.get("versions")):
             return set()
         return {*file, *(["chain_number"] if "chain_number" in file.attrs else [])}
@@ -76,5 +77,7 @@ def require_no_configurations(path: Path) -> None:
             precious = start.startswith(_ARRAYS) or b"\0" in start or numbers >= FEWEST_NUMBERS
     except (OSError, EOFError):
         precious = True
+    if precious and lock_on(path) is Lock.HELD:
+        raise InputError(f"{path} is open for writing in another program; choose another name")
     if precious:
         raise InputError(f"{path} may hold configurations, so it is kept; choose another name")
