@@ -1,5 +1,6 @@
 """Paths, attributes, locks and damage that must not end in a traceback or in a wrong number."""
 
+import datetime
 import os
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from subprocess import PIPE
 
+import numpy as np
 import pytest
 from support import DATA
 
@@ -104,3 +106,34 @@ for line in (
     variables = os.environ | {"LD_PRELOAD": str(tmp_path / "no.so")}
     variables.pop("HDF5_USE_FILE_LOCKING", None)
     subprocess.run([sys.executable, "-c", program], env=variables, check=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "stored"),
+    [
+        (np.True_, "true"),
+        (Path("runs/a"), "runs/a"),
+        (datetime.date(2026, 1, 2), "2026-01-02"),
+        ({"n": np.int64(3), 4: [Path("a")]}, '{"n": 3, "4": ["a"]}'),
+        (np.eye(2, dtype=int), "[[1, 0], [0, 1]]"),
+        ((True, None), "[true, null]"),
+        ({"b", "a"}, '["a", "b"]'),
+        (1 + 2j, "(1+2j)"),
+        (2**70, str(2**70)),
+        (np.float16(0.5), 0.5),
+        ((1, 2), [1, 2]),
+    ],
+)
+def test_attributes_of_any_type_are_saved(given, stored):
+    result = ESTIMATES.assign(raw=ESTIMATES["raw"].assign_attrs(mine=given))
+    for ending in ("nc", "csv"):
+        sdcv.save(result.assign_attrs(mine=given), f"a.{ending}")
+    read = sdcv.load("a.nc")
+    assert np.array_equal(read.attrs["mine"], stored)
+    assert np.array_equal(read["raw"].attrs["mine"], stored) and result["raw"].mine is given
+
+
+def test_a_name_that_netcdf_forbids_is_one_message():
+    with pytest.raises(sdcv.InputError, match="NetCDF cannot hold"):
+        sdcv.save(ESTIMATES.assign_attrs({"a/b": 1}), "a.nc")
+    assert not os.listdir()

@@ -13,6 +13,7 @@ from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.mass import with_mass
 from sdcv.pipeline.summary import require_estimates, summarize
 from sdcv.storage.atomic import PathLike, user_path, writing
+from sdcv.storage.attributes import storable_attrs
 from sdcv.storage.netcdf import open_dataset, write_dataset
 from sdcv.storage.outputs import CSV_COLUMNS, require_no_configurations
 from sdcv.storage.pyerrors_json import pyerrors_json
@@ -69,7 +70,7 @@ def _table(result: xr.Dataset) -> pd.DataFrame:
     table = result[[*CSV_COLUMNS, *others]].to_dataframe().reset_index()
     attrs = {
         name: value
-        for name, value in result.attrs.items()
+        for name, value in storable_attrs(result.attrs).items()
         if name not in UNTABULATED and name not in table and np.ndim(value) == 0
     }
     return table.assign(

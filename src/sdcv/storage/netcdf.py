@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -10,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import netCDF4, xr
-from sdcv.errors import StorageError
+from sdcv.errors import InputError, StorageError
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.pipeline.datasets import Contents
 from sdcv.pipeline.measurements import Measurements
 from sdcv.storage.access import HDF5_SIGNATURE, Lock, lock_on, name_for_reading, name_for_writing
 from sdcv.storage.atomic import PathLike
-from sdcv.storage.provenance import FORMAT_VERSION, package_versions
+from sdcv.storage.attributes import stamped, storable_attrs
+from sdcv.storage.provenance import FORMAT_VERSION
 
 
 class DamagedFileError(StorageError):
@@ -29,19 +29,6 @@ class FileInUseError(StorageError):
 
 class NewerFormatError(StorageError):
     """A later release wrote the file."""
-
-
-def _storable(value: Any) -> Any:
-    """What NetCDF cannot hold becomes JSON. Bytes of a file's name that are no text are escaped."""
-    if isinstance(value, str):
-        return value.encode(errors="backslashreplace").decode()
-    return json.dumps(value) if isinstance(value, bool | dict | list | None) else value
-
-
-def _stamped(attrs: Mapping[str, Any]) -> dict[str, Any]:
-    """Add the format and the versions."""
-    stamped = {**attrs, "format_version": FORMAT_VERSION, "versions": package_versions()}
-    return {name: _storable(value) for name, value in stamped.items()}
 
 
 def require_readable(path: PathLike, attrs: Mapping[str, Any]) -> None:
@@ -121,7 +108,7 @@ def open_measurements(path: PathLike, draws: int | None = None) -> Iterator[Meas
 def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
     """Write numbers as ``write_dataset`` would, without importing xarray."""
     with name_for_writing(path) as target, netCDF4.Dataset(target, "w") as file:
-        file.setncatts(_stamped({**contents.attrs, **attrs}))
+        file.setncatts(stamped({**contents.attrs, **attrs}))
         for name, (dims, _, long_name) in contents.variables.items():
             values = contents[name]
             for dim, size in zip(dims.split(), values.shape, strict=True):
@@ -134,9 +121,15 @@ def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
 
 def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
     """Write a Dataset with its provenance."""
-    stamped = dataset.assign_attrs(_stamped({**dataset.attrs, **attrs}))
+    stored = dataset.copy()
+    stored.attrs = stamped({**dataset.attrs, **attrs})
+    for variable in stored.variables.values():
+        variable.attrs = storable_attrs(variable.attrs)
     with name_for_writing(path) as name:
-        stamped.to_netcdf(name, engine="netcdf4")
+        try:
+            stored.to_netcdf(name, engine="netcdf4", auto_complex=True)
+        except (AttributeError, TypeError, ValueError) as error:
+            raise InputError(f"{path}: NetCDF cannot hold this Dataset: {error}") from None
 
 
 class ChainWriter:
@@ -175,7 +168,7 @@ class ChainWriter:
 
     def annotate(self, attrs: Mapping[str, Any]) -> None:
         """Set attributes."""
-        self._file.setncatts(_stamped(attrs))
+        self._file.setncatts(stamped(attrs))
 
 
 @contextmanager
