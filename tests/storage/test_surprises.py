@@ -137,3 +137,11 @@ def test_a_name_that_netcdf_forbids_is_one_message():
     with pytest.raises(sdcv.InputError, match="NetCDF cannot hold"):
         sdcv.save(ESTIMATES.assign_attrs({"a/b": 1}), "a.nc")
     assert not os.listdir()
+
+
+def test_json_for_a_user_without_a_name(monkeypatch):
+    for name in ("LOGNAME", "USER", "LNAME", "USERNAME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(os, "getuid", lambda: 3_141_592)
+    sdcv.save(ESTIMATES, "a.json")
+    assert os.path.getsize("a.json") and "LOGNAME" not in os.environ

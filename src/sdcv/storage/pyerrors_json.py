@@ -8,6 +8,9 @@ fluctuations are scaled so that the error read back is ours.
 from __future__ import annotations
 
 import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -39,6 +42,19 @@ def _observable(values: Array, replicas: Replicas, written: Replicas, rows: int)
     return mean_of(mean + scale * deltas, written)
 
 
+@contextmanager
+def _with_a_user_name() -> Iterator[None]:
+    """pyerrors asks for one, and a container's user id may have none."""
+    if os.environ.get("LOGNAME"):
+        yield
+        return
+    os.environ["LOGNAME"] = "sdcv"
+    try:
+        yield
+    finally:
+        del os.environ["LOGNAME"]
+
+
 def pyerrors_json(estimates: xr.Dataset, observable: str | None = None) -> bytes:
     """The improved correlator as a ``Corr``, or another observable. The description holds the
     attributes and every single number, like the masses."""
@@ -52,6 +68,7 @@ def pyerrors_json(estimates: xr.Dataset, observable: str | None = None) -> bytes
     correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} improved"
     description = {name: str(value) for name, value in estimates.attrs.items()}
     description |= {str(name): str(one.item()) for name, one in estimates.items() if not one.dims}
-    document = json.loads(pe.input.json.create_json_string([correlator], description))
+    with _with_a_user_name():
+        document = json.loads(pe.input.json.create_json_string([correlator], description))
     private = ("who", "host", "date")  # pyerrors records the user and the machine
     return json.dumps({name: v for name, v in document.items() if name not in private}).encode()
