@@ -9,13 +9,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from subprocess import PIPE
 
+import h5py
+import netCDF4
 import numpy as np
 import pytest
 from support import DATA
 
 import sdcv
 from sdcv.cli.main import main
+from sdcv.pipeline.datasets import Contents
 from sdcv.storage.chains import StoredChain
+from sdcv.storage.netcdf import write_chain, write_contents
 
 ESTIMATES = sdcv.load(DATA / "release_1_2/improved.nc")
 
@@ -145,3 +149,44 @@ def test_json_for_a_user_without_a_name(monkeypatch):
     monkeypatch.setattr(os, "getuid", lambda: 3_141_592)
     sdcv.save(ESTIMATES, "a.json")
     assert os.path.getsize("a.json") and "LOGNAME" not in os.environ
+
+
+def write_any(kind):
+    if kind == "chain":
+        chain = sdcv.load(DATA / "release_1_2/sampled.nc")["A"]
+        with write_chain("a.nc", {"A": (chain.dims[1:], "")}, len(chain), {}) as writer:
+            writer.append({"A": chain.values})
+    elif kind == "contents":
+        variables = {n: (" ".join(v.dims), v.values, "") for n, v in ESTIMATES.variables.items()}
+        write_contents(Contents(variables, {}), "a.nc")
+    else:
+        sdcv.save(ESTIMATES, "a.nc")
+
+
+@pytest.mark.parametrize("kind", ["chain", "contents", "dataset"])
+def test_zeroed_bytes_anywhere_are_called_damage(kind):
+    write_any(kind)
+    whole = Path("a.nc").read_bytes()
+    for start in (*range(0, len(whole) - 512, 256), len(whole) - 512):
+        if any(whole[start : start + 512]):
+            Path("b.nc").write_bytes(whole[:start] + bytes(512) + whole[start + 512 :])
+            with pytest.raises(sdcv.StorageError, match="damaged"):
+                sdcv.load("b.nc")
+
+
+@pytest.mark.parametrize("kind", ["chain", "contents", "dataset"])
+@pytest.mark.parametrize("editor", ["netCDF4", "h5py"])
+def test_an_edited_file_is_not_damaged_and_its_arrays_keep_their_checksums(kind, editor):
+    write_any(kind)
+    if editor == "netCDF4":
+        with netCDF4.Dataset("a.nc", "a") as file:
+            file["A" if kind == "chain" else "raw"][0] = 7
+    else:
+        with h5py.File("a.nc", "a") as file:
+            file["A" if kind == "chain" else "raw"][0] = 7
+    assert (sdcv.load("a.nc")["A" if kind == "chain" else "raw"][0] == 7).all()
+
+    whole = Path("a.nc").read_bytes()
+    Path("a.nc").write_bytes(whole.replace(np.float64(7).tobytes(), bytes(8), 1))
+    with pytest.raises(sdcv.StorageError, match="damaged"):
+        sdcv.load("a.nc")

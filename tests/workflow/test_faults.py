@@ -92,15 +92,22 @@ def test_a_full_disk_loses_nothing(fresh, undisturbed):
 
 
 @pytest.mark.long
-def test_damaged_and_newer_files_are_named_with_their_cure(undisturbed, tmp_path):
+def test_a_newer_file_is_named_and_a_truncated_one_is_made_again(undisturbed, tmp_path):
     study, name = undisturbed.moved_to(tmp_path), f"{FOLDER}/variates/chain_001.nc"
     with netCDF4.Dataset(study.folder / name, "a") as file:
         file.format_version = 2
     assert f"{name} has format_version 2" in study.run(TARGET, *SETTING, succeeds=False)
     os.truncate(study.folder / name, 5000)
-    output = study.run(TARGET, *SETTING, succeeds=False)
-    assert f"{name} is truncated or damaged" in output and "Traceback" not in output
-    (study.folder / name).unlink()
+    study.run(TARGET, *SETTING)
+    assert study.checksums() == undisturbed.checksums()
+
+
+def test_damage_inside_a_result_has_it_made_again(undisturbed, tmp_path):
+    study = undisturbed.moved_to(tmp_path)
+    with (study.folder / TARGET).open("r+b") as file:
+        file.seek(30_000)
+        file.write(bytes(512))
+    assert "damaged" in study.sdcv("show", TARGET)
     study.run(TARGET, *SETTING)
     assert study.checksums() == undisturbed.checksums()
 

@@ -50,8 +50,11 @@ def _open(path: str, stack: ExitStack) -> Any:
         if Path(path).name.startswith("chain_"):
             return stack.enter_context(netcdf.open_measurements(path))
         return stack.enter_context(netcdf.open_dataset(path))
-    except netcdf.DamagedFileError:  # another rule made it, and can make it again
-        raise StorageError(f"{path} is truncated or damaged. Delete it and run again") from None
+    except netcdf.DamagedFileError:  # too large for the plan to have seen it, or damaged since
+        Path(path).unlink(missing_ok=True)
+        raise StorageError(
+            f"{path} was damaged, and has been removed. Run again, and it is made anew"
+        ) from None
 
 
 def _provenance(opened: Sequence[Any], settings: Mapping[str, Any]) -> dict[str, Any]:

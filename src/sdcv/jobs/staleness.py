@@ -16,6 +16,7 @@ from pathlib import Path
 
 from sdcv.errors import StorageError
 from sdcv.jobs.snakemake_internals import PlannedJob
+from sdcv.storage.netcdf import DamagedFileError
 from sdcv.storage.origins import Origin, stored_origin
 from sdcv.theories.protocol import Theory
 
@@ -74,14 +75,17 @@ def date_before_now(paths: Iterable[str | Path]) -> None:
 
 
 def is_stale(job: PlannedJob) -> bool:
-    """Whether an output is missing, or was made from something else than the job would take now.
+    """An output is stale if it is missing, or was made from something else than the job takes now.
 
-    A file that cannot be read is left to the job that needs it, which says what is wrong.
+    So is a damaged one. Any other that cannot be read is left to the job that needs it, which says
+    what is wrong.
     """
     wanted = Origin.of_job(job.params, job.inputs)
     for path in map(Path, job.outputs):
         try:
             stored = stored_origin(path) if path.exists() else None
+        except DamagedFileError:
+            return True
         except StorageError:
             continue
         if (

@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from sdcv.storage.atomic import PathLike, writing
+from sdcv.storage.checksums import seal
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 SMALLEST_USER_BLOCK = 512
@@ -63,6 +64,15 @@ def _scratch_name() -> Path:
     return Path(_scratch().name, uuid.uuid4().hex)
 
 
+@contextmanager
+def _scratch_file() -> Iterator[Path]:
+    path = _scratch_name()
+    try:
+        yield path
+    finally:
+        path.unlink(missing_ok=True)
+
+
 def plain_name(path: PathLike) -> Path:
     """The absolute path, or a link to it if the library would misread its name.
 
@@ -85,27 +95,22 @@ def _needs_a_local_copy(path: PathLike) -> bool:
 @contextmanager
 def name_for_reading(path: PathLike) -> Iterator[Path]:
     """Yield a name by which the library can open the file. It may be a temporary copy's."""
-    if not _needs_a_local_copy(path):
+    if _needs_a_local_copy(path):
+        with _scratch_file() as local:
+            yield shutil.copyfile(path, local)
+    else:
         yield plain_name(path)
-        return
-    copy = _scratch_name()
-    try:
-        yield shutil.copyfile(path, copy)
-    finally:
-        copy.unlink(missing_ok=True)
 
 
 @contextmanager
 def name_for_writing(path: PathLike) -> Iterator[Path]:
-    """Yield a name by which the library can write a file that then becomes ``path``, whole."""
+    """Yield a name by which the library can write a file, which is sealed and becomes ``path``."""
     with writing(path) as partial:
         partial.touch()
-        if not _needs_a_local_copy(partial):
+        if _needs_a_local_copy(partial):
+            with _scratch_file() as local:
+                yield local
+                shutil.copyfile(local, partial)
+        else:
             yield plain_name(partial)
-            return
-        local = _scratch_name()
-        try:
-            yield local
-            shutil.copyfile(local, partial)
-        finally:
-            local.unlink(missing_ok=True)
+        seal(partial)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,11 +17,16 @@ from sdcv.pipeline.measurements import Measurements
 from sdcv.storage.access import HDF5_SIGNATURE, Lock, lock_on, name_for_reading, name_for_writing
 from sdcv.storage.atomic import PathLike
 from sdcv.storage.attributes import stamped, storable_attrs
+from sdcv.storage.checksums import CACHE_BYTES, arrays_are_intact, checked_storage, seal_holds
 from sdcv.storage.provenance import FORMAT_VERSION
+
+ALWAYS_VERIFIED_BYTES = 2**25
+"""A larger file's checksums are tested only when its numbers are wanted, and not its attributes."""
+FAILED_CHECKSUM = "is damaged: it does not match its checksum"
 
 
 class DamagedFileError(StorageError):
-    """A file starts like one of ours, and cannot be opened."""
+    """A file starts like one of ours, and cannot be opened or fails a checksum."""
 
 
 class FileInUseError(StorageError):
@@ -50,25 +56,35 @@ def _could_be_netcdf(path: PathLike) -> bool:
     return HDF5_SIGNATURE.startswith(start) or not any(start)
 
 
+def _unreadable(path: PathLike, finding: str) -> StorageError:
+    """The error for a file that looks damaged, as a healthy one can while it is being written."""
+    if lock_on(path) is Lock.HELD:
+        return FileInUseError(
+            f"{path} is open for writing in another program. Close it there, or wait for that "
+            "program to end, and try again"
+        )
+    return DamagedFileError(f"{path} {finding}")
+
+
 def _opened(path: PathLike, name: PathLike) -> netCDF4.Dataset:
     """The file ``path``, which the library can reach by ``name``."""
     try:
-        return netCDF4.Dataset(name, auto_complex=True)
-    except OSError as error:
-        if lock_on(path) is Lock.HELD:
-            raise FileInUseError(
-                f"{path} is open for writing in another program. Close it there, or wait for that "
-                "program to end, and try again"
-            ) from None
-        raise DamagedFileError(
-            f"{path} cannot be opened as NetCDF ({error.strerror}). If sdcv wrote it, it is "
-            "truncated or damaged"
+        file = netCDF4.Dataset(name, auto_complex=True)
+        file.ncattrs()  # the library reads the attributes only now
+        for variable in file.variables.values():
+            variable.set_var_chunk_cache(CACHE_BYTES)
+    except (OSError, RuntimeError, AttributeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise _unreadable(
+            path,
+            f"cannot be opened as NetCDF ({reason}). If sdcv wrote it, it is truncated or damaged",
         ) from None
+    return file
 
 
 @contextmanager
-def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
-    """One of our files, checked, without importing xarray.
+def open_file(path: PathLike, verify: bool = False) -> Iterator[netCDF4.Dataset]:
+    """One of our files, without importing xarray. Give ``verify`` to use its numbers.
 
     No message here advises deleting it, since only the caller can know that it can be made again.
     """
@@ -81,16 +97,22 @@ def open_file(path: PathLike) -> Iterator[netCDF4.Dataset]:
             f"{path} is not one of sdcv's NetCDF results. If it holds configurations, give it to "
             "sdcv improve"
         )
+    verify = verify or os.path.getsize(path) <= ALWAYS_VERIFIED_BYTES
+    is_sealed = seal_holds(path) if verify else None
+    if is_sealed is False:  # known before HDF5 sees the file, since some damage makes that hang
+        raise _unreadable(path, FAILED_CHECKSUM)
     with name_for_reading(path) as name, _opened(path, name) as file:
         require_readable(path, file.__dict__)
         file.set_auto_mask(False)
+        if verify and not (is_sealed or arrays_are_intact(file)):
+            raise _unreadable(path, FAILED_CHECKSUM)
         yield file
 
 
 @contextmanager
 def open_dataset(path: PathLike) -> Iterator[xr.Dataset]:
     """One of our files, checked. Variables are read when they are used, and not kept."""
-    with open_file(path) as file:
+    with open_file(path, verify=True) as file:
         dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(file), cache=False)
         dataset.set_close(None)  # the file is ours to close
         yield dataset
@@ -99,10 +121,21 @@ def open_dataset(path: PathLike) -> Iterator[xr.Dataset]:
 @contextmanager
 def open_measurements(path: PathLike, draws: int | None = None) -> Iterator[Measurements]:
     """A file of one chain, or its first ``draws``. Its columns are read when they are used."""
-    with open_file(path) as file:
+    with open_file(path, verify=True) as file:
         columns = {n: v for n, v in file.variables.items() if v.dimensions[:1] == ("draw",)}
         stored = len(file.dimensions["draw"])
         yield Measurements(columns, min(stored, draws or stored), dict(file.__dict__))
+
+
+def _new_variable(
+    file: netCDF4.Dataset, name: str, dims: Sequence[str], dtype: np.dtype, about: str, fill: Any
+) -> netCDF4.Variable:
+    """With a checksum. ``fill`` stands for a missing value; False is for none."""
+    storage = checked_storage(tuple(len(file.dimensions[dim]) for dim in dims), dtype)
+    variable = file.createVariable(name, dtype.newbyteorder("="), dims, fill_value=fill, **storage)
+    variable.long_name = about
+    variable.set_var_chunk_cache(CACHE_BYTES)
+    return variable
 
 
 def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
@@ -115,8 +148,7 @@ def write_contents(contents: Contents, path: PathLike, **attrs: Any) -> None:
                 if dim not in file.dimensions:
                     file.createDimension(dim, size)
             fill = np.nan if values.dtype.kind == "f" else None
-            variable = file.createVariable(name, values.dtype, dims.split(), fill_value=fill)
-            variable.long_name, variable[...] = long_name, values
+            _new_variable(file, name, dims.split(), values.dtype, long_name, fill)[...] = values
 
 
 def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
@@ -125,6 +157,7 @@ def write_dataset(dataset: xr.Dataset, path: PathLike, **attrs: Any) -> None:
     stored.attrs = stamped({**dataset.attrs, **attrs})
     for variable in stored.variables.values():
         variable.attrs = storable_attrs(variable.attrs)
+        variable.encoding = checked_storage(variable.shape, variable.dtype)
     with name_for_writing(path) as name:
         try:
             stored.to_netcdf(name, engine="netcdf4", auto_complex=True)
@@ -154,17 +187,13 @@ class ChainWriter:
                 for dim, size in zip(dims, values.shape[1:], strict=True):
                     if dim not in self._file.dimensions:
                         self._file.createDimension(dim, size)
-                variable = self._file.createVariable(
-                    name, values.dtype.name, ("draw", *dims), fill_value=False
-                )
-                variable.long_name = long_name
+                _new_variable(self._file, name, ("draw", *dims), values.dtype, long_name, False)
             self.written = start + len(values)
             self._file[name][start : self.written] = values
 
     def keep(self, name: str, dims: tuple[str, ...], values: Array, long_name: str) -> None:
         """Write a variable that does not run over the draws."""
-        variable = self._file.createVariable(name, values.dtype.name, dims, fill_value=False)
-        variable.long_name, variable[...] = long_name, values
+        _new_variable(self._file, name, dims, values.dtype, long_name, False)[...] = values
 
     def annotate(self, attrs: Mapping[str, Any]) -> None:
         """Set attributes."""

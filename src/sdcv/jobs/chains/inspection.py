@@ -12,7 +12,7 @@ from sdcv.storage.receipts import Receipt
 
 def _require_sound(stored: StoredChain, request: Request, what: str) -> None:
     space = request.ensemble.theory.space
-    with open_file(stored.path) as file:
+    with open_file(stored.path, verify=True) as file:
         fields = file[space.name][...]
     try:
         faults = list(accidents_in(fields, space).findings)

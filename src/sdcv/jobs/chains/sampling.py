@@ -87,7 +87,7 @@ def _run(chain: Chain, checkpoint: Checkpoint, draws: int, label: str) -> None:
 
 def _stored_blocks(stored: StoredChain | None, name: str, size: int) -> Iterator[Array]:
     if stored:
-        with open_file(stored.path) as file:
+        with open_file(stored.path, verify=True) as file:
             yield from (file[name][part] for part in slices(stored.draws, size))
 
 
