@@ -20,6 +20,8 @@ from sdcv.jobs.stages.fits import fit
 from sdcv.pipeline.accidents import signature_of
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
+from sdcv.pipeline.screen import Draws, screen_chain
+from sdcv.readers.sources import Source
 from sdcv.sampling.chain import Chain
 from sdcv.storage.receipts import open_taken
 from sdcv.theories.registry import theory_of
@@ -253,3 +255,23 @@ def test_a_chain_that_cannot_be_read_is_not_replaced():
     with pytest.raises(sdcv.StorageError, match="truncated"):
         asked(30)
     assert request.path.stat().st_size == 900
+
+
+@pytest.mark.parametrize("stored", ["plain", "Fortran order", "draws last"])
+def test_a_streamed_import_is_what_the_library_would_keep(stored):
+    theory = theory_of("L16x16_beta2_m0.1_wilson")
+    fields = np.random.default_rng(0).uniform(-3, 3, (2600, 2, 16, 16))
+    fields = np.concatenate([fields[:1500], fields[400:], np.zeros((700, 2, 16, 16))])
+    reading = {"skip": 3, "boundary": "periodic"}
+    if stored == "draws last":
+        np.save("run.npy", np.moveaxis(fields, 0, -1).copy())
+        reading["layout"] = "mu,t,x,draw"
+    else:
+        np.save("run.npy", fields if stored == "plain" else np.asfortranarray(fields))
+    request, said = provide(
+        Ensemble(theory, {0: 0}, "files", (Source((Path("run.npy"),)),), reading)
+    )
+
+    expected = screen_chain(Draws("run.npy", fields[3:], first=3), theory.space, "periodic")
+    assert len(expected.fields) == 2597 and np.array_equal(taken(request), expected.fields)
+    assert said[-2:] == [f"Warning: {caution}" for caution in expected.cautions]

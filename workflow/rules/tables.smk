@@ -505,7 +505,7 @@ rule tabulate_growth:
 rule tabulate_benchmark:
     """The cost of each kernel. It waits for the other timings, so as to run alone."""
     input:
-        after="results/analysis/growth.nc",
+        after=["results/analysis/growth.nc", "results/tables/import_memory.csv"],
         now=if_stale("tabulate_benchmark"),
     output:
         report(
@@ -524,6 +524,32 @@ rule tabulate_benchmark:
     params:
         call="sdcv.study.benchmarks.kernels:kernels",
         code=code_digest(ANALYSING),
+        seed=settings["seed"],
+    script:
+        "../scripts/job.py"
+
+
+rule tabulate_import_memory:
+    """The memory of importing a chain, against its length."""
+    input:
+        now=if_stale("tabulate_import_memory"),
+    output:
+        report(
+            "results/tables/import_memory.csv",
+            caption="../report/table_import_memory.rst",
+            category="On request",
+            labels={"result": "Table: import memory"},
+        ),
+        "results/tables/import_memory.tex",
+    log:
+        "results/logs/tables/import_memory.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **doubling(mem_mb=1300, runtime=15),
+    params:
+        call="sdcv.jobs.chains.benchmark:import_memory",
+        code=code_digest((*MEASURING, "readers", "jobs/chains")),
         seed=settings["seed"],
     script:
         "../scripts/job.py"

@@ -51,6 +51,7 @@ SCALING = figure_files(scaling=plan.scaling) + table_files(scaling=plan.scaling)
 BENCHMARK = [
     *figure_files(benchmark=settings["benchmark"]),
     *table_files(benchmark=settings["benchmark"], growth=settings["benchmark"]),
+    *table_files(import_memory=settings["benchmark"]),
 ]
 ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + PION_VOLUME + MODELS + SCALING + BENCHMARK
 

@@ -13,7 +13,6 @@ It returns one result for all outputs, or a tuple with one for each, or None if 
 from __future__ import annotations
 
 import inspect
-import resource
 import sys
 import time
 import traceback
@@ -28,6 +27,7 @@ from sdcv.errors import SdcvError, StorageError
 from sdcv.jobs.stages import Files
 from sdcv.pipeline.datasets import Contents
 from sdcv.sampling.progress import Tell
+from sdcv.statistics.limits import resident_megabytes
 from sdcv.storage import netcdf, origins
 from sdcv.storage.images import FORMATS, write_figure
 from sdcv.storage.receipts import is_receipt, open_taken
@@ -110,13 +110,6 @@ def _apply(job: Any, tell: Tell) -> None:
                 _write(part, Path(path), _provenance(every, settings), origin, tell)
 
 
-def _peak_mb() -> float:
-    """This process's peak memory. On Linux, ru_maxrss would start from the parent's."""
-    with suppress(OSError):
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-
-
 def run_job(job: Any) -> int:
     """Do the work of a script's ``snakemake`` object, and return the exit code.
 
@@ -150,7 +143,7 @@ def run_job(job: Any) -> int:
     if (seconds := time.monotonic() - start) > NOTABLE_SECONDS and job.output:
         print(f"Made {job.output[0]} in {seconds:.0f} s", file=sys.stderr)
     record(
-        f"used {_peak_mb():.0f} MB of {job.resources.get('mem_mb')}, "
+        f"used {resident_megabytes():.0f} MB of {job.resources.get('mem_mb')}, "
         f"{seconds / 60:.3f} minutes of {job.resources.get('runtime')}"
     )
     return 0

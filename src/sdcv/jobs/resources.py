@@ -24,7 +24,7 @@ def _needs(stage: str, theory: Theory, draws: int) -> tuple[float, float]:
     blocks, series = 8 * count * extent, extent * draws
     fields = draws * theory.space.bytes_per_draw
     shared = {
-        "import": (4 * fields, 2e-7 * fields),
+        "import": (1e8 + 1000 * draws, 2e-7 * fields),
         "check": (2400 * count + 1e8 + 200 * series, 2e-8 * basis),
         "project": (6 * blocks + 1e8 + 1200 * series, 2e-8 * (30 * blocks + 5 * basis)),
         "ladder": (1500 * series, 2e-5 * series),

@@ -1,7 +1,7 @@
 """Names for the array types."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,20 @@ Columns = dict[str, tuple[tuple[str, ...], str]]
 """For each quantity of a Block: its dimensions after ``draw``, and its long name."""
 Variable = tuple[str, Any, str]
 """Dimensions separated by spaces, values, and a long name."""
+
+
+class Sliceable(Protocol):
+    """Draws that may lie in a file, and are only ever read a slice at a time. An array will do."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, part: slice, /) -> Array: ...
+
+
+def in_blocks(draws: Sliceable, numbers: int = 2**18) -> Iterator[Array]:
+    """Consecutive draws, about so many ``numbers`` at a time."""
+    step = max(1, numbers // max(1, draws[:1].size))
+    return (draws[start : start + step] for start in range(0, len(draws), step))
 
 
 def joined_blocks(blocks: Sequence[Block]) -> Block:

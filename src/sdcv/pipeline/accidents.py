@@ -3,11 +3,12 @@
 import hashlib
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array
+from sdcv.lattice.arrays import Array, Block, Sliceable, in_blocks, joined_blocks
 from sdcv.lattice.fields import FieldKind, FieldSpace, real_numbers
 
 SIGNATURE = 24
@@ -42,11 +43,10 @@ def spans(numbers: Array) -> str:
     return ", ".join(texts[:5]) + (f" and {len(texts) - 5} more stretches" if texts[5:] else "")
 
 
-def signature_of(draws: Array, invariants: Callable[[Array], Array] = real_numbers) -> Array:
+def signature_of(draws: Sliceable, invariants: Callable[[Array], Array] = real_numbers) -> Array:
     """A few of each draw's ``invariants``, by which it can be known again."""
-    rows, step = [], max(1, 2**18 // draws[0].size)
-    for start in range(0, len(draws), step):
-        block = invariants(draws[start : start + step])
+    rows = []
+    for block in map(invariants, in_blocks(draws)):
         flat = block.reshape(len(block), -1)
         rows.append(flat[:, np.unique(np.linspace(0, flat.shape[1] - 1, SIGNATURE).astype(int))])
     return np.concatenate(rows)
@@ -84,41 +84,70 @@ def _run_length(signature: Array) -> int:
     return rank and (1 if 2 * rank >= len(moves) else math.ceil(TELLING / rank))
 
 
-def _unwritten(flat: Array, space: FieldSpace) -> tuple[Array, Array]:
+@dataclass(frozen=True)
+class Census:
+    """What the search for accidents needs of each draw, so that it need not hold the draws."""
+
+    size: int
+    """The real numbers in one draw."""
+    voids: Array
+    """How many of them are NaN or a fill value."""
+    zeros: Array
+    is_constant: Array
+    largest: Array
+    """The largest size of a number; NaN if any is."""
+    digests: Array
+    """Equal only for equal draws."""
+    signature: Array
+
+    @classmethod
+    def of(cls, chain: Sliceable) -> "Census":
+        """In one pass over the draws."""
+        counted = [_counted(_flat(block)) for block in in_blocks(chain)]
+        return cls(_flat(chain[:1]).size, **joined_blocks(counted))
+
+
+def _counted(flat: Array) -> Block:
+    sizes = np.abs(flat)
+    digests = b"".join(hashlib.sha1(row.tobytes()).digest()[:8] for row in flat)
+    return {
+        "voids": (np.isnan(flat) | (np.isfinite(flat) & (sizes > FILL))).sum(axis=1),
+        "zeros": (flat == 0).sum(axis=1),
+        "is_constant": (flat == flat[:, :1]).all(axis=1),
+        "largest": sizes.max(axis=1),
+        "digests": np.frombuffer(digests, np.int64),
+        "signature": signature_of(flat),
+    }
+
+
+def _unwritten(census: Census, space: FieldSpace) -> tuple[Array, Array]:
     """Which draws are wholly or partly blank, and which of them could be a cold start."""
-    size, voids, zeros, same = flat.shape[1], [], [], []
-    for block in np.array_split(flat, 1 + flat.size // 2**18):
-        voids.append((np.isnan(block) | (np.isfinite(block) & (np.abs(block) > FILL))).sum(axis=1))
-        zeros.append((block == 0).sum(axis=1))
-        same.append((block == block[:, :1]).all(axis=1))
-    void, zero, constant = map(np.concatenate, (voids, zeros, same))
+    size, void, zero, constant = census.size, census.voids, census.zeros, census.is_constant
     if space.kind is FieldKind.ISING:
         return zero > 0, zero == 0
     blank = void >= min(size, 4)
     usable = ~constant & ~blank
     if size < 4 or not usable.any():
         return blank, ~blank
-    if space.kind is FieldKind.ANGLE or len(np.unique(signature_of(flat)[usable])) > FEW_VALUES:
+    if space.kind is FieldKind.ANGLE or len(np.unique(census.signature[usable])) > FEW_VALUES:
         usual = np.median(zero[usable])  # a fixed gauge has zeros in every draw
         empty = constant | (zero > usual + 3 + 6 * math.sqrt(usual))
         only_at_the_end = empty[empty.argmax() :].all()
         if only_at_the_end or not space.may_vanish:
             blank |= empty
-    return blank, (void == 0) & (np.abs(flat[:, 0]) < 7)
+    return blank, (void == 0) & (np.abs(census.signature[:, 0]) < 7)
 
 
-def repeats(chain: Array, may_vanish: bool) -> Array:
-    """Which draws repeat earlier ones, other than their neighbour."""
-    flat = _flat(chain)
-    repeated = np.zeros(len(flat), bool)
-    if not (needed := _run_length(signature_of(flat))):
-        return repeated
-    if may_vanish and (flat == flat[:, :1]).all(axis=1).any():
-        needed = max(needed, 2)  # such a draw comes again by chance, but not with its neighbour
-    names = np.array([hashlib.sha1(row.tobytes()).hexdigest()[:16] for row in flat])
+def repeats(census: Census, end: int, may_vanish: bool) -> Array:
+    """Which of the first ``end`` draws repeat earlier ones, other than their neighbour."""
+    repeated, names = np.zeros(end, bool), census.digests[:end]
     starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
-    sizes, runs = np.diff(starts, append=len(flat)), names[starts].tolist()
-    seen: dict[tuple[str, ...], int] = {}
+    if len(np.unique(names)) == len(starts) or not (needed := _run_length(census.signature[:end])):
+        return repeated
+    if may_vanish and census.is_constant[:end].any():
+        needed = max(needed, 2)  # such a draw comes again by chance, but not with its neighbour
+    sizes, runs = np.diff(starts, append=end), names[starts].tolist()
+    seen: dict[tuple[int, ...], int] = {}
     for here in range(len(runs) - needed + 1):
         first = seen.setdefault(tuple(runs[here : here + needed]), here)
         for step in range(needed if first < here else 0):
@@ -129,13 +158,12 @@ def repeats(chain: Array, may_vanish: bool) -> Array:
     return repeated
 
 
-def written_length(chain: Array, space: FieldSpace, first: int) -> int:
+def written_length(census: Census, space: FieldSpace, first: int) -> int:
     """How many draws stand before any unwritten end. Unwritten ones inside it are refused.
 
     Messages count draws from ``first``.
     """
-    flat = _flat(chain)
-    blank, could_be_cold = _unwritten(flat, space)
+    blank, could_be_cold = _unwritten(census, space)
     if blank.all():
         raise InputError("all its draws are unwritten: they hold a fill value or NaN")
     written = np.flatnonzero(~blank)
@@ -143,11 +171,10 @@ def written_length(chain: Array, space: FieldSpace, first: int) -> int:
     blank[: written[0]] &= ~could_be_cold[: written[0]]
     if blank[:end].any():
         raise UnwrittenDrawsError(spans(first + np.flatnonzero(blank[:end])))
-    for number, row in enumerate(flat[:end]):
-        if not np.abs(row).max() <= FILL:
-            raise InputError(
-                f"draw {first + number} has a value that is NaN, infinite or unwritten"
-            )
+    if len(unusable := np.flatnonzero(~(census.largest[:end] <= FILL))):
+        raise InputError(
+            f"draw {first + unusable[0]} has a value that is NaN, infinite or unwritten"
+        )
     return end
 
 

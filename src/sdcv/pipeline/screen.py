@@ -8,7 +8,7 @@ import numpy as np
 
 from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.arrays import Array, Block, Sliceable
 from sdcv.lattice.fields import Boundary, FieldSpace
 from sdcv.lattice.values import finite
 from sdcv.pipeline import accidents
@@ -22,7 +22,7 @@ class Draws:
     name: str
     """For messages."""
     fields: Array
-    """(draw, *shape)."""
+    """(draw, *shape). For ``sound_draws`` they need only be Sliceable."""
     beside: Block = field(default_factory=dict)
     """Whatever else the user gave for each draw, like its ``configuration`` number."""
     cautions: tuple[Caution, ...] = ()
@@ -39,10 +39,11 @@ class Accidents(NamedTuple):
     """What is wrong with the others."""
 
 
-def accidents_in(fields: Array, space: FieldSpace, first: int = 0) -> Accidents:
+def accidents_in(fields: Sliceable, space: FieldSpace, first: int = 0) -> Accidents:
     """An unwritten end, and repeats. ``first`` numbers the first draw, for messages."""
-    end, total = accidents.written_length(fields, space, first), len(fields)
-    repeated = accidents.repeats(fields[:end], space.may_vanish)
+    census = accidents.Census.of(fields)
+    end, total = accidents.written_length(census, space, first), len(fields)
+    repeated = accidents.repeats(census, end, space.may_vanish)
     findings = []
     if end < total:
         places = accidents.spans(first + np.arange(end, total))
@@ -57,22 +58,34 @@ def _rises(numbers: Array) -> bool:
     return bool((np.diff(numbers) > 0).all() and (numbers % 1 == 0).all())
 
 
-def screen_chain(chain: Draws, space: FieldSpace, boundary: Boundary = None) -> Draws:
-    """Without an unwritten end and a restart's repeats, and with our boundary.
+class Sound(NamedTuple):
+    """The draws of a chain that may be used."""
 
-    The boundary comes last, since unwritten draws are known by their zeros.
-    """
-    shift = space.shift_for(boundary)
+    kept: Array | slice
+    beside: Block
+    """What the user gave for each of them."""
+    cautions: tuple[Caution, ...]
+    """The chain's own, and one for whatever was left out."""
+
+
+def _require_enough(draws: int) -> None:
+    if draws < MIN_CHAIN_DRAWS:
+        raise InputError(f"too few draws: {draws}, where a chain needs {MIN_CHAIN_DRAWS}")
+
+
+def sound_draws(chain: Draws, space: FieldSpace) -> Sound:
+    """All but an unwritten end and a restart's repeats. The fields are read a block at a time."""
     try:
+        _require_enough(len(chain.fields))
         kept, findings = accidents_in(chain.fields, space, chain.first)
-        fields, beside = chain.fields[kept], {n: values[kept] for n, values in chain.beside.items()}
-        if len(fields) < MIN_CHAIN_DRAWS:
-            raise InputError(f"too few draws: {len(fields)}, where a chain needs {MIN_CHAIN_DRAWS}")
+        beside = {name: values[kept] for name, values in chain.beside.items()}
+        _require_enough(len(np.arange(len(chain.fields))[kept]))
         for name, values in beside.items():
             if name != "configuration":
                 finite(values, f" in its {name}")
     except InputError as error:
         raise InputError(f"{chain.name}: {error}") from None
+
     cautions = [Caution(Kind.DROPPED_DRAWS, f"{what}, and were dropped") for what in findings]
     if "configuration" in beside and not _rises(beside["configuration"]):
         del beside["configuration"]
@@ -81,10 +94,18 @@ def screen_chain(chain: Draws, space: FieldSpace, boundary: Boundary = None) -> 
                 Kind.FILE, "its configuration numbers do not rise throughout, and were not used"
             )
         )
-    told = (*chain.cautions, *(caution.about(chain.name) for caution in cautions))
-    return replace(
-        chain, fields=fields + shift if np.any(shift) else fields, beside=beside, cautions=told
-    )
+    return Sound(kept, beside, (*chain.cautions, *(one.about(chain.name) for one in cautions)))
+
+
+def screen_chain(chain: Draws, space: FieldSpace, boundary: Boundary = None) -> Draws:
+    """Its ``sound_draws``, with our boundary.
+
+    The boundary comes last, since unwritten draws are known by their zeros.
+    """
+    shift = space.shift_for(boundary)
+    kept, beside, cautions = sound_draws(chain, space)
+    fields = chain.fields[kept] + shift if np.any(shift) else chain.fields[kept]
+    return replace(chain, fields=fields, beside=beside, cautions=cautions)
 
 
 def screen(chains: Sequence[Draws], space: FieldSpace, boundary: Boundary = None) -> list[Draws]:

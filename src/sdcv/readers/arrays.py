@@ -15,6 +15,8 @@ from sdcv.readers.layout import Layout, Shape
 from sdcv.readers.naming import COUNTER, counts, families, in_order, listed
 from sdcv.statistics.limits import require_room
 
+SCATTERED_NUMBERS = 2**19
+"""Where the draws run along a later axis, each block passes over the whole file, so it is large."""
 PAIRS = ({"r", "i"}, {"re", "im"}, {"real", "imag"}, {"real", "imaginary"}, {"x", "y"})
 
 
@@ -108,15 +110,10 @@ def array_pieces(array: Stored, form: Form, numbers: Array | None = None) -> Ite
         raise InputError(layout.complaint(shape))
     places, paired = fit
     draws, chains = (shape[places[name]] if name in places else 1 for name in ("draw", "chain"))
-    require_room(
-        draws * chains * form.space.bytes_per_draw,
-        f"reading its {draws * chains} draws",
-        "split it",
-    )
     if numbers is not None and numbers.shape != (draws,):
         numbers = None
-    # Along a later axis, each block would pass over the whole file.
-    step = max(1, BLOCK_NUMBERS // (form.size * chains), draws // 8 if places.get("draw") else 1)
+    block_numbers = SCATTERED_NUMBERS if places.get("draw") else BLOCK_NUMBERS
+    step = max(1, block_numbers // (form.size * chains))
     for start in range(0, draws, step):
         part = slice(start, min(draws, start + step))
         values = as_numbers(array.read((*[slice(None)] * places["draw"], part) if places else ...))

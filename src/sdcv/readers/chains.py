@@ -1,12 +1,15 @@
 """A user's files as chains of draws, not yet screened."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldSpace
 from sdcv.pipeline.screen import Draws
 from sdcv.readers.containers import own_attributes
@@ -15,6 +18,7 @@ from sdcv.readers.form import Form, Piece, Reading
 from sdcv.readers.sources import Source, members_of
 from sdcv.statistics.limits import MIN_CHAIN_DRAWS, require_room
 from sdcv.storage.npy import is_our_npy
+from sdcv.storage.spool import Spool
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import theory_of
 
@@ -29,27 +33,48 @@ class FileDraws(Draws):
     """Lines to show, which are no warnings."""
 
 
-class _Gathered:
+class InMemory:
     """A chain that grows in place, so that reading needs little more memory than its result."""
 
     def __init__(self, space: FieldSpace) -> None:
-        self.space, self.fields, self.count = space, np.empty((0, *space.shape), space.dtype), 0
-        self.numbers: list[float] = []
+        self._space, self._fields = space, np.empty((0, *space.shape), space.dtype)
 
-    def resize(self, draws: int) -> None:
-        added = (draws - len(self.fields)) * self.space.bytes_per_draw
-        require_room(
-            max(added, self.fields.nbytes * (added > 0)), f"reading {draws} draws", "split it"
-        )
-        self.fields.resize((draws, *self.fields.shape[1:]), refcheck=False)
+    def put(self, start: int, draws: Array, expected: int) -> None:
+        """Store draws from the place ``start`` on, of about ``expected`` in all."""
+        if (end := start + len(draws)) > len(self._fields):
+            length = max(end, expected, start * 9 // 8)
+            cure = "split it, or name it in the config of the workflow, which streams it"
+            require_room(length * self._space.bytes_per_draw, f"reading {length} draws", cure)
+            if start:
+                self._fields.resize((length, *self._space.shape), refcheck=False)
+            else:
+                self._fields = np.empty((length, *self._space.shape), self._space.dtype)
+        self._fields[start:end] = draws
+
+    def finished(self, start: int, stop: int) -> Array:
+        """The draws between these places, once all have been put."""
+        return self._fields[start:stop]
+
+
+Store = Callable[[FieldSpace], InMemory | Spool]
+"""Gives a place for the draws of one chain."""
+
+
+@dataclass
+class _Gathered:
+    """A chain as it is read."""
+
+    space: FieldSpace
+    fields: InMemory | Spool
+    count: int = 0
+    numbers: list[float] = field(default_factory=list)
 
     def add(self, piece: Piece, expected: int) -> None:
         if not len(piece.values):
             return
-        values, end = self.space.converted(piece.values, self.count), self.count + len(piece.values)
-        if end > len(self.fields):
-            self.resize(max(end, piece.expected, expected, self.count * 9 // 8))
-        self.fields[self.count : end], self.count = values, end
+        values = self.space.converted(piece.values, self.count)
+        self.fields.put(self.count, values, max(piece.expected, expected))
+        self.count += len(values)
         if piece.numbers is not None:
             self.numbers += piece.numbers.tolist()
 
@@ -61,7 +86,7 @@ def _is_last_and_short(paths: list[Path], index: int) -> bool:
     return is_last and path.is_file() and path.stat().st_size < paths[index - 1].stat().st_size
 
 
-def _gather(source: Source, form: Form) -> dict[int, _Gathered]:
+def _gather(source: Source, form: Form, store: Store) -> dict[int, _Gathered]:
     paths, numbers = members_of(source, form)
     chains: dict[int, _Gathered] = {}
     for index, path in enumerate(paths):
@@ -70,7 +95,9 @@ def _gather(source: Source, form: Form) -> dict[int, _Gathered]:
             with naming(path):
                 for piece in file_pieces(path, form):
                     if source.chain in (None, piece.chain):
-                        chains.setdefault(piece.chain, _Gathered(form.space)).add(piece, len(paths))
+                        if piece.chain not in chains:
+                            chains[piece.chain] = _Gathered(form.space, store(form.space))
+                        chains[piece.chain].add(piece, len(paths))
                 if numbers is not None and index + 1 < len(paths) and form.warnings[warned:]:
                     raise InputError(f"{form.warnings[-1]}. It is truncated inside the chain")
         except InputError as error:
@@ -96,11 +123,10 @@ def _finished(chain: _Gathered, name: str, form: Form) -> FileDraws:
         raise InputError(
             f"too few draws: {left} after skipping {skip}, where a chain needs {MIN_CHAIN_DRAWS}"
         )
-    chain.resize(chain.count)
     is_numbered = len(chain.numbers) == chain.count
     return FileDraws(
         name,
-        chain.fields[skip:],
+        cast(Array, chain.fields.finished(skip, chain.count)),
         beside={"configuration": np.array(chain.numbers[skip:], float)} if is_numbered else {},
         cautions=tuple(
             Caution(Kind.FILE, text).about(name) for text in dict.fromkeys(form.warnings)
@@ -129,10 +155,12 @@ def _require_as_written(form: Form, theory: Theory) -> None:
         raise InputError("sdcv wrote it, with its own boundary; drop --boundary")
 
 
-def read_source(source: Source, theory: Theory, reading: Reading) -> list[FileDraws]:
+def read_source(
+    source: Source, theory: Theory, reading: Reading, store: Store = InMemory
+) -> list[FileDraws]:
     """Its chains. They still have the boundary that they were written with."""
     form = Form(theory.space, reading)
-    chains = _gather(source, form)
+    chains = _gather(source, form, store)
     with naming(source.name):
         if form.own:
             _require_as_written(form, theory)

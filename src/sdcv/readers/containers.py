@@ -32,7 +32,7 @@ def _npy_array(file: IO[bytes], end: int) -> tuple[Stored, int]:
     shape, fortran, dtype = header(file)
     if dtype.hasobject:
         raise InputError(pickle_advice("numpy.load(FILE, allow_pickle=True).tolist()"))
-    start, row = file.tell(), math.prod(shape[1:]) * dtype.itemsize
+    start = file.tell()
     if (stop := start + math.prod(shape) * dtype.itemsize) > end:
         raise InputError(f"it is truncated: {stop - end} bytes of its array {shape} are missing")
 
@@ -45,11 +45,21 @@ def _npy_array(file: IO[bytes], end: int) -> tuple[Stored, int]:
     )
 
     def read(index: Any) -> Array:
-        if fortran or index is Ellipsis or len(index) > 1:
+        """An index is ``...``, or whole axes and then one slice."""
+        if index is Ellipsis:
             return whole.read(index)
-        return between(start + index[0].start * row, start + index[0].stop * row).reshape(
-            -1, *shape[1:]
+        stored, axis = (
+            (shape[::-1], len(shape) - len(index)) if fortran else (shape, len(index) - 1)
         )
+        if (pieces := math.prod(stored[:axis])) > 1 and isinstance(file, zipfile.ZipExtFile):
+            return whole.read(index)  # an archive cannot seek back but by unpacking again
+        row, part = math.prod(stored[axis + 1 :]) * dtype.itemsize, index[-1]
+        starts = (start + piece * stored[axis] * row for piece in range(pieces))
+        values = np.concatenate(
+            [between(at + part.start * row, at + part.stop * row) for at in starts]
+        )
+        values = values.reshape(*stored[:axis], -1, *stored[axis + 1 :])
+        return values.T if fortran else values
 
     return Stored(shape, read), stop
 

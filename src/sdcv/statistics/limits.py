@@ -42,6 +42,13 @@ def machine_bytes() -> int:
     return min(limits)
 
 
+def resident_megabytes() -> float:
+    """This process's peak memory. On Linux, ru_maxrss would start from the parent's."""
+    with suppress(OSError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def require_room(needed: float, what: str, cure: str) -> None:
     """Refuse work that needs more bytes than there are."""
     if needed > 2**24 and needed > (limit := machine_bytes()):

@@ -1,7 +1,11 @@
 """A user's files as one chain of an ensemble. The copy outlives them."""
 
 import json
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from tempfile import TemporaryFile
+from typing import IO
 
 import numpy as np
 
@@ -11,15 +15,18 @@ from sdcv.jobs.chains.inspection import inspect_chain
 from sdcv.jobs.chains.sampling import clear_surplus
 from sdcv.jobs.requests import Request
 from sdcv.jobs.source_files import content_of, dates_of, place_of
+from sdcv.lattice.arrays import Array, Sliceable, in_blocks
 from sdcv.pipeline.measurements import NUMBER
-from sdcv.pipeline.screen import Draws, screen_chain
+from sdcv.pipeline.screen import Sound, sound_draws
 from sdcv.readers.chains import read_source
 from sdcv.readers.form import Reading
 from sdcv.readers.sources import Source
 from sdcv.sampling.progress import Tell
+from sdcv.storage.atomic import disk_errors
 from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside, stored_chains
-from sdcv.storage.netcdf import open_file, write_chain
+from sdcv.storage.netcdf import open_measurements, write_chain
 from sdcv.storage.receipts import write_receipt
+from sdcv.storage.spool import Spool
 from sdcv.theories.protocol import attrs_of
 
 
@@ -67,16 +74,45 @@ def _bring_copy(request: Request, content: str | None, tell: Tell) -> StoredChai
     return copy
 
 
-def _is_start_of(chain: StoredChain, draws: Draws, name: str) -> bool:
-    if chain.origin != IMPORTED or chain.draws > len(draws.fields):
+@dataclass(frozen=True)
+class _Screened:
+    """A user's chain as it waits on the disk, and the draws of it that are to be stored."""
+
+    fields: Sliceable
+    sound: Sound
+    shift: Array | int
+    """Gives them our boundary."""
+
+    @cached_property
+    def is_kept(self) -> Array:
+        is_kept = np.zeros(len(self.fields), bool)
+        is_kept[self.sound.kept] = True
+        return is_kept
+
+    def __len__(self) -> int:
+        return int(self.is_kept.sum())
+
+    def blocks(self) -> Iterator[tuple[slice, Array]]:
+        """The draws to store, each block with its place among them."""
+        read = stored = 0
+        for block in in_blocks(self.fields):
+            kept = block[self.is_kept[read : (read := read + len(block))]]
+            if len(kept):
+                place = slice(stored, stored := stored + len(kept))
+                yield place, kept + self.shift if np.any(self.shift) else kept
+
+
+def _is_start_of(chain: StoredChain, draws: _Screened, name: str) -> bool:
+    if chain.origin != IMPORTED or chain.draws > len(draws):
         return False
-    with open_file(chain.path) as file:
-        return all(np.array_equal(file[name][n], draws.fields[n]) for n in range(chain.draws))
+    with open_measurements(chain.path) as old:
+        pairs = ((old.column(name)[place], block) for place, block in draws.blocks())
+        return all(np.array_equal(stored, new[: len(stored)]) for stored, new in pairs)
 
 
-def _read(request: Request, source: Source, tell: Tell) -> Draws:
+def _read(request: Request, source: Source, spool: IO[bytes], tell: Tell) -> _Screened:
     theory, reading = request.ensemble.theory, request.ensemble.reading
-    chains = read_source(source, theory, Reading(**reading))
+    chains = read_source(source, theory, Reading(**reading), partial(Spool, spool, request.folder))
     if len(chains) > 1:
         raise InputError(f"{source.name} holds {len(chains)} chains; name its chain axis in layout")
     (read,), space = chains, theory.space
@@ -85,13 +121,15 @@ def _read(request: Request, source: Source, tell: Tell) -> Draws:
     is_unconfirmable = space.has_directions and len(set(space.extents)) == 1
     if is_unconfirmable and read.foreign and "time_first" not in reading:
         tell(f"Note: {source.name}: component 0 is taken for space; if it is time, set time_first")
-    draws = screen_chain(read, space, reading.get("boundary"))
-    for caution in draws.cautions:
+    sound = sound_draws(read, space)
+    for caution in sound.cautions:
         tell(f"Warning: {caution}")
-    return draws
+    return _Screened(read.fields, sound, space.shift_for(reading.get("boundary")))
 
 
-def _store(request: Request, source: Source, draws: Draws, content: str | None, tell: Tell) -> None:
+def _store(
+    request: Request, source: Source, draws: _Screened, content: str | None, tell: Tell
+) -> None:
     """Write the draws. Whatever is in their place moves aside, unless they contain it."""
     theory = request.ensemble.theory
     with holding(request.folder):
@@ -99,7 +137,7 @@ def _store(request: Request, source: Source, draws: Draws, content: str | None, 
             stored = StoredChain.at(request.path)
             if not _is_start_of(stored, draws, theory.space.name):
                 tell(set_aside(stored))
-            elif stored.draws == len(draws.fields) and "source_sha256" not in stored.attrs:
+            elif stored.draws == len(draws) and "source_sha256" not in stored.attrs:
                 return  # the same draws, from a release that kept no checksum
     attrs = attrs_of(theory) | {
         "seed": "none",
@@ -108,11 +146,11 @@ def _store(request: Request, source: Source, draws: Draws, content: str | None, 
     }
     attrs |= {"settings": dict(request.ensemble.reading)}
     attrs |= {"source_sha256": content, "source_place": place_of(source)}
-    attrs |= as_attrs(draws.cautions)
-    with write_chain(
-        request.path, theory.space.columns | NUMBER, len(draws.fields), attrs
-    ) as writer:
-        writer.append({theory.space.name: draws.fields} | draws.beside)
+    attrs |= as_attrs(draws.sound.cautions)
+    with write_chain(request.path, theory.space.columns | NUMBER, len(draws), attrs) as writer:
+        for place, block in draws.blocks():
+            beside = {name: values[place] for name, values in draws.sound.beside.items()}
+            writer.append({theory.space.name: block} | beside)
 
 
 def import_chain(request: Request, tell: Tell) -> None:
@@ -128,7 +166,9 @@ def import_chain(request: Request, tell: Tell) -> None:
             warning = inspect_chain(stored, request, copy.path == request.path, tell)
             content = stored.attrs.get("source_sha256")
         else:
-            _store(request, source, _read(request, source, tell), content, tell)
+            # Not in /tmp, which may be held in memory.
+            with disk_errors(request.folder), TemporaryFile(dir=request.folder) as spool:
+                _store(request, source, _read(request, source, spool, tell), content, tell)
         with holding(request.folder):
             clear_surplus(request, tell)
         known = {"source_place": place_of(source), "source_dates": dates, "source_sha256": content}

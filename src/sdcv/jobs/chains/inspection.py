@@ -6,18 +6,17 @@ from sdcv.pipeline.accidents import UnwrittenDrawsError
 from sdcv.pipeline.screen import accidents_in
 from sdcv.sampling.progress import Tell
 from sdcv.storage.chains import StoredChain
-from sdcv.storage.netcdf import open_file
+from sdcv.storage.netcdf import open_measurements
 from sdcv.storage.receipts import Receipt
 
 
 def _require_sound(stored: StoredChain, request: Request, what: str) -> None:
     space = request.ensemble.theory.space
-    with open_file(stored.path, verify=True) as file:
-        fields = file[space.name][...]
-    try:
-        faults = list(accidents_in(fields, space).findings)
-    except InputError as error:
-        faults = [error.finding if isinstance(error, UnwrittenDrawsError) else str(error)]
+    with open_measurements(stored.path) as chain:
+        try:
+            faults = accidents_in(chain.column(space.name), space).findings
+        except InputError as error:
+            faults = [error.finding if isinstance(error, UnwrittenDrawsError) else str(error)]
     if faults:
         raise StorageError(
             f"{what}: {faults[0]}. Restore the chain from a backup, or move this file out of its "
