@@ -1,10 +1,10 @@
 import bz2
 import gzip
 import lzma
+import os
 import pickle
 import subprocess
 import sys
-import tracemalloc
 import zipfile
 
 import h5py
@@ -15,6 +15,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from reading import read
 from scipy.io import FortranFile, savemat
+from support import ROOT
 
 from sdcv import InputError, Thirring
 from sdcv.readers import sniffing
@@ -275,10 +276,21 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
         read(written(gzip.compress(b"0\n" * 2**21), tmp_path))
 
 
+MEMORY_OF_READING = """
+import sys, pathlib, h5py, reading, sdcv
+from sdcv.statistics.limits import resident_megabytes
+path, model = pathlib.Path(sys.argv[1]), sdcv.Thirring(16, 16, 1, 1)._theory
+before = resident_megabytes()
+reading.read(path, model=model, dtype="f8" if sys.argv[2] == "binary" else None)
+print(resident_megabytes() - before)
+"""
+SMALL_HEAP = {"MALLOC_MMAP_THRESHOLD_": "65536", "NUMPY_MADVISE_HUGEPAGE": "0"}
+
+
 @pytest.mark.parametrize("form", ["npy", "text", "binary", "hdf5"])
 def test_reading_needs_little_more_memory_than_its_result(form, tmp_path):
-    model, path = Thirring(16, 16, 1, 1)._theory, tmp_path / "run"
-    rows = np.random.default_rng(0).uniform(-3, 3, (2000, 512))
+    path = tmp_path / "run"
+    rows = np.random.default_rng(0).uniform(-3, 3, (8000, 512))
     if form == "hdf5":
         with h5py.File(path, "w") as file:
             file["A"] = rows
@@ -286,8 +298,7 @@ def test_reading_needs_little_more_memory_than_its_result(form, tmp_path):
         {"npy": npy(rows), "text": lambda p: np.savetxt(p, rows, "%.5f"), "binary": rows.tofile}[
             form
         ](path)
-    tracemalloc.start()
-    read(path, model=model, dtype="f8" if form == "binary" else None)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 1.6 * rows.nbytes
+    # The process's own peak, since tracemalloc counts a resized array twice from NumPy 2.5 on.
+    command = [sys.executable, "-c", MEMORY_OF_READING, path, form]
+    grown = float(subprocess.check_output(command, env=os.environ | SMALL_HEAP, cwd=ROOT / "tests"))
+    assert 0.5 < grown * 2**20 / rows.nbytes < 1.6
