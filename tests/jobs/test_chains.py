@@ -275,3 +275,27 @@ def test_a_streamed_import_is_what_the_library_would_keep(stored):
     expected = screen_chain(Draws("run.npy", fields[3:], first=3), theory.space, "periodic")
     assert len(expected.fields) == 2597 and np.array_equal(taken(request), expected.fields)
     assert said[-2:] == [f"Warning: {caution}" for caution in expected.cautions]
+
+
+@pytest.mark.parametrize(
+    ("seeds", "has_notes"), [((0, 1), True), ((0, 1, 2, 0), True), ((0, 1, 2), False)]
+)
+def test_a_deleted_file_comes_back_with_its_last_content(seeds, has_notes):
+    for seed in seeds:
+        last = saved("u.npy", seed)
+        request, _ = provide(own_files("u.npy"))
+    os.remove("u.npy"), saved("other.npy", 9)
+    if not has_notes:  # as release 1.2 left it
+        shutil.rmtree(request.folder / "sources")
+    provide(own_files("other.npy"))
+    assert np.array_equal(taken(provide(own_files("u.npy"))[0]), last)
+
+
+def test_an_outdated_copy_does_not_stand_in_for_one_that_was_read_otherwise():
+    entry = {"size": "4x4", "g2": 0.5, "mass": 0.2, "files": ["u.npy"]}
+    for seed in (0, 1):
+        saved("u.npy", seed)
+        provide(planned(ensembles=[entry | {"skip": seed}]))
+    os.remove("u.npy")
+    with pytest.raises(sdcv.InputError, match="no copy of its last content"):
+        provide(planned(ensembles=[entry]))

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -22,7 +23,7 @@ from sdcv.readers.chains import read_source
 from sdcv.readers.form import Reading
 from sdcv.readers.sources import Source
 from sdcv.sampling.progress import Tell
-from sdcv.storage.atomic import disk_errors
+from sdcv.storage.atomic import disk_errors, write_text
 from sdcv.storage.chains import IMPORTED, StoredChain, holding, move, set_aside, stored_chains
 from sdcv.storage.netcdf import open_measurements, write_chain
 from sdcv.storage.receipts import write_receipt
@@ -30,14 +31,30 @@ from sdcv.storage.spool import Spool
 from sdcv.theories.protocol import attrs_of
 
 
+def _note_of_last_import(request: Request) -> Path:
+    """The file that holds the checksum which the request's source had when it was last seen."""
+    assert request.source
+    chain = "" if request.source.chain is None else f"_{request.source.chain}"
+    return request.folder / "sources" / f"{place_of(request.source)}{chain}.txt"
+
+
+def _known_content(request: Request) -> str | None:
+    """The source's checksum, or its last one if it has gone. Releases up to 1.2 noted none."""
+    assert request.source
+    if request.source.exists():
+        return content_of(request.source)
+    note = _note_of_last_import(request)
+    return note.read_text().strip() if note.exists() else None
+
+
 def _copies(request: Request, content: str | None) -> list[StoredChain]:
     """The stored chains that were read from the request's source in the same way, the best first.
 
-    ``content`` is the source's checksum. Where the source has gone, its name must do.
+    ``content`` is the source's checksum. Without it, the newest copy of that name must do.
     """
     source, reading = request.source, Reading(**request.ensemble.reading)
     assert source
-    folders = [request.path.parent, *sorted(request.folder.glob(f"aside/{IMPORTED}*"))]
+    folders = [request.path.parent, *request.folder.glob(f"aside/{IMPORTED}*")]
     chains = [
         chain
         for folder in folders
@@ -45,11 +62,11 @@ def _copies(request: Request, content: str | None) -> list[StoredChain]:
         if chain.origin == IMPORTED
         and Reading(**json.loads(chain.attrs.get("settings", "{}"))) == reading
     ]
-    chains.sort(key=lambda chain: chain.path != request.path)
-    if content:
-        return [chain for chain in chains if chain.attrs.get("source_sha256") == content]
+    chains.sort(key=lambda chain: (chain.path != request.path, -chain.path.stat().st_mtime_ns))
     named = [chain for chain in chains if chain.attrs.get("source") == source.label]
-    return [c for c in named if c.attrs.get("source_place") == place_of(source)] or named
+    if not content:
+        return [c for c in named if c.attrs.get("source_place") == place_of(source)] or named
+    return [chain for chain in chains if chain.attrs.get("source_sha256") == content]
 
 
 def _is_wanted_where_it_is(chain: StoredChain, request: Request) -> bool:
@@ -58,8 +75,7 @@ def _is_wanted_where_it_is(chain: StoredChain, request: Request) -> bool:
     if chain.path.parent != request.path.parent or chain.number not in others:
         return False
     other = replace(request, number=chain.number)
-    assert other.source
-    copies = _copies(other, content_of(other.source) if other.source.exists() else None)
+    copies = _copies(other, _known_content(other))
     return bool(copies) and copies[0].path == chain.path
 
 
@@ -158,18 +174,25 @@ def import_chain(request: Request, tell: Tell) -> None:
     source, warning = request.source, ""
     assert source
     with holding(request.folder, request.number):
-        dates, content = (dates_of(source), content_of(source)) if source.exists() else (None, None)
+        dates, content = dates_of(source) if source.exists() else None, _known_content(request)
         with holding(request.folder):
             copy = _bring_copy(request, content, tell)
         if copy:
             stored = StoredChain.at(request.path)
             warning = inspect_chain(stored, request, copy.path == request.path, tell)
             content = stored.attrs.get("source_sha256")
+        elif not source.exists():
+            raise InputError(
+                f"there is no file {source.name}, and no copy of its last content that was read "
+                "with these options. Bring the file back, or take it out of the config"
+            )
         else:
             # Not in /tmp, which may be held in memory.
             with disk_errors(request.folder), TemporaryFile(dir=request.folder) as spool:
                 _store(request, source, _read(request, source, spool, tell), content, tell)
         with holding(request.folder):
             clear_surplus(request, tell)
+        if source.exists() and "source_sha256" in StoredChain.at(request.path).attrs:
+            write_text(_note_of_last_import(request), f"{content}\n")
         known = {"source_place": place_of(source), "source_dates": dates, "source_sha256": content}
         write_receipt(request.receipt, request.terms() | known, warning)
