@@ -1,7 +1,6 @@
 """What a new user tries next."""
 
 import os
-import signal
 import subprocess
 import sys
 
@@ -15,7 +14,6 @@ import sdcv
 from sdcv.cli.main import main
 from sdcv.jobs.config import load_config, read_yaml
 from sdcv.jobs.plan import Plan
-from sdcv.sampling.chain import Chain
 
 GAUGE = DATA / "release_1_1/schwinger/L4x4_beta2_m0.1_wilson/estimates/generator.nc"
 
@@ -45,31 +43,6 @@ def test_its_own_draws_are_improved_without_a_doubt(run, theory):
     assert len(np.load("a.npy")) == 60
     code, out, said = run(f"improve a.npy {theory}")
     assert code == 0 and "median gain" in out and "assumed" not in said
-
-
-@pytest.fixture
-def as_in_a_terminal():
-    """A shell starts its background jobs with SIGINT ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
-@pytest.mark.usefixtures("as_in_a_terminal")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_sampler_writes_the_draws_so_far(run, monkeypatch, stop):
-    expected, calls, draw = sdcv.Thirring(4, 4, 0.5, 0.2).sample(12, seed=1), [], Chain.draw
-
-    def stopped_in_the_13th(chain, count):
-        calls.append(count)
-        if len(calls) == 13:
-            signal.raise_signal(stop)
-        return draw(chain, count)
-
-    monkeypatch.setattr(Chain, "draw", stopped_in_the_13th)
-    code, out, _ = run("sample --size 4x4 --g2 0.5 --mass 0.2 --draws 50 --seed 1 -o a.npy")
-    assert code == 128 + stop and "wrote 12 draws" in out
-    assert np.array_equal(np.load("a.npy"), expected)
 
 
 def test_a_misspelt_option_is_told_the_right_one(run):

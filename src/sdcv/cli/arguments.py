@@ -75,7 +75,7 @@ def _sample_options(parser: argparse.ArgumentParser) -> None:
     option(
         "--output", "-o", type=user_path, required=True, metavar="FILE", help="ends in .nc or .npy"
     )
-    option("--force", action="store_true", help="replace the output if it exists")
+    option("--force", action="store_true", help="replace the output, if this run finishes")
 
 
 def _improve_options(parser: argparse.ArgumentParser) -> None:
