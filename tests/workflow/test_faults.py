@@ -11,6 +11,7 @@ pytestmark = pytest.mark.xdist_group("faults")
 FOLDER = "results/ensembles/L4x4_gsq0.3_m0.1"
 TARGET = f"{FOLDER}/estimates/generator.nc"
 SETTING = ["--config", "ensembles=[{size: 4x4, g2: 0.3, mass: 0.1, chains: 2, draws: 500}]"]
+LOG = "results/logs/ensembles/L4x4_gsq0.3_m0.1/sample_000.log"
 FIGURE = "results/figures/strong.pdf"
 
 # Stops a job between writing a file and renaming it, so that the kill lands there every time.
@@ -131,6 +132,8 @@ def test_ctrl_c_is_quiet_and_the_chain_resumes(fresh, undisturbed):
             )
         )
         os.killpg(process.pid, signal.SIGINT)
-        assert "Traceback" not in process.communicate()[0]
+        output = process.communicate()[0]
+    assert "Traceback" not in output and "memory" not in output
+    assert "Stopped by SIGINT" in (fresh.folder / LOG).read_text()
     assert "resumes from its checkpoint" in fresh.run(chain, *SETTING)
     assert fresh.checksums()[chain] == undisturbed.checksums()[chain]

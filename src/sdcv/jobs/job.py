@@ -13,6 +13,7 @@ It returns one result for all outputs, or a tuple with one for each, or None if 
 from __future__ import annotations
 
 import inspect
+import signal
 import sys
 import time
 import traceback
@@ -27,6 +28,7 @@ from sdcv.errors import SdcvError, StorageError
 from sdcv.jobs.stages import Files
 from sdcv.pipeline.datasets import Contents
 from sdcv.sampling.progress import Tell
+from sdcv.signals import on_stop
 from sdcv.statistics.limits import resident_megabytes
 from sdcv.storage import netcdf, origins
 from sdcv.storage.images import FORMATS, write_figure
@@ -39,8 +41,9 @@ TRIGGER, UNREAD = "now", "after"
 """The input that makes a stale job run, and the one that only has to exist."""
 NOTABLE_SECONDS = 5
 """A job that takes longer says when it is done, which shows a run's progress."""
-LAST_WORDS = ("used ", "Error: ", "Traceback ")
-"""One of these starts a line in the log of every job that ends by itself."""
+STOPPED = "Stopped by "
+LAST_WORDS = ("used ", "Error: ", "Traceback ", STOPPED)
+"""One of these starts a line in the log of every job that is not killed outright."""
 
 
 def _open(path: str, stack: ExitStack) -> Any:
@@ -125,9 +128,15 @@ def run_job(job: Any) -> int:
         print(text, file=sys.stderr)
         record(text)
 
-    record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {job.rule} {made}", "w")
+    def stop(number: int) -> None:
+        record(STOPPED + signal.Signals(number).name)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
     try:
-        _apply(job, tell)
+        with on_stop(stop):
+            record(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {job.rule} {made}", "w")
+            _apply(job, tell)
     except SdcvError as error:
         key = job.wildcards.get("key", "")
         tell(f"Error: {error}" if key in str(error) else f"Error: {key}: {error}")

@@ -16,7 +16,7 @@ from sdcv.figures.text import line_of
 from sdcv.jobs import cluster, staleness
 from sdcv.jobs import snakemake_internals as internals
 from sdcv.jobs.forecast import Forecast
-from sdcv.jobs.job import LAST_WORDS
+from sdcv.jobs.job import LAST_WORDS, STOPPED
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import folder_of
 from sdcv.storage.manifest import write_manifest
@@ -151,18 +151,24 @@ def _summary(plan: Plan, logs: Sequence[Path]) -> list[str]:
     return lines
 
 
-def _killed_jobs(logs: Sequence[Path]) -> list[str]:
-    """A job that is killed cannot say so itself: its log just stops."""
+def _unfinished_jobs(logs: Sequence[Path]) -> list[str]:
+    """A line for each job that a signal ended. One that is killed outright has a log that stops."""
     lines = []
     for log in logs:
         first, *rest = log.read_text(encoding="utf-8", errors="replace").splitlines() or [""]
-        if first and not any(line.startswith(LAST_WORDS) for line in rest):
-            _, _, rule, *outputs = first.split()
+        if not first:
+            continue
+        _, _, rule, *outputs = first.split()
+        job = f"the job {rule} for {' '.join(outputs[:1]) or 'its target'}"
+        if rest and rest[-1].startswith(STOPPED):
+            name = rest[-1].removeprefix(STOPPED)
+            senders = ", as at a cluster's time limit or from kill" * (name == "SIGTERM")
+            lines.append(f"Error: {job} was stopped by {name}{senders}. Run again to go on")
+        elif not any(line.startswith(LAST_WORDS) for line in rest):
             lines.append(
-                f"Error: the job {rule} for {' '.join(outputs[:1]) or 'its target'} was killed "
-                "before it ended, most likely for using too much memory or, on a cluster, time. "
-                f"Try fewer --cores, or on a cluster --set-resources {rule}:mem_mb=N. "
-                f"Its log is {log}"
+                f"Error: {job} was killed before it ended. Unless you ended it, it most likely "
+                "used too much memory or, on a cluster, time. Try fewer --cores, or on a cluster "
+                f"--set-resources {rule}:mem_mb=N. Its log is {log}"
             )
     return lines
 
@@ -174,7 +180,7 @@ def end(workflow: Any, plan: Plan, home: Path, succeeded: bool) -> None:
     logs = [path for path, date in _logs().items() if STARTED[0].logs.get(path) != date]
     with plainly():
         if not succeeded:
-            print(*_killed_jobs(logs), sep="\n", file=sys.stderr)
+            print(*_unfinished_jobs(logs), sep="\n", file=sys.stderr)
         write_manifest(RESULTS, home, plan.config, STARTED[0].time)
         if succeeded and not internals.is_quiet(workflow, "all"):
             print("", *_summary(plan, logs), sep="\n", file=sys.stderr)
