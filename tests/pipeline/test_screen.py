@@ -69,7 +69,8 @@ def test_the_library_screens_too():
     damaged[:100], damaged[100:180] = fields[:100], fields[70:]
     with pytest.warns(UserWarning) as caught:
         result = MODEL.improve(damaged)
-    assert ["unwritten" in str(caught[0].message), "repeat" in str(caught[1].message)] == [True] * 2
+    first, second = [str(one.message) for one in caught if one.category is UserWarning][:2]
+    assert "unwritten" in first and "repeat" in second
     assert np.array_equal(result["improved"], MODEL.improve(fields)["improved"])
     with pytest.raises(sdcv.InputError, match="share draws"):
         MODEL.improve([fields[:80], np.exp(1j * fields[79:]).astype("c8")])
