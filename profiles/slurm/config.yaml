@@ -12,7 +12,7 @@ default-resources:
 retries: 2
 latency-wait: 60
 
-# Jobs are polled with squeue where that is safe, and with sacct elsewhere. To choose, set
+# Jobs are polled with sacct where there is accounting, and with squeue elsewhere. To choose, set
 # slurm-status-command.
 slurm-init-seconds-before-status-checks: 10
 

@@ -57,7 +57,7 @@ def test_a_users_status_command_is_told_from_the_default(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine/config.yaml").write_text("slurm-status-command: squeue\n")
-    assert hasattr(ExecutorSettings(), "status_command")
+    assert hasattr(ExecutorSettings(), "status_command") and not ExecutorSettings().requeue
     assert asked_status_command(["--executor", "slurm"]) is None
     assert asked_status_command(["--slurm-status-command=sacct"]) == "sacct"
     assert asked_status_command(["--profile", "mine"]) == "squeue"

@@ -89,7 +89,7 @@ def begin(workflow: Any, forecast: Forecast) -> None:
         with plainly():
             asked = internals.asked_status_command(sys.argv[1:])
             slurm.status_command = asked or cluster.site_status_command() or slurm.status_command
-        cluster.wrap_sacct()
+        cluster.wrap_status_commands(slurm.requeue)
         # Otherwise `python -m snakemake` would import a user's random.py.
         os.environ["PYTHONSAFEPATH"] = "1"
     else:
