@@ -3,7 +3,6 @@
 import gzip
 import lzma
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -81,26 +80,47 @@ def is_start(chain):
     )
 
 
+def written(folder, form):
+    """The file and its options, once it has been seen to read back whole."""
+    options = write(path := Path(folder, "run"), **form)
+    (chain,) = read(path, **options)
+    assert len(chain.fields) == len(FIELDS) and is_start(chain) and not chain.cautions
+    return path, options
+
+
+def read_or_refused(path, options):
+    """The chain; or None, after a refusal that names the file."""
+    try:
+        (chain,) = read(path, **options)
+    except InputError as error:
+        assert str(path) in str(error)
+        return None
+    return chain
+
+
 @settings(max_examples=120)
 @given(FORMS)
 def test_it_is_read_back(form):
     with tempfile.TemporaryDirectory() as folder:
-        (chain,) = read(path := Path(folder, "run"), **write(path, **form))
-    assert len(chain.fields) == len(FIELDS) and is_start(chain) and not chain.cautions
+        assert written(folder, form)
 
 
 @settings(max_examples=120)
 @given(FORMS, st.integers(1, 900))
 def test_a_cut_is_refused_or_loses_only_its_draw_with_a_warning(form, missing):
-    with tempfile.TemporaryDirectory() as folder, suppress(InputError):
-        options = write(path := Path(folder, "run"), **form)
+    with tempfile.TemporaryDirectory() as folder:
+        path, options = written(folder, form)
         path.write_bytes(content := path.read_bytes()[:-missing])
-        (chain,) = read(path, **options)
-        assert is_start(chain)
-        between_draws = content.endswith(b"\n") or (
-            form["kind"] in ("raw", "records") and missing % 8 == 0
-        )
-        assert len(chain.fields) == len(FIELDS) or chain.cautions or between_draws
+        chain = read_or_refused(path, options)
+    if chain is None:
+        # These forms show where a draw ends, so their whole draws must be kept.
+        assert form["packer"] or form["kind"] not in ("rows", "records")
+        return
+    between_draws = content.endswith(b"\n") or (
+        form["kind"] in ("raw", "records") and missing % 8 == 0
+    )
+    assert is_start(chain) and len(chain.fields) >= len(FIELDS) - 5
+    assert len(chain.fields) == len(FIELDS) or chain.cautions or between_draws
 
 
 @settings(max_examples=120)
@@ -109,11 +129,16 @@ def test_a_cut_is_refused_or_loses_only_its_draw_with_a_warning(form, missing):
     st.floats(0, 0.99),
     st.binary(min_size=1, max_size=8),
 )
-def test_other_bytes_give_finite_draws_or_an_input_error(form, place, junk):
-    with tempfile.TemporaryDirectory() as folder, suppress(InputError):
-        options = write(path := Path(folder, "run"), **form)
+def test_other_bytes_give_finite_draws_or_a_refusal(form, place, junk):
+    with tempfile.TemporaryDirectory() as folder:
+        path, options = written(folder, form)
         content = path.read_bytes()
         at = int(place**3 * len(content))
-        path.write_bytes(content[:at] + junk + content[at + len(junk) :])
-        (chain,) = read(path, **options)
-        assert np.isfinite(chain.fields).all() and (is_start(chain) or not form["packer"])
+        path.write_bytes(damaged := content[:at] + junk + content[at + len(junk) :])
+        chain = read_or_refused(path, options)
+    if chain is None:
+        assert damaged != content
+        return
+    assert np.isfinite(chain.fields).all()
+    has_checksum = form["packer"] or form["kind"] == "npz"
+    assert is_start(chain) or not has_checksum
