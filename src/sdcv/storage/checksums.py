@@ -40,7 +40,7 @@ def arrays_are_intact(file: netCDF4.Dataset) -> bool:
     try:
         for variable in file.variables.values():
             if variable.shape and variable.filters()["fletcher32"]:
-                for rows in slices(len(variable), variable.chunking()[0]):
+                for rows in slices(len(variable), int(variable.chunking()[0])):
                     variable[rows]
     except (OSError, RuntimeError):
         return False
