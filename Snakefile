@@ -1,6 +1,6 @@
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.20")
 
 
 report: "workflow/report/study.rst"
@@ -24,7 +24,7 @@ rule all:
 
 
 onstart:
-    running.begin(workflow, FORECAST)
+    running.begin(workflow, FORECAST, LONGEST_MINUTES)
 
 
 onsuccess:

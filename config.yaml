@@ -8,6 +8,9 @@ seed: 240410707
 # Draws, in one chain, of an ensemble that is asked for by its path and not named below.
 default_draws: 500
 
+# On a cluster, no job asks for more time than this. A longer chain is sampled in several jobs.
+longest_job_hours: 24
+
 # Weak coupling. The figure `perturbative` takes the first `figure_draws` draws.
 weak:
   size: 26x26

@@ -31,7 +31,10 @@ SlurmdLogFile={folder}/slurmd.log
 JobCompType=jobcomp/filetxt
 JobCompLoc={folder}/completed.log
 NodeName={host} NodeAddr=127.0.0.1 CPUs={cpus} RealMemory=16000
-PartitionName=main Nodes={host} Default=YES State=UP
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+PartitionName=main Nodes={host} Default=YES State=UP PriorityTier=1
+PartitionName=urgent Nodes={host} State=UP PriorityTier=2
 """
 
 
@@ -81,7 +84,9 @@ def slurm_node(folder):
         wait_for((folder / "munge.socket").exists)
         stack.enter_context(_daemon(["slurmctld", "-D", "-c"], environment))
         stack.enter_context(_daemon(["slurmd", "-D"], environment))
-        wait_for(lambda: slurm("sinfo", "-h", "-o", "%T").strip() == "idle", pause=0.2)
+        wait_for(
+            lambda: slurm("sinfo", "-h", "-p", "main", "-o", "%T").strip() == "idle", pause=0.2
+        )
         try:
             yield variables, slurm
         finally:

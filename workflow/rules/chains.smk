@@ -7,6 +7,7 @@
 rule sample_chain:
     """Sample a chain, or continue it, or find that it is long enough."""
     input:
+        after=earlier_part,
         now=if_unanswered,
     output:
         update("results/{family}/{key}/receipts/chain_{chain}.json"),
@@ -21,6 +22,29 @@ rule sample_chain:
         **needs("sample"),
     params:
         call="sdcv.jobs.chains.sampling:sample_chain",
+        request=request,
+    script:
+        "../scripts/job.py"
+
+
+rule sample_part:
+    """Sample the start of a chain that is too long for one of a cluster's jobs."""
+    input:
+        after=earlier_part,
+        now=NOW,
+    output:
+        temp("results/{family}/{key}/parts/chain_{chain}.until_{until}"),
+    log:
+        "results/logs/{family}/{key}/sample_{chain}_until_{until}.log",
+    wildcard_constraints:
+        until=r"\d+",
+    priority: largest_first
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("sample"),
+    params:
+        call="sdcv.jobs.time_limit:sample_part",
         request=request,
     script:
         "../scripts/job.py"

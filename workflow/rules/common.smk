@@ -8,13 +8,13 @@ import re
 from pathlib import Path
 
 from sdcv.errors import InputError
-from sdcv.jobs import running, snakemake_internals, staleness
+from sdcv.jobs import running, snakemake_internals, staleness, time_limit
 from sdcv.jobs.config import load_config, read_yaml
 from sdcv.jobs.disk import Budget
 from sdcv.jobs.forecast import Forecast
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import Request, folder_of
-from sdcv.jobs.resources import memory_mb, minutes
+from sdcv.jobs.resources import expected_minutes, memory_mb, minutes
 from sdcv.jobs.running import plainly
 from sdcv.jobs.stages.measure import observable_in
 from sdcv.jobs.staleness import ANALYSING, FITTING, MEASURING, PLOTTING, code_digest
@@ -36,6 +36,7 @@ with plainly():
 
 # The keys of the paper's two main ensembles. A section that is null in the config has no key.
 REGIMES = {name: key for name, key in (("weak", plan.weak), ("strong", plan.strong)) if key}
+LONGEST_MINUTES = round(60 * settings["longest_job_hours"])
 IMPORTED_KEYS = "|".join(map(re.escape, plan.imported)) or "(?!)"
 
 
@@ -243,6 +244,17 @@ def if_unanswered(wildcards):
     return NOW
 
 
+def earlier_part(wildcards):
+    """On a cluster, the part of a long chain that must be sampled before this job's."""
+    if not snakemake_internals.submits_to_slurm(workflow):
+        return []
+    chain = request(wildcards)
+    with plainly():
+        draws = int(wildcards.get("until", chain.draws))
+        until = time_limit.earlier_part(chain, draws, LONGEST_MINUTES)
+    return f"{chain.folder}/parts/chain_{wildcards.chain}.until_{until}" if until else []
+
+
 def code_for_theory(folders):
     """The digest of these folders, and of the ensemble's own theory."""
     return lambda wildcards: code_digest(folders, ensemble(wildcards).theory)
@@ -257,32 +269,48 @@ def largest_first(wildcards):
 
 
 def doubling(mem_mb, runtime):
-    """Fixed resources, which double with each retry."""
+    """Resources that double with each retry, but never past the longest job.
+
+    Each is a number, or a function of the wildcards.
+    """
+
+    def doubled(amount, wildcards, attempt):
+        return (amount(wildcards) if callable(amount) else amount) << (attempt - 1)
+
     return {
-        "mem_mb": lambda wildcards, attempt: mem_mb << (attempt - 1),
-        "runtime": lambda wildcards, attempt: runtime << (attempt - 1),
+        "mem_mb": lambda wildcards, attempt: doubled(mem_mb, wildcards, attempt),
+        "runtime": lambda wildcards, attempt: min(
+            LONGEST_MINUTES, doubled(runtime, wildcards, attempt)
+        ),
     }
 
 
 def needs(stage, keys=None):
-    """Resources for one chain, one ensemble, or the largest of `keys`. They double as well."""
+    """Resources for one chain, one ensemble, or the largest of `keys`."""
+
+    def draws_in_job(name, ensemble, wildcards):
+        if name == "sample":
+            return min(
+                ensemble.draws, time_limit.draws_in_one_job(ensemble.theory, LONGEST_MINUTES)
+            )
+        return ensemble.draws if "chain" in wildcards.keys() else ensemble.total
 
     def amount(estimate):
-        def for_job(wildcards, attempt):
+        def for_job(wildcards):
             ensembles = [plan[key] for key in keys if key] if keys else [ensemble(wildcards)]
-            name, per_chain = stage.format(**wildcards), "chain" in wildcards.keys()
-            amounts = [
-                estimate(name, e.theory, e.draws if per_chain else e.total) for e in ensembles
-            ]
-            return max(amounts) << (attempt - 1)
+            name = stage.format(**wildcards)
+            return max(
+                estimate(name, e.theory, draws_in_job(name, e, wildcards)) for e in ensembles
+            )
 
         return for_job
 
-    return {"mem_mb": amount(memory_mb), "runtime": amount(minutes)}
+    asked = doubling(amount(memory_mb), amount(minutes))
+    return asked | {"expected_minutes": amount(expected_minutes)}
 
 
 SHORT_JOB = doubling(mem_mb=1000, runtime=2)
-LONG_JOB = doubling(mem_mb=3300, runtime=90)
+LONG_JOB = doubling(mem_mb=3300, runtime=90) | {"expected_minutes": 20}
 
 # The analyses that several figures and tables show
 PAPER_METHODS = {"weak": "perturbative", "strong": "scan"}

@@ -58,6 +58,7 @@ $defs:
 properties:
   seed: {type: integer, minimum: 0, maximum: 9223372036854775807}
   default_draws: *draws
+  longest_job_hours: {type: number, minimum: 0.02, maximum: 10000}
   weak:
     <<: *optional
     properties: {<<: *ensemble, figure_draws: *draws}

@@ -1,13 +1,11 @@
 """How long a run's sampling and measuring will take, added up as Snakemake plans its jobs."""
 
 from collections import defaultdict
-from contextlib import suppress
 from pathlib import Path
 
-from sdcv.errors import StorageError
 from sdcv.jobs.requests import Request
 from sdcv.pipeline.durations import notice_of, sampling_seconds
-from sdcv.storage.chains import IMPORTED, StoredChain
+from sdcv.storage.chains import IMPORTED
 from sdcv.theories.costs import SAMPLE
 
 
@@ -19,10 +17,7 @@ class Forecast:
 
     def count_sampling(self, request: Request) -> None:
         """The draws that its chain lacks."""
-        stored, ensemble = 0, request.ensemble
-        with suppress(StorageError):
-            if (chain := StoredChain.at(request.path)).origin == ensemble.origin:
-                stored = chain.draws
+        stored, ensemble = request.stored_draws(), request.ensemble
         if ensemble.origin != IMPORTED and request.draws > stored:
             seconds = sampling_seconds(ensemble.theory, request.draws - stored, not stored)
             self._seconds[request.path][SAMPLE] = seconds

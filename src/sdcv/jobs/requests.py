@@ -1,14 +1,15 @@
 """What the config asks of each ensemble and of each chain."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sdcv.errors import InputError
+from sdcv.errors import InputError, StorageError
 from sdcv.jobs.source_files import is_unchanged
 from sdcv.readers.sources import Source
-from sdcv.storage.chains import IMPORTED, chain_path, stored_chains
+from sdcv.storage.chains import IMPORTED, StoredChain, chain_path, stored_chains
 from sdcv.storage.receipts import Receipt
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import entry_of
@@ -89,6 +90,14 @@ class Request:
     def source(self) -> Source | None:
         """The user's files, if the config names any."""
         return self.ensemble.sources[self.number] if self.ensemble.sources else None
+
+    def stored_draws(self) -> int:
+        """How many of the right origin its file has now; 0 if it cannot be read."""
+        for path in (self.path, self.folder / "aside" / self.ensemble.origin / self.path.name):
+            with suppress(StorageError):
+                if (chain := StoredChain.at(path)).origin == self.ensemble.origin:
+                    return chain.draws
+        return 0
 
     def terms(self) -> dict[str, Any]:
         """What a receipt must say."""

@@ -43,6 +43,11 @@ def memory_mb(stage: str, theory: Theory, draws: int) -> int:
     return math.ceil(SNAKEMAKE_MB + BASE_MB + MEMORY_MARGIN * _needs(stage, theory, draws)[0] / 1e6)
 
 
+def expected_minutes(stage: str, theory: Theory, draws: int) -> int:
+    """Minutes that the work should take."""
+    return math.ceil(_needs(stage, theory, draws)[1] / 60)
+
+
 def minutes(stage: str, theory: Theory, draws: int) -> int:
     """Minutes to ask for."""
     return math.ceil((BASE_SECONDS + TIME_MARGIN * _needs(stage, theory, draws)[1]) / 60)

@@ -19,6 +19,7 @@ from sdcv.jobs.forecast import Forecast
 from sdcv.jobs.job import LAST_WORDS, STOPPED
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import folder_of
+from sdcv.jobs.time_limit import require_time
 from sdcv.storage.manifest import write_manifest
 from sdcv.storage.netcdf import open_dataset
 from sdcv.storage.origins import RESULTS
@@ -83,12 +84,16 @@ def _logs() -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in LOGS.rglob("*.log")}
 
 
-def begin(workflow: Any, forecast: Forecast) -> None:
-    """When the jobs are about to start."""
+def begin(workflow: Any, forecast: Forecast, longest_minutes: int) -> None:
+    """When the jobs are about to start. On a cluster, none may take over ``longest_minutes``."""
     if slurm := internals.slurm_settings(workflow):
+        jobs = internals.waiting_jobs(workflow)
         with plainly():
+            require_time([job for job in jobs if job.minutes <= longest_minutes], longest_minutes)
             asked = internals.asked_status_command(sys.argv[1:])
             slurm.status_command = asked or cluster.site_status_command() or slurm.status_command
+        # A longer request can only be the user's own, from --set-resources.
+        cluster.wrap_sbatch(max([longest_minutes, *(job.minutes for job in jobs)]))
         cluster.wrap_status_commands(slurm.requeue)
         # Otherwise `python -m snakemake` would import a user's random.py.
         os.environ["PYTHONSAFEPATH"] = "1"

@@ -10,6 +10,7 @@ import shlex
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 
@@ -40,6 +41,27 @@ def planned_job(rule: Any, wildcards: Any, without: str) -> PlannedJob:
     entries = [entry for name, entry in rule.input.items() if name != without]
     params = {n: value(wildcards) if callable(value) else value for n, value in rule.params.items()}
     return PlannedJob(paths(entries), bool(entries), paths(rule.output), params)
+
+
+@dataclass(frozen=True)
+class WaitingJob:
+    """A job that this run is going to submit."""
+
+    rule: str
+    output: str
+    minutes: int
+    """What it asks for."""
+    expected_minutes: int
+
+
+def waiting_jobs(workflow: Any) -> list[WaitingJob]:
+    """Once the jobs are planned, those that have the resource ``expected_minutes``."""
+    jobs = workflow.dag.needrun_jobs() if workflow.dag else ()
+    return [
+        WaitingJob(job.rule.name, str(job.output[0]), int(job.resources["runtime"]), expected)
+        for job in jobs
+        if (expected := job.resources.get("expected_minutes")) is not None
+    ]
 
 
 def is_main_process(workflow: Any) -> bool:
@@ -79,13 +101,29 @@ def slurm_settings(workflow: Any) -> Any | None:
     return settings if hasattr(settings, "status_command") else None
 
 
-def asked_status_command(arguments: list[str]) -> str | None:
-    """The user's ``--slurm-status-command``, from the command line or from a profile."""
+def _options(arguments: list[str]) -> Mapping[str, Any]:
+    """Snakemake's options, from this command line and from its profiles."""
     from snakemake.cli import parse_args
 
-    options: Mapping[str, Any] = vars(parse_args(arguments)[1])
-    asked = options.get("slurm_status_command")
+    return vars(parse_args(arguments)[1])
+
+
+def asked_status_command(arguments: list[str]) -> str | None:
+    """The user's ``--slurm-status-command``, from the command line or from a profile."""
+    asked = _options(arguments).get("slurm_status_command")
     return asked if isinstance(asked, str) else None
+
+
+@cache
+def _executor() -> str | None:
+    return _options(sys.argv[1:])["executor"]
+
+
+def submits_to_slurm(workflow: Any) -> bool:
+    """Whether this process does, or would if it were no dry run."""
+    if is_main_process(workflow) and is_dry_run(workflow):
+        return _executor() == "slurm"
+    return is_main_process(workflow) and slurm_settings(workflow) is not None
 
 
 def make_interpreter_callable() -> None:
