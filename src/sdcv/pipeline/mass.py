@@ -70,7 +70,8 @@ def _effective_masses(correlator: Correlator, fit: MassFit) -> tuple[Array, Arra
         curve[fit.best.tau] = fit.best.curve - background[fit.best.tau]
     as_draws = np.broadcast_to(curve, (1, 5, len(curve)))  # the fewest that pyerrors takes
     of_curve = effective_masses(as_draws, nt, shape)[:, 0]
-    return effective_masses(draws - background, nt, shape), of_curve
+    of_draws = effective_masses(draws - background, nt, shape)
+    return of_draws / correlator.step, of_curve / correlator.step
 
 
 def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATORS) -> xr.Dataset:

@@ -9,13 +9,14 @@ import numpy as np
 
 from sdcv.deferred import pd, special
 from sdcv.lattice.arrays import Array
+from sdcv.statistics.mass.advice import TRANSPOSED, misplaced_source, without_a_state, wrong_shape
 from sdcv.statistics.mass.candidates import Candidates, all_candidates
 from sdcv.statistics.mass.correlator import Correlator
-from sdcv.statistics.mass.doubts import SHORTEST_LATTICE, doubts_about
+from sdcv.statistics.mass.doubts import SHORTEST_LATTICE, doubts_about, doubts_about_the_chains
 from sdcv.statistics.mass.points import Points, points_of
 from sdcv.statistics.mass.result import BestFit, Doubt, MassFit, Reason
 from sdcv.statistics.mass.shapes import folded
-from sdcv.statistics.mass.symmetry import TRANSPOSED, looks_transposed, wrong_shape
+from sdcv.statistics.mass.symmetry import looks_transposed
 
 LARGEST_ERROR_RATIO = 10
 """Fits to the noise at late τ keep a little weight, and say nothing."""
@@ -27,6 +28,8 @@ it. Its amplitude and its energy cost 4, so it must lower χ² a little. A third
 pass this, and a higher value would widen the error of most."""
 CLEAR_CONSTANT_PENALTY = 3
 """A constant rules out a close state only if it fits better by so much more."""
+CLEARLY_OPEN = 10
+"""A difference in the penalty by which draws show that they are not periodic."""
 ROUNDING = 1e-9
 """The least relative error."""
 COLUMNS = [
@@ -99,8 +102,9 @@ def average_of(fits: Candidates, points: Points, correlator: Correlator) -> Aver
 
 def _best_long_fit(fits: Candidates, points: Points) -> Candidates:
     """The one with most weight, of those whose window holds half of the signal or more."""
-    halfway = (points.tau[0] + points.signal_end) / 2
-    is_long = fits.first <= max(halfway, fits.first.min())
+    signal = points.tau[points.tau <= points.signal_end]
+    held = ((signal >= fits.first[:, None]) & (signal <= fits.last[:, None])).sum(axis=1)
+    is_long = held >= min(len(signal) / 2, held.max())
     return fits[np.array([np.where(is_long, fits.penalty, np.inf).argmin()])]
 
 
@@ -169,12 +173,30 @@ def _unmeasured(doubt: Doubt) -> MassFit:
     return MassFit(math.nan, math.nan, math.nan, (doubt,), pd.DataFrame(columns=COLUMNS))
 
 
+def _per_unit_of_time(fit: MassFit, step: float) -> MassFit:
+    """From a fit in units of one slice."""
+    names = ("value", "error", "statistical", "spread", "prior_shift")
+    models = fit.models.assign(mass=fit.models["mass"] / step, error=fit.models["error"] / step)
+    return replace(fit, models=models, **{name: getattr(fit, name) / step for name in names})
+
+
+def _is_not_periodic(usual: Average, points: Points, correlator: Correlator) -> bool:
+    """Of draws that are said to be folded: whether states with no backward twin fit far better."""
+    shape, window = (
+        replace(correlator.shape, name="open"),
+        replace(correlator.window, last=int(points.tau[-1])),
+    )
+    fits = all_candidates(points, correlator.nt, shape, window)
+    if fits is None or not (is_plain := fits.is_determined & ~fits.backward).any():
+        return False
+    return fits.penalty[is_plain].min() < usual.fits.penalty.min() - CLEARLY_OPEN
+
+
 def _fitted(correlator: Correlator) -> MassFit:
     nt, shape, window = correlator.nt, correlator.shape, correlator.window
-    cure = "take more draws, or check the shape"
     points = points_of([folded(chain, nt, shape) for chain in correlator.chains], shape, window)
     if points is None:
-        return _unmeasured(Doubt(Reason.NO_SIGNAL, cure))
+        return _unmeasured(without_a_state(correlator))
     if (fits := all_candidates(points, nt, shape, window)) is None:
         if (window.first, window.last) != (None, None):
             return _unmeasured(Doubt(Reason.NO_SIGNAL, "the window has too few points. Widen it"))
@@ -182,15 +204,24 @@ def _fitted(correlator: Correlator) -> MassFit:
             Doubt(Reason.SHORT_LATTICE, f"nt = {nt} leaves too few points. Take a longer one")
         )
     if (usual := average_of(fits, points, correlator)) is None:
-        return _unmeasured(Doubt(Reason.NO_SIGNAL, cure + ", or take a longer lattice" * (nt < 16)))
-    return _result_of(usual, points, correlator)
+        return _unmeasured(without_a_state(correlator))
+    fit = _result_of(usual, points, correlator)
+    came_folded = not shape.is_open and correlator.chains[0].shape[1] < nt
+    if came_folded and correlator.origin and _is_not_periodic(usual, points, correlator):
+        cure = f"it does not flatten towards τ = {nt / 2:g}. If it is not periodic, give {{shape}}"
+        return replace(fit, doubts=(Doubt(Reason.WRONG_SHAPE, cure, {"shape": "open"}),))
+    return fit
 
 
 def fit_mass(correlator: Correlator) -> MassFit:
     """Its mass. Draws that lack the stated shape are fitted all the same, and not trusted."""
     if looks_transposed(correlator.chains[0]):
         return _unmeasured(TRANSPOSED)
-    will_be_folded = correlator.chains[0].shape[1] == correlator.nt and not correlator.shape.is_open
-    doubt = wrong_shape(correlator.chains, correlator.shape) if will_be_folded else None
-    fit = replace(_fitted(correlator), correlator=correlator)
-    return replace(fit, doubts=(doubt,)) if doubt else fit  # other advice would not apply
+    fit = replace(_per_unit_of_time(_fitted(correlator), correlator.step), correlator=correlator)
+    if correlator.chains[0].shape[1] == correlator.nt and not correlator.shape.is_open:
+        doubt = wrong_shape(correlator, _fitted)
+    else:
+        doubt = misplaced_source(correlator)
+    # Other advice would not apply to draws that are misread.
+    doubts = (doubt,) if doubt else fit.doubts
+    return replace(fit, doubts=(*doubts_about_the_chains(correlator), *doubts))

@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.mass.shapes import SHAPES, MassShape, Window
+from sdcv.statistics.mass.symmetry import from_the_source
 
 FEWEST_TAUS = 4
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a user's own chains said of themselves, chain by chain."""
+
+    numbers: Sequence[Array | None]
+    """Those of the configurations."""
+    replicas: Sequence[str | None]
+    """The names in pyerrors."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,12 @@ class Correlator:
     """The lattice's extent. Draws with fewer τ are not folded."""
     shape: MassShape
     window: Window = Window()
+    step: float = 1.0
+    """The time between slices. The fit works in slices, and its result is per unit of time."""
+    source_time: int = 0
+    """The slice of the user's data that has become τ = 0."""
+    origin: Origin | None = None
+    """None for sdcv's own draws, which are known to be independent chains of one correlator."""
 
 
 @dataclass(frozen=True)
@@ -36,16 +54,21 @@ class MassOptions:
     constant: bool | None = None
     first: int | None = None
     last: int | None = None
+    source_time: int | None = None
+    step: float | None = None
 
     def __post_init__(self) -> None:
         if self.shape is not None and self.shape not in SHAPES:
             raise InputError(f"shape is one of {', '.join(map(repr, SHAPES))}, not {self.shape!r}")
-        for name in ("nt", "first", "last"):
+        for name in ("nt", "first", "last", "source_time"):
             value = getattr(self, name)
             if value is not None and (
                 isinstance(value, bool) or not isinstance(value, Integral) or value < 0
             ):
                 raise InputError(f"{name} must be a whole number of zero or more, not {value!r}")
+        is_number = isinstance(self.step, Real) and not isinstance(self.step, bool)
+        if self.step is not None and not (is_number and 0 < self.step < math.inf):
+            raise InputError(f"step must be a positive number, not {self.step!r}")
         if self.constant is not None and not isinstance(self.constant, bool | np.bool_):
             raise InputError(f"constant is True, False or None, not {self.constant!r}")
 
@@ -67,10 +90,15 @@ class MassOptions:
         """To chains (draw, τ), of which ``nt`` and the ``shape`` may be known already."""
         shape, length = self._shape(shape), chains[0].shape[1]
         nt = int(self.nt if self.nt is not None else nt or length)
-        if nt < length:
-            raise InputError(f"nt = {nt} is less than the {length} values of each draw")
+        if nt < length - 1:
+            raise InputError(f"nt = {nt} is too small for the {length} values of each draw")
+        if (source := self.source_time or 0) >= min(nt, length):
+            raise InputError(f"the source must be at a slice from 0 to {min(nt, length) - 1}")
         if nt < FEWEST_TAUS or (shape.is_fermion and nt % 2):
             raise InputError(f"nt must be {FEWEST_TAUS} or more, and even for a fermion, not {nt}")
+        chains = from_the_source(chains, nt, shape, source)
+        length = chains[0].shape[1]
+        nt = max(nt, length)  # an open correlator may have both ends
         is_folded = length == nt and not shape.is_open
         end = nt // 2 if is_folded else length - 1
         first, last = self.first or 0, end if self.last is None else self.last
@@ -82,5 +110,10 @@ class MassOptions:
                 f"τ = {end}" + ", since the correlator is folded there" * is_folded
             )
         return Correlator(
-            chains, nt, shape, Window(self.first, None if self.last is None else last)
+            chains,
+            nt,
+            shape,
+            Window(self.first, None if self.last is None else last),
+            float(self.step or 1),
+            source,
         )

@@ -3,6 +3,11 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from sdcv.statistics.agreement import odd_chain
+from sdcv.statistics.common_noise import fluctuate_together
+from sdcv.statistics.mass.advice import LEAST_P_VALUE, RESAMPLED
 from sdcv.statistics.mass.correlator import Correlator
 from sdcv.statistics.mass.points import Points
 from sdcv.statistics.mass.result import Doubt, MassFit, Reason
@@ -13,7 +18,6 @@ SHORTEST_DECAY = 2.0
 """The least E·Δτ over the points of an open correlator, which has no thermal states."""
 SMALLEST_GAP = 6.0
 """The least gap·nt. Fits to free correlators with a closer state come out high, at a good χ²."""
-LEAST_P_VALUE = 1e-3
 LARGEST_RELATIVE_ERROR = 0.25
 """Beyond this the error is no longer that of a straight line through the fit."""
 FEWEST_DRAWS = 25
@@ -47,6 +51,7 @@ def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterat
     """Each reason, the gravest first."""
     yield from _about_the_extent(fit.value, points, correlator)
     if fit.p_value < LEAST_P_VALUE:
+        could_be_resampled = correlator.origin is not None and fit.p_value < LEAST_P_VALUE**2
         cure = (
             "start the window later"
             if correlator.window.first is not None
@@ -55,7 +60,7 @@ def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterat
         yield Doubt(
             Reason.BAD_FIT,
             f"the best has p = {fit.p_value:.1g}. Check the shape and that the chains have "
-            f"settled, or {cure}",
+            f"settled, or {cure}" + f". Note that {RESAMPLED}" * could_be_resampled,
         )
     if fit.error > LARGEST_RELATIVE_ERROR * fit.value:
         if (
@@ -73,3 +78,27 @@ def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterat
             yield Doubt(Reason.WEAK_SIGNAL, "take more draws")
     if points.independent < FEWEST_DRAWS:
         yield Doubt(Reason.FEW_DRAWS, f"only about {points.independent:.0f}. Take more")
+
+
+def doubts_about_the_chains(correlator: Correlator) -> Iterator[Doubt]:
+    """Whether a user's chains are independent runs that measure the same thing."""
+    if correlator.origin is None or len(correlator.chains) < 2:
+        return
+    draws = np.concatenate(correlator.chains)
+    sizes = np.abs(draws).max(axis=0)
+    chains = [chain[:, sizes > 0] / sizes[sizes > 0] for chain in correlator.chains]
+    numbers = [own for own in correlator.origin.numbers if own is not None]
+    if len(numbers) < len(chains):
+        numbers = [np.arange(len(chain)) for chain in chains]
+    if (odd := odd_chain(chains)) is not None:
+        yield Doubt(
+            Reason.CHAINS_DIFFER,
+            f"chain {odd}, counted from 0, most. Fit different channels or ensembles apart, and "
+            "drop any unthermalised start",
+        )
+    elif fluctuate_together(chains, numbers):
+        yield Doubt(
+            Reason.SHARED_DRAWS,
+            "they fluctuate together, so the error is too small. If they are sources on the same "
+            "configurations, {average}. If they are separate runs, drop their unthermalised start",
+        )

@@ -17,6 +17,8 @@ DRAWS_PER_POINT, FEWEST_POINTS = 4, 6
 """A covariance matrix from fewer independent draws a point is too noisy to invert."""
 SIGNAL_SIGMAS, POINTS_PAST_SIGNAL = 4, 6
 """The points end so far past the last one that differs from zero by so many errors."""
+SMALLEST_POINT = 1e-100
+"""Relative to the largest. The variance of a smaller point could underflow."""
 COVARIANCE_FLOOR = 1e-10
 """Added to the diagonal, relative to it and to the mean, so that a singular matrix can be used."""
 
@@ -98,9 +100,12 @@ def _turning_point(mean: Array, errors: Array) -> int:
 def points_of(chains: Sequence[Array], shape: MassShape, window: Window) -> Points | None:
     """From folded chains (draw, τ). None if fewer than two points differ from zero."""
     draws = np.concatenate(chains)
+    sizes = np.abs(draws).max(axis=0)
+    unit = float(np.nanmax(sizes)) or 1.0
+    draws, chains = draws / unit, [chain / unit for chain in chains]
     mean, noise, every = draws.mean(axis=0), draws.std(axis=0), np.arange(draws.shape[1])
     is_wanted = (every >= (window.first or 0)) & (every <= (window.last or len(every)))
-    if len(tau := every[is_wanted & np.isfinite(mean) & ((mean != 0) | (noise != 0))]) < 2:
+    if len(tau := every[is_wanted & (sizes > SMALLEST_POINT * np.nanmax(sizes))]) < 2:
         return None
     draws_per_independent = 2 * float(np.median(integrated_time([c[:, tau] for c in chains])))
     independent = len(draws) / draws_per_independent
@@ -113,9 +118,6 @@ def points_of(chains: Sequence[Array], shape: MassShape, window: Window) -> Poin
     if window.last is None:
         tau = tau[: clear[-1] + POINTS_PAST_SIGNAL + 1]
     tau = _thinned(tau, int(min(MOST_POINTS, max(FEWEST_POINTS, independent / DRAWS_PER_POINT))))
-    unit = float(np.abs(draws[:, tau]).max())
-    deviations = (draws[:, tau] - mean[tau]) / unit
+    deviations = draws[:, tau] - mean[tau]
     lengths = [len(chain) for chain in chains]
-    return Points(
-        tau, mean[tau] / unit, deviations, lengths, draws_per_independent, unit, signal_end
-    )
+    return Points(tau, mean[tau], deviations, lengths, draws_per_independent, unit, signal_end)

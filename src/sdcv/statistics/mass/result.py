@@ -23,6 +23,9 @@ class Reason(StrEnum):
     BAD_FIT = "no model fits"
     WEAK_SIGNAL = "the signal is too weak to fix the mass"
     NO_SIGNAL = "there is no signal of a decaying state"
+    NO_DECAY = "the correlator does not fall as a state does"
+    SHARED_DRAWS = "the chains are not independent"
+    CHAINS_DIFFER = "the chains disagree with each other"
     FEW_DRAWS = "there are too few independent draws"
 
 
@@ -32,16 +35,17 @@ class Doubt:
 
     reason: Reason
     detail: str
-    """With a place like ``{nt}`` for each of the options."""
+    """With a place like ``{nt}`` for each option, and ``{average}`` for averaging sources."""
     options: Mapping[str, int | str] = field(default_factory=dict)
     """What to give, as a cure."""
 
     def text(self, as_flags: bool = False) -> str:
         """With its options spelt for the command line, or else for Python."""
         spelt = {
-            name: f"--{name} {value}" if as_flags else f"{name}={value!r}"
+            name: f"--{name.replace('_', '-')} {value}" if as_flags else f"{name}={value!r}"
             for name, value in self.options.items()
         }
+        spelt["average"] = "give --average-files" if as_flags else "average them, draw by draw"
         return f"{self.reason}: {self.detail.format(**spelt)}"
 
 
@@ -61,7 +65,7 @@ class BestFit:
 
 @dataclass(frozen=True)
 class MassFit:
-    """A mass in lattice units, with its error and whether it can be quoted."""
+    """A mass per unit of time, with its error and whether it can be quoted."""
 
     value: float
     error: float

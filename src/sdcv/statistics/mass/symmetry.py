@@ -1,4 +1,4 @@
-"""Whether draws have the shape that was stated, and which option fits them if not."""
+"""Where a correlator's source lies, and whether its draws are symmetric about it."""
 
 from collections.abc import Sequence
 
@@ -7,63 +7,62 @@ import numpy as np
 from sdcv.deferred import special
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.autocorrelation import integrated_time
-from sdcv.statistics.mass.result import Doubt, Reason
 from sdcv.statistics.mass.shapes import MassShape
 
 FALSE_ALARM = 1e-5
 """How often a symmetric correlator with normal noise is called asymmetric."""
 ROUNDING = 1e-5
 """Relative differences below this can come from how a file was written."""
-FLAT_END = 0.6
-"""At nt/2 a periodic correlator is flat, so its last step is below this share of the usual one."""
+FEWEST_PAIRS = 2
+"""Of a τ and its mirror image, for a symmetry to count as seen."""
+
+
+def mirrored_slices(draws: Array, nt: int) -> Array:
+    """The τ below nt/2, or at it, that were measured together with their mirror image."""
+    tau = np.arange(1, nt // 2 + 1)
+    return tau[np.isfinite(draws[0, tau] + draws[0, -tau])] if draws.shape[1] == nt else tau[:0]
 
 
 def asymmetry(chains: Sequence[Array], shape: MassShape) -> float:
-    """The largest difference between C(τ) and its mirror image, in errors; 0 if it is chance."""
-    tau = np.arange(1, chains[0].shape[1] // 2 + 1)
-    gaps = [chain[:, tau] - shape.mirror_signs(tau) * chain[:, -tau] for chain in chains]
-    draws = np.concatenate(chains)
-    known = np.isfinite(gaps[0][0])
-    if not known.any():
+    """The largest difference between C(τ) and its mirror image, in errors; 0 if it is chance.
+
+    Each chain is (draw, nt).
+    """
+    if not len(tau := mirrored_slices(chains[0], chains[0].shape[1])):
         return 0.0
-    gaps = [gap[:, known] for gap in gaps]
-    independent = len(draws) / (2 * integrated_time(gaps))
-    joined, sizes = np.concatenate(gaps), np.abs(draws).mean(axis=0)
-    rounding = ROUNDING * np.fmax(sizes[tau], sizes[tau - 1])[known]  # C(τ) itself may vanish
-    errors = np.hypot(joined.std(axis=0, ddof=1) / np.sqrt(independent), rounding)
-    scores = np.abs(joined.mean(axis=0)) / (errors + 1e-300)
+    sizes = np.abs(np.concatenate(chains)).mean(axis=0)
+    # In this unit no square underflows. C(τ) itself may vanish, so its neighbour counts too.
+    unit = np.fmax(np.fmax(sizes[tau], sizes[-tau]), sizes[tau - 1]) + np.finfo(float).tiny
+    gaps = [(chain[:, tau] - shape.mirror_signs(tau) * chain[:, -tau]) / unit for chain in chains]
+    joined = np.concatenate(gaps)
+    independent = len(joined) / (2 * integrated_time(gaps))
+    errors = np.hypot(joined.std(axis=0, ddof=1) / np.sqrt(independent), ROUNDING)
+    scores = np.abs(joined.mean(axis=0)) / errors
     limits = -special.stdtrit(np.maximum(independent - 1, 2), FALSE_ALARM / (2 * len(scores)))
     return float(scores.max()) if (scores > limits).any() else 0.0
 
 
-def _cure_for_no_symmetry(mean: Array) -> str:
-    """A correlator that falls to its end is folded or open. One that rises again is open."""
-    sizes = np.abs(mean[np.isfinite(mean)])
-    if len(sizes) < 6 or sizes[-2:].mean() > 2 * np.median(sizes[len(sizes) // 2 :]):
-        return "For a baryon, or open boundaries, give {shape}"
-    steps = -np.diff(np.log(sizes[len(sizes) // 2 :] + 1e-300))
-    if steps[-1] < FLAT_END * np.median(steps):
-        return "It looks folded already, up to nt/2: give {nt}. If it is not periodic, give {shape}"
-    return (
-        "If it is not periodic, give {shape}. If it is stored folded, with τ up to nt/2, give {nt}"
-    )
+def _rolled(chain: Array, nt: int, source: int, sign: int) -> Array:
+    """(draw, nt) from the source on. The slices before it come last, times ``sign``."""
+    whole = np.full((len(chain), nt), np.nan)
+    whole[:, : chain.shape[1]] = chain[:, :nt]
+    if source and chain.shape[1] > nt and np.isnan(chain[0, 0]):  # slices counted from 1
+        whole[:, 0] = sign * chain[:, nt]
+    return np.hstack([whole[:, source:], sign * whole[:, :source]])
 
 
-def wrong_shape(chains: Sequence[Array], shape: MassShape) -> Doubt | None:
-    """For draws (draw, nt) that are about to be folded."""
-    if not (score := asymmetry(chains, shape)):
-        return None
-    length = chains[0].shape[1]
-    finding = f"C(nt - τ) is {score:.0f}σ from what the shape {shape.name} needs"
-    others = ["boson", "odd", *["fermion"] * (length % 2 == 0)]
-    if fitting := [name for name in others if not asymmetry(chains, MassShape(name))]:
-        return Doubt(
-            Reason.WRONG_SHAPE, finding + ". Give {shape}, which fits", {"shape": fitting[0]}
-        )
-    cure = _cure_for_no_symmetry(np.concatenate(chains).mean(axis=0))
-    return Doubt(
-        Reason.WRONG_SHAPE, f"{finding}. {cure}", {"shape": "open", "nt": 2 * (length - 1)}
-    )
+def from_the_source(chains: Sequence[Array], nt: int, shape: MassShape, source: int) -> list[Array]:
+    """Chains (draw, τ) with the slice ``source`` as τ = 0.
+
+    An open correlator loses the slices before its source. A periodic one that reaches past nt/2
+    gets nt slices: τ = nt is left out, since it is τ = 0 again, and any that it lacks are NaN.
+    """
+    if shape.is_open or chains[0].shape[1] <= nt // 2 + 1 and not source:
+        return [chain[:, source:] for chain in chains]
+    # A fermion changes its sign at the boundary, unless the user's program has undone that.
+    signs = (1, -1) if shape.is_fermion and source else (1,)
+    choices = [[_rolled(chain, nt, source, sign) for chain in chains] for sign in signs]
+    return min(choices, key=lambda rolled: asymmetry(rolled, shape)) if choices[1:] else choices[0]
 
 
 def looks_transposed(draws: Array) -> bool:
@@ -79,8 +78,3 @@ def looks_transposed(draws: Array) -> bool:
     return bool(
         is_smooth and down.argmax() in (0, 1, len(down) - 1) and down.std() > 2 * along.std()
     )
-
-
-TRANSPOSED = Doubt(
-    Reason.TRANSPOSED, "they fall off along axis 0, which must count the draws. Transpose them"
-)
