@@ -1,5 +1,8 @@
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -62,3 +65,19 @@ def test_estimates_give_both_masses(run):
     shutil.copy(DATA / "format_1" / "estimates.nc", "old.nc")
     code, out, _ = run("old.nc")
     assert code == 0 and "mass, raw: " in out and "mass, improved: " in out
+
+
+def test_a_pipe_gives_the_mass_of_its_file(run):
+    np.savetxt("a.txt", COUNTED)
+    command = f"cat a.txt | {shlex.quote(sys.executable)} -m sdcv mass "
+    for name in ("-", "/dev/stdin"):
+        assert subprocess.check_output(command + name, shell=True, text=True) == run("a.txt")[1]
+
+
+def test_sources_are_noticed_and_averaged(run):
+    own = 0.01 * np.random.default_rng(1).normal(size=(3, *DRAWS.shape))
+    sources = DRAWS * (1 + own)
+    for name, values in zip("abcm", [*sources, sources.mean(axis=0)], strict=True):
+        np.savetxt(name, np.c_[COUNTED[:, 0], values])
+    assert "not trusted" in (said := run("a b c")[1]) and "--average-files" in said
+    assert run("a b c --average-files")[1] == run("m")[1]

@@ -2,43 +2,47 @@
 
 from __future__ import annotations
 
+import itertools
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from sdcv.api.inputs import as_chains, as_draws, warn_of
+from sdcv.api.inputs import as_array, each_chain, warn_of
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array
 from sdcv.numpy_state import with_usual_errors
-from sdcv.pipeline.correlators import as_correlator, screened
+from sdcv.pipeline.correlator_screen import screened, to_be_fitted, together
+from sdcv.pipeline.correlators import StoredDraws, from_array, from_pyerrors
 from sdcv.pipeline.mass import correlator_of
 from sdcv.statistics.mass import average
 from sdcv.statistics.mass.correlator import MassOptions
 from sdcv.statistics.mass.result import MassFit
 
+NAME = "the correlator"
 
-def _chains_of(correlator: pe.Corr) -> list[Array]:
-    """A chain for each replica, from the observables' fluctuations."""
-    if correlator.N != 1:
-        raise InputError("a matrix of correlators has no one mass: take an item, or project it")
-    known = {
-        tau: getattr(row[0], "real", row[0])
-        for tau, row in enumerate(correlator.content)
-        if row is not None
-    }
-    one = next(iter(known.values()))
-    if len(one.e_names) != 1 or any(
-        other.cov_names or other.idl != one.idl for other in known.values()
-    ):
-        raise InputError(
-            "the Corr must come from the same configurations of one ensemble at every τ"
-        )
-    chains = [np.full((one.shape[replica], correlator.T), np.nan) for replica in one.names]
-    for chain, replica in zip(chains, one.names, strict=True):
-        for tau, observable in known.items():
-            chain[:, tau] = observable.r_values[replica] + observable.deltas[replica]
-    return chains
+
+def _stored(data: Any) -> StoredDraws:
+    """One correlator in any of the forms that ``fit_mass`` takes."""
+    is_listed = isinstance(data, list | tuple)
+    if isinstance(data, pe.Corr) or (is_listed and any(isinstance(one, pe.Obs) for one in data)):
+        parts = [from_pyerrors(data)]
+    else:
+        arrays = [
+            a if hasattr(a, "dims") else as_array(a, NAME) for a in (data if is_listed else [data])
+        ]
+        if not arrays or any(array.ndim < 2 for array in arrays):
+            hint = ". A list is read as chains: stack single draws with numpy.array" * is_listed
+            raise InputError(f"{NAME} must be an array (draw, τ), or several such chains{hint}")
+        parts = each_chain(from_array, arrays, NAME)
+    numbers = itertools.count()
+    return together(
+        [
+            replace(
+                part,
+                chains=[replace(c, name=f"{NAME}, chain {next(numbers)}") for c in part.chains],
+            )
+            for part in parts
+        ]
+    )
 
 
 @with_usual_errors
@@ -51,28 +55,32 @@ def fit_mass(
     constant: bool | None = None,
     first: int | None = None,
     last: int | None = None,
+    source_time: int | None = None,
+    step: float | None = None,
 ) -> MassFit:
     """Fit models of one to four states in many windows, and average over those models.
 
     Args:
-        data: estimates; or draws (draw, τ) of a correlator, a list of such chains, or a pyerrors
-            ``Corr``. A τ may be NaN in all draws. Of complex draws, the larger part is fitted.
+        data: estimates; or a correlator's draws as an array or DataArray, (draw, τ) or
+            (chain, draw, τ), as a list of chains, or as a pyerrors ``Corr``. A τ may be NaN in all
+            draws. Of complex draws, the larger part is fitted.
         which: of estimates, ``"improved"`` or ``"raw"``.
         shape: ``"boson"`` for C(nt - τ) = C(τ), ``"odd"`` for the opposite sign, ``"fermion"`` for
             a staggered one, or ``"open"`` for no symmetry. Estimates know their own.
-        nt: the lattice's extent, for draws that are stored folded, with τ up to nt/2.
+        nt: the lattice's extent, if the draws have other τ than 0 to nt - 1: folded ones, or ones
+            with both ends.
         constant: whether one lies under the correlator. None lets the data decide.
         first: the first τ to fit. None tries many.
         last: the last τ to fit. None stops after the signal does.
+        source_time: the slice of the source, if not 0. ``first`` and ``last`` count from it.
+        step: the time between slices, so that the mass is per unit of time.
 
     Returns:
         ``value``, ``error``, ``p_value``, ``trusted``, ``warning``, and the table ``models``.
     """
-    options = MassOptions(shape, nt, constant, first, last)
+    options = MassOptions(shape, nt, constant, first, last, source_time, step)
     if isinstance(data, xr.Dataset):
         return average.fit_mass(correlator_of(data, which, options))
-    given = _chains_of(data) if isinstance(data, pe.Corr) else data
-    draws = as_draws("the correlator", as_chains(given, "the correlator", as_correlator))
-    chains, cautions = screened(draws)
-    warn_of(cautions)
-    return average.fit_mass(options.applied(chains))
+    stored = screened(_stored(data))
+    warn_of(stored.cautions)
+    return average.fit_mass(to_be_fitted(stored, options))

@@ -135,7 +135,7 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=user_path,
         metavar="FILE",
-        help="text, CSV, .npy, .npz or HDF5, one for each chain; or estimates",
+        help="tables, arrays or pyerrors' JSON, one a chain or one a draw; - for a pipe; estimates",
     )
     option = parser.add_argument_group("the fit").add_argument
     option(
@@ -143,7 +143,7 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
         choices=SHAPES,
         help="even in time (the default), staggered, odd in time, or with no symmetry",
     )
-    option("--nt", type=int, metavar="N", help="the lattice's extent, for draws stored folded")
+    option("--nt", type=int, metavar="N", help="the lattice's extent, if τ is not 0 to nt-1")
     option(
         "--constant",
         action=argparse.BooleanOptionalAction,
@@ -151,8 +151,19 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
     )
     option("--first", type=int, metavar="T", help="the first tau to fit; default: try many")
     option("--last", type=int, metavar="T", help="the last tau to fit")
+    option("--source-time", type=int, metavar="T", help="the slice of the source; default: 0")
+    option(
+        "--step", type=float, metavar="X", help="the time between slices; default: from tau, or 1"
+    )
     option = parser.add_argument_group("files").add_argument
     option("--variable", metavar="NAME", help="the correlator to read from a file that has several")
+    option(
+        "--columns", metavar="ROLES", help="for a value a row: draw, tau, value, or _ to ignore one"
+    )
+    option("--where", action="append", default=[], metavar="COLUMN=VALUE", help="only these rows")
+    option(
+        "--average-files", action="store_true", help="they are sources on the same configurations"
+    )
     option(
         "--header-lines", type=int, default=0, metavar="N", help="lines before a text file's draws"
     )

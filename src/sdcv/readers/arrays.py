@@ -161,7 +161,8 @@ def _joined(catalog: Catalog, names: list[str]) -> Stored | None:
     return Stored(real.shape, lambda at: real.read(at) + 1j * imaginary.read(at), real.dims)
 
 
-def _numbers_beside(catalog: Catalog, array: Stored, form: Form) -> Array | None:
+def numbers_beside(catalog: Catalog, array: Stored, form: Form) -> Array | None:
+    """The numbers of an array's draws, if another array of the file counts them."""
     for name, other in catalog.items():
         leaf = name.rpartition("/")[2]
         named = COUNTER.fullmatch(leaf) or leaf in set(array.dims) - {*form.space.axes, "chain"}
@@ -202,4 +203,4 @@ def catalog_pieces(catalog: Catalog, form: Form) -> Iterator[Piece]:
     if array is None:
         cure = "name the configurations with --variable" if whole else "none fits this --size"
         raise InputError(f"it holds {listing_of(catalog)}; {cure}")
-    yield from array_pieces(array, form, _numbers_beside(catalog, array, form))
+    yield from array_pieces(array, form, numbers_beside(catalog, array, form))

@@ -1,0 +1,138 @@
+"""From a user's stored draws of a correlator to those that are fitted."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sdcv.cautions import Caution, Kind
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import FieldSpace
+from sdcv.pipeline import accidents
+from sdcv.pipeline.correlators import CorrelatorChain, StoredDraws
+from sdcv.pipeline.screen import Draws, screen_chain
+from sdcv.statistics.mass.correlator import Correlator, MassOptions, Origin
+from sdcv.statistics.mass.shapes import MassShape
+from sdcv.statistics.mass.symmetry import looks_transposed
+
+SAME_STEP = 1e-3
+"""Two steps agree within this share, which allows for rounded values of τ."""
+
+
+def together(parts: Sequence[StoredDraws]) -> StoredDraws:
+    """The chains of several files or arrays, which must have the same values of τ."""
+    chains = [chain for part in parts for chain in part.chains]
+    if len({chain.values.shape[1] for chain in chains}) > 1:
+        lengths = {chain.values.shape[1]: chain.name for chain in reversed(chains)}
+        found = ", ".join(f"{name} has {length}" for length, name in reversed(lengths.items()))
+        raise InputError(f"the chains differ in their number of τ: {found}")
+    steps = [part.step or 1.0 for part in parts]
+    if max(steps) > (1 + SAME_STEP) * min(steps):
+        raise InputError(f"the chains differ in their step in τ: {min(steps):g} and {max(steps):g}")
+    return StoredDraws(chains, parts[0].step, tuple(one for part in parts for one in part.cautions))
+
+
+def _larger_part(chains: Sequence[CorrelatorChain]) -> list[CorrelatorChain]:
+    """Of complex draws, the real or the imaginary part, whichever has the larger mean."""
+    total = sum(np.nansum(chain.values, axis=0) for chain in chains)
+    part = np.imag if np.linalg.norm(np.imag(total)) > np.linalg.norm(np.real(total)) else np.real
+    return [replace(c, values=np.where(np.isnan(c.values), np.nan, part(c.values))) for c in chains]
+
+
+def _sound(
+    chain: CorrelatorChain, is_measured: Array
+) -> tuple[CorrelatorChain, tuple[Caution, ...]]:
+    """Without what accidents have left in it."""
+    beside = {} if chain.numbers is None else {"configuration": chain.numbers}
+    draws = Draws(chain.name, chain.values[:, is_measured], beside, first=chain.first)
+    draws = screen_chain(draws, FieldSpace((int(is_measured.sum()),)))
+    values = np.full((len(draws.fields), len(is_measured)), np.nan)
+    values[:, is_measured] = draws.fields
+    return replace(chain, values=values, numbers=draws.beside.get("configuration")), draws.cautions
+
+
+def _measured(chains: Sequence[CorrelatorChain]) -> Array:
+    """For each τ, whether it was measured. One that is NaN in all draws is no accident."""
+    is_measured = ~np.all([np.isnan(chain.values).all(axis=0) for chain in chains], axis=0)
+    if not is_measured.any() and len(chains[0].values):
+        raise InputError(f"{chains[0].name}: all its values are NaN")
+    return is_measured
+
+
+def screened(stored: StoredDraws) -> StoredDraws:
+    """The sound draws as real numbers, with a warning for any that were dropped."""
+    chains = _larger_part(stored.chains)
+    if looks_transposed(chains[0].values):
+        # The fit will say so. Here, the mirrored τ would pass for repeated draws.
+        return replace(stored, chains=chains)
+    is_measured = _measured(chains)
+    sound, cautions = zip(*(_sound(chain, is_measured) for chain in chains), strict=True)
+    return StoredDraws(sound, stored.step, sum(cautions, stored.cautions))
+
+
+def _mean_of_sources(sources: Sequence[CorrelatorChain]) -> tuple[CorrelatorChain, list[Caution]]:
+    """Draw by draw, by their numbers. Without numbers the sources must be equally long."""
+    name, numbered = (
+        f"the mean of {sources[0].name} and others",
+        [c.numbers is not None for c in sources],
+    )
+    if not all(numbered) and (any(numbered) or len({len(c.values) for c in sources}) > 1):
+        odd = sources[numbered.index(False)]
+        raise InputError(
+            f"{odd.name} has no usable numbers for its draws, and the files are not all alike, so "
+            "--average-files cannot tell which draws belong together"
+        )
+    numbers = [np.arange(len(c.values)) if c.numbers is None else c.numbers for c in sources]
+    every, counts = np.unique(np.concatenate(numbers), return_counts=True)
+    if len(sources) > 1 and np.mean(counts > 1) < 0.5:
+        raise InputError(
+            "the files have few of their draws' numbers in common, so they hold no sources on the "
+            "same configurations. If they are separate chains, drop --average-files"
+        )
+    total = np.zeros((len(every), sources[0].values.shape[1]))
+    for own, source in zip(numbers, sources, strict=True):
+        total[np.searchsorted(every, own)] += source.values
+    cautions = []
+    if len(lacking := every[counts < len(sources)]):
+        text = (
+            f"{len(lacking)} draws, first {lacking[0]:.0f}, are not in every file, and are "
+            "averaged over the files that have them"
+        )
+        cautions.append(Caution(Kind.FILE, text))
+    mean = total / counts[:, None]
+    return CorrelatorChain(
+        mean, every if all(numbered) else None, name, sources[0].replica
+    ), cautions
+
+
+def averaged(parts: Sequence[StoredDraws]) -> StoredDraws:
+    """The screened mean of sources on the same configurations.
+
+    Each part is a source, with the same chains. If there is only one, each of its chains is.
+    """
+    whole, counts = screened(together(parts)), {len(part.chains) for part in parts}
+    if len(counts) > 1:
+        raise InputError("--average-files needs the same number of chains in every file")
+    count = 1 if len(parts) == 1 else counts.pop()
+    means = [_mean_of_sources(whole.chains[number::count]) for number in range(count)]
+    cautions = tuple(caution for _, some in means for caution in some)
+    return StoredDraws([chain for chain, _ in means], whole.step, whole.cautions + cautions)
+
+
+def to_be_fitted(
+    stored: StoredDraws, options: MassOptions, shape: MassShape | None = None
+) -> Correlator:
+    """Screened draws with the user's options. ``shape`` is the default.
+
+    Chains that share draws are refused.
+    """
+    chains = stored.chains
+    if len(chains) > 1 and not looks_transposed(chains[0].values):
+        signatures = [accidents.signature_of(c.values[:, _measured(chains)]) for c in chains]
+        accidents.require_apart(signatures, [chain.name for chain in chains])
+    if stored.step and options.step and abs(options.step / stored.step - 1) > 10 * SAME_STEP:
+        raise InputError(f"its τ have the step {stored.step:g}, and not {options.step:g}")
+    origin = Origin([chain.numbers for chain in chains], [chain.replica for chain in chains])
+    options = replace(options, step=options.step or stored.step)
+    return replace(options.applied([chain.values for chain in chains], shape=shape), origin=origin)
