@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     from sdcv.api.fermions import FermionModel
     from sdcv.api.files import load, save
     from sdcv.api.mass import fit_mass
+    from sdcv.api.observables import to_pyerrors
     from sdcv.api.plot import plot
     from sdcv.api.scalar import improve_correlator
     from sdcv.api.schwinger import Schwinger
     from sdcv.api.theory import improve, improve_with_variates
     from sdcv.api.thirring import Thirring
-    from sdcv.pipeline.summary import summarize, to_pyerrors
+    from sdcv.pipeline.summary import summarize
 
 __version__ = "1.2.0"
 __all__ = [
@@ -54,7 +55,7 @@ _HOMES = {
     "plot": "sdcv.api.plot",
     "save": "sdcv.api.files",
     "summarize": "sdcv.pipeline.summary",
-    "to_pyerrors": "sdcv.pipeline.summary",
+    "to_pyerrors": "sdcv.api.observables",
 }
 
 

@@ -9,6 +9,10 @@ class InputError(SdcvError, ValueError):
     """A parameter, an array, a setting or a user's file cannot be used."""
 
 
+class NoSuchVariableError(InputError):
+    """A user's file has nothing of the name that was asked for."""
+
+
 class StorageError(SdcvError):
     """A result file cannot be read or written."""
 

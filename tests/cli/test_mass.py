@@ -81,3 +81,21 @@ def test_sources_are_noticed_and_averaged(run):
         np.savetxt(name, np.c_[COUNTED[:, 0], values])
     assert "not trusted" in (said := run("a b c")[1]) and "--average-files" in said
     assert run("a b c --average-files")[1] == run("m")[1]
+
+
+def test_several_correlators_and_a_matrix(run):
+    curves = np.cosh(np.outer(TAU - 8, [0.6, 0.9]))
+    z, rng = {"l": np.array([1, 0.3]), "s": np.array([1, -0.1])}, np.random.default_rng(2)
+    noise = 0.01 * curves[:, 0] * rng.normal(size=(3, 400, 16))
+    entries = {
+        i + j: curves @ (z[i] * z[j]) + n
+        for (i, j), n in zip(["ll", "sl", "ss"], noise, strict=True)
+    }
+    np.savez("a.npz", **entries)
+    for words in ("--matrix l,s", "--variable ll --variable ss"):
+        code, out, _ = run(f"a.npz {words} --plot a.png")
+        assert code == 0 and "its error: statistics" in out and "to cut it, take" in out
+        assert re.search(r"mass: 0\.(59|60)", out) and re.search(r"state 1: energy 0\.(89|90)", out)
+    for words, cause in (("--matrix l,w", "no variable 'wl'"), ("--observable x", "for estimates")):
+        code, _, said = run(f"a.npz {words}")
+        assert code == 2 and cause in said

@@ -1,9 +1,10 @@
 import shutil
+import warnings
 
 import numpy as np
 import pytest
 from support import ROOT
-from theories.fermions.tiny import shipped
+from theories.fermions.tiny import shipped, yukawa
 
 import sdcv
 from sdcv.cli.main import main
@@ -45,3 +46,16 @@ def test_from_sampling_to_a_plot(run, tmp_path):
 def test_slips_get_one_message(run, options, cause):
     code, _, message = run(f"sample {options} --draws 20 --seed 1 -o a.npy")
     assert code == 2 and cause in message
+
+
+def test_each_source_has_a_mass(tmp_path, capsys):
+    model = yukawa(nt=12, width=2, observables=None)
+    with warnings.catch_warnings(action="ignore"):
+        estimates = model.improve(model.sample(60, seed=1))
+    wave = sdcv.fit_mass(estimates, observable="wave")
+    assert np.array_equal(wave.channels[""].chains, estimates["wave_improved"])
+    sdcv.save(estimates, tmp_path / "a.nc")
+    assert main(["mass", str(tmp_path / "a.nc"), "--observable", "wave"]) == 0
+    assert f"wave mass, improved: {wave.text(as_flags=True)}" in capsys.readouterr().out
+    with pytest.raises(sdcv.InputError, match="single number"):
+        sdcv.fit_mass(estimates, observable="condensate")

@@ -37,7 +37,7 @@ def elsewhere(tmp_path, monkeypatch):
 
 def parts_in(*paths, variable=None, said=None, **options):
     files, tell = {Path(p): Path(p) for p in paths}, ([] if said is None else said).append
-    return read_correlator(files, Reading(variable=variable), TableOptions(**options), tell)
+    return read_correlator(files, Reading(variable=variable), TableOptions(**options), tell)[""]
 
 
 def read(*paths, **options):

@@ -69,7 +69,7 @@ def test_advice_is_true(case):
             trusted += [followed] * followed.trusted
     assert bool(trusted) == leads_to_a_mass, str(fit)
     for followed in trusted:
-        assert abs(followed.value - MASS) < SIGMAS * followed.error, str(followed)
+        assert abs(followed.value - MASS) < SIGMAS * followed.error < 0.1 * MASS, str(followed)
 
 
 def test_draws_that_are_not_periodic_are_not_trusted_as_folded_ones():

@@ -9,8 +9,9 @@ from support import SIGMAS, autoregressive
 
 import sdcv
 from sdcv.statistics.mass.average import mixture_quantiles
-from sdcv.statistics.mass.models import Model, Terms
+from sdcv.statistics.mass.models import Model
 from sdcv.statistics.mass.shapes import MassShape
+from sdcv.statistics.mass.terms import Places, Terms
 
 NT = 40
 TAU = np.arange(NT)
@@ -60,15 +61,19 @@ def test_a_constant_does_not_move_the_mass(offset, constant):
     assert fit.best.constant == pytest.approx(offset, rel=0.25)
 
 
-def test_a_constant_that_could_be_a_lighter_state_is_not_trusted():
-    assert "as well as a constant" in sdcv.fit_mass(MESON + 2e-4, shape="boson").warning
+def test_a_constant_that_could_be_a_lighter_state_gets_a_note():
+    fit = sdcv.fit_mass(MESON + 2e-4, shape="boson")
+    assert_right(fit, 0.35)
+    assert "hides" in fit.note and fit.close_state.value < fit.value
+    assert not sdcv.fit_mass(MESON + 2e-4, shape="boson", constant=True).note
 
 
-def test_close_states_are_not_trusted_and_far_off():
+def test_close_states_are_not_trusted_and_far_off_without_a_note():
     fits = [
         sdcv.fit_mass(noisy(decay(0.35, 0.43, 0.9), n, 1000, 0.2), shape="boson") for n in range(4)
     ]
-    assert not [str(fit) for fit in fits if fit.trusted and abs(fit.value - 0.35) > 3 * fit.error]
+    plain = [fit for fit in fits if fit.trusted and not fit.note]
+    assert not [str(fit) for fit in plain if abs(fit.value - 0.35) > 3 * fit.error]
 
 
 def test_a_window_by_hand_is_the_only_one():
@@ -104,17 +109,24 @@ def test_impossible_options_are_refused(options):
 @pytest.mark.parametrize(
     "model",
     [
-        Model(MassShape("fermion"), "b", thermal=True),
-        Model(MassShape("boson"), "so", constant=True),
-        Model(MassShape("open"), "s", backward=True),
+        Model(MassShape("fermion"), "bb", thermal=True),
+        Model(MassShape("boson"), "ssoo", constant=True),
+        Model(MassShape("open"), "ss", backward=True),
+        Model(MassShape("boson"), "sos", constant=True, factorised=2),
+        Model(MassShape("open"), "ssss", backward=True, is_close=True, factorised=2),
     ],
 )
 def test_slopes_against_finite_differences(model):
-    rng, terms = np.random.default_rng(0), Terms(model, np.arange(12), 24)
-    logs, amplitudes = rng.normal(-1, 0.3, (1, model.energies)), rng.normal(size=model.amplitudes)
-    steps = 1e-6 * np.eye(model.energies)
-    expected = (terms.at(logs + steps) - terms.at(logs - steps)) @ amplitudes / 2e-6
-    assert_allclose(terms.slopes(logs, amplitudes[None])[0], expected.T, atol=1e-7)
+    pairs = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)] * bool(model.factorised)
+    tau, series = np.indices((12, len(pairs) + 1)).reshape(2, -1)
+    rng, terms = (
+        np.random.default_rng(0),
+        Terms(model, Places(tau, series, pairs, len(pairs) + 1, 24)),
+    )
+    parameters = rng.normal(-1, 0.3, (1, 1 + len(terms.priors[0])))
+    amplitudes, steps = rng.normal(size=len(terms.each)), 1e-6 * np.eye(parameters.size)
+    expected = (terms.at(parameters + steps) - terms.at(parameters - steps)) @ amplitudes / 2e-6
+    assert_allclose(terms.slopes(parameters, amplitudes[None])[0], expected.T, atol=1e-7)
 
 
 def test_the_quantiles_of_a_mixture():

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from sdcv.deferred import Figure, xr
-from sdcv.errors import InputError
 from sdcv.figures.ensemble import ensemble
-from sdcv.figures.masses import effective_mass
+from sdcv.figures.fits import figure_of_fits
 from sdcv.numpy_state import with_usual_errors
-from sdcv.pipeline.mass import analysis_of
 from sdcv.pipeline.summary import require_estimates
 from sdcv.statistics.mass.result import MassFit
 
@@ -18,7 +16,8 @@ def plot(result: xr.Dataset | MassFit) -> Figure:
 
     Args:
         result: estimates, for the correlator and its effective mass, raw and improved; or what
-            ``fit_mass`` returned, for the effective mass under that fit.
+            ``fit_mass`` returned, for the effective mass under that fit. A matrix shows the
+            effective masses of its generalised eigenvalue problem.
 
     Returns:
         A matplotlib Figure. Write it to a file with its ``savefig``.
@@ -26,6 +25,4 @@ def plot(result: xr.Dataset | MassFit) -> Figure:
     if not isinstance(result, MassFit):
         require_estimates(result)
         return ensemble(result)
-    if result.correlator is None:
-        raise InputError(f"there is no fit to draw: {result.warning}")
-    return effective_mass(analysis_of({"mass": result.correlator}, [result]))
+    return figure_of_fits({"mass": result})

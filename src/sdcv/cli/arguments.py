@@ -156,7 +156,15 @@ def _mass_options(parser: argparse.ArgumentParser) -> None:
         "--step", type=float, metavar="X", help="the time between slices; default: from tau, or 1"
     )
     option = parser.add_argument_group("files").add_argument
-    option("--variable", metavar="NAME", help="the correlator to read from a file that has several")
+    option(
+        "--variable",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the correlator to read from a file that has several; give more to fit them together",
+    )
+    option("--matrix", metavar="A,B", help="fit the matrix of the variables AA, AB, BA and BB")
+    option("--observable", metavar="NAME", help="of estimates: another than the main correlator")
     option(
         "--columns", metavar="ROLES", help="for a value a row: draw, tau, value, or _ to ignore one"
     )

@@ -1,31 +1,40 @@
 """``sdcv mass``."""
 
 import argparse
+import itertools
 import sys
 from contextlib import ExitStack
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
 
 from sdcv.cli.outputs import load_estimates, require_plottable
-from sdcv.errors import InputError, StorageError
-from sdcv.figures.masses import effective_mass
-from sdcv.pipeline.correlator_screen import averaged, screened, to_be_fitted, together
+from sdcv.errors import InputError, NoSuchVariableError, StorageError
+from sdcv.figures.fits import figure_of_fits
+from sdcv.figures.text import lines_of_fit
+from sdcv.pipeline.correlator_screen import to_be_fitted
 from sdcv.pipeline.correlators import StoredDraws
-from sdcv.pipeline.mass import ESTIMATORS, analysis_of, correlator_of
+from sdcv.pipeline.mass import ESTIMATORS, correlator_of
 from sdcv.pipeline.metadata import Metadata
 from sdcv.readers.correlators.files import TableOptions
 from sdcv.readers.correlators.sets import read_correlator, rereadable
 from sdcv.readers.form import Reading
-from sdcv.statistics.mass.average import fit_mass
-from sdcv.statistics.mass.correlator import Correlator, MassOptions
+from sdcv.statistics.mass.channels import Channels, Entry, name_of
+from sdcv.statistics.mass.correlator import MassOptions
+from sdcv.statistics.mass.fit import fit_masses
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.storage.images import write_figure
 from sdcv.storage.netcdf import FileInUseError, NewerFormatError, open_file
 from sdcv.storage.results import stale_mark, warnings_beside
 
 DEFAULT_SHAPE = MassShape("boson")
+FOR_DRAWS = ("variable", "matrix", "columns", "where", "average_files", "header_lines", "skip")
+"""The options that estimates have no use for."""
+
+
+def _tell(line: str) -> None:
+    print(line, file=sys.stderr)
 
 
 def _is_ours(path: Path) -> bool:
@@ -38,45 +47,90 @@ def _is_ours(path: Path) -> bool:
         return False
 
 
-def _of_estimates(path: Path, options: MassOptions) -> dict[str, Correlator]:
+def _of_estimates(path: Path, observable: str | None, options: MassOptions) -> dict[str, Channels]:
     estimates = load_estimates(path)
-    known = Metadata.of(estimates.attrs)
+    name = observable or Metadata.of(estimates.attrs).particle
     if mark := stale_mark(path):
-        print(f"Warning: {mark}{path}", file=sys.stderr)
+        _tell(f"Warning: {mark}{path}")
     for caution in warnings_beside(path):
-        print(f"Warning: {caution}", file=sys.stderr)
+        _tell(f"Warning: {caution}")
     return {
-        f"{known.particle} mass, {which}".strip(): correlator_of(estimates, which, options)
+        f"{name} mass, {which}".strip(): {"": correlator_of(estimates, which, options, observable)}
         for which in ESTIMATORS
     }
 
 
-def _tell(line: str) -> None:
-    print(line, file=sys.stderr)
+def _variables(arguments: argparse.Namespace) -> dict[Entry, str | None]:
+    """For each correlator to fit, the variable that holds it."""
+    if arguments.matrix is None:
+        names = arguments.variable
+        if len(set(names)) < len(names):
+            raise InputError("a --variable is given twice")
+        return {name: name for name in names} if names[1:] else {"": names[0] if names else None}
+    sources = arguments.matrix.replace(",", " ").split()
+    pairs: dict[Entry, str | None] = {(i, j): i + j for i, j in itertools.product(sources, sources)}
+    if arguments.variable or len(sources) < 2 or len(set(pairs.values())) < len(sources) ** 2:
+        raise InputError(
+            "--matrix takes two or more different sources, like l,s for the variables ll, ls, sl "
+            "and ss. It takes the place of --variable"
+        )
+    return pairs
+
+
+def _read(files: dict[Path, Path], arguments: argparse.Namespace) -> dict[Entry, list[StoredDraws]]:
+    """Each correlator that is asked for. Of a matrix, entries may be missing."""
+    reading = Reading(skip=arguments.skip, header_lines=arguments.header_lines)
+    table, variables = (
+        TableOptions(arguments.columns, tuple(arguments.where)),
+        _variables(arguments),
+    )
+    entries: dict[Entry, list[StoredDraws]] = {}
+    missing: dict[Entry, NoSuchVariableError] = {}
+    for entry, variable in variables.items():
+        try:
+            found = read_correlator(files, replace(reading, variable=variable), table, _tell)
+        except NoSuchVariableError as error:
+            if not arguments.matrix:
+                raise
+            missing[entry] = error
+            continue
+        if entry and "" not in found:
+            raise InputError(f"{variable} is a matrix, so it cannot be one of several correlators")
+        entries |= {entry: found[""]} if entry else found
+    for entry, refusal in missing.items():
+        if not any(entry[0] in other for other in entries):
+            raise refusal
+        if entry[::-1] in missing and entry <= entry[::-1]:  # type: ignore[operator]
+            _tell(f"Note: the matrix lacks the entry {name_of(entry)}")
+    return entries
+
+
+def _description(channels: Channels) -> str:
+    """What is about to be fitted, so that a misreading shows."""
+    first = list(channels.values())[0]
+    draws, chains = first.chains[0], len(first.chains)
+    line = f"{len(channels)} correlators, each with " * (len(channels) > 1)
+    line += f"{sum(map(len, first.chains))} draws of {np.isfinite(draws[0]).sum()} τ"
+    line += f" in {chains} independent chains" * (chains > 1)
+    line += f", fitted as shape {first.shape.name}"
+    line += f" with nt = {first.nt}" * (not first.shape.is_open)
+    line += f" and the step {first.step:g}" * (first.step != 1)
+    if not (first.shape.is_fermion or draws[:, 1::2].any()):
+        line += "\nWarning: every second value is 0. If those are imaginary parts, leave them out"
+    return line
 
 
 def _of_draws(
-    parts: list[StoredDraws], average_files: bool, options: MassOptions
-) -> dict[str, Correlator]:
-    stored = averaged(parts) if average_files else screened(together(parts))
-    for caution in dict.fromkeys(stored.cautions):
+    files: dict[Path, Path], arguments: argparse.Namespace, options: MassOptions
+) -> dict[str, Channels]:
+    if arguments.observable:
+        raise InputError("--observable is for estimates. In a file of draws, give --variable")
+    entries = _read(files, arguments)
+    channels, cautions = to_be_fitted(entries, options, DEFAULT_SHAPE, arguments.average_files)
+    for caution in cautions:
         _tell(f"Warning: {caution}")
-    correlator = to_be_fitted(stored, options, DEFAULT_SHAPE)
-    _tell(_description(stored, correlator))
-    return {"mass": correlator}
-
-
-def _description(stored: StoredDraws, correlator: Correlator) -> str:
-    """What is about to be fitted, so that a misreading shows."""
-    first, chains = stored.chains[0].values, len(stored.chains)
-    line = f"{stored.draws} draws of {np.isfinite(first[0]).sum()} τ"
-    line += f" in {chains} independent chains" * (chains > 1)
-    line += f", fitted as shape {correlator.shape.name}"
-    line += f" with nt = {correlator.nt}" * (not correlator.shape.is_open)
-    line += f" and the step {correlator.step:g}" * (correlator.step != 1)
-    if not (correlator.shape.is_fermion or first[:, 1::2].any()):
-        line += "\nWarning: every second value is 0. If those are imaginary parts, leave them out"
-    return line
+    _tell(_description(channels))
+    return {"mass": channels}
 
 
 def mass(arguments: argparse.Namespace) -> None:
@@ -84,29 +138,24 @@ def mass(arguments: argparse.Namespace) -> None:
     options = MassOptions(
         **{field.name: getattr(arguments, field.name) for field in fields(MassOptions)}
     )
-    reading = Reading(
-        variable=arguments.variable, skip=arguments.skip, header_lines=arguments.header_lines
-    )
     if arguments.plot:
         require_plottable(arguments.plot, arguments.files, arguments.force)
-    table = TableOptions(arguments.columns, tuple(arguments.where))
     if len({path.resolve() for path in arguments.files}) < len(arguments.files):
         raise InputError("a file is listed twice, which would count its draws twice")
     with ExitStack() as stack:
         files = {path: stack.enter_context(rereadable(path)) for path in arguments.files}
         if not any(map(_is_ours, files.values())):
-            parts = read_correlator(files, reading, table, _tell)
-            correlators = _of_draws(parts, arguments.average_files, options)
-        elif (
-            len(files) > 1
-            or (reading, table) != (Reading(), TableOptions())
-            or arguments.average_files
-        ):
-            raise InputError("give one file of estimates alone, without options for reading draws")
+            wanted = _of_draws(files, arguments, options)
+        elif len(files) > 1 or any(getattr(arguments, name) for name in FOR_DRAWS):
+            raise InputError(
+                "give one file of estimates alone, without options for reading draws. "
+                "--observable chooses one of its correlators"
+            )
         else:
-            correlators = _of_estimates(files[arguments.files[0]], options)
-    fits = list(map(fit_mass, correlators.values()))
-    for label, fit in zip(correlators, fits, strict=True):
-        print(f"{label}: {fit.text(as_flags=True)}")
+            wanted = _of_estimates(files[arguments.files[0]], arguments.observable, options)
+
+    fits = {label: fit_masses(channels) for label, channels in wanted.items()}
+    for label, fit in fits.items():
+        print(*lines_of_fit(label, fit), sep="\n")
     if arguments.plot:
-        write_figure(effective_mass(analysis_of(correlators, fits)), arguments.plot)
+        write_figure(figure_of_fits(fits), arguments.plot)

@@ -10,6 +10,7 @@ from sdcv.pipeline.mass import ESTIMATORS, mass_of, with_mass
 from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import companions_of, summarize, with_summary
 from sdcv.statistics.formatting import with_error
+from sdcv.statistics.mass.result import PARTS, MassFit, budget_text
 
 
 def completed(estimates: xr.Dataset) -> xr.Dataset:
@@ -62,10 +63,34 @@ def table_of(result: xr.Dataset) -> list[str]:
                 ", not trusted" if warning else ""
             )
             lines.append(f"{known.particle} mass, {which}: {_shown(result, name)}{quality}")
-    if note := result.attrs.get("note"):
-        lines.append(f"Note: {note}")
+    if "fitted_mass" in result and np.isfinite(result["fitted_mass"]):
+        budget = {part: result[f"fitted_mass_error_{part}"].item() for part in PARTS}
+        lines.append(f"its error: {budget_text(budget)}")
+    lines += [
+        f"Note: {result.attrs[n]}" for n in ("note", "fitted_mass_note") if result.attrs.get(n)
+    ]
     if warning := result.attrs.get("fitted_mass_warning") or result.attrs.get("raw_mass_warning"):
         lines.append(f"Warning: {warning}")
+    return lines
+
+
+def lines_of_fit(label: str, fit: MassFit) -> list[str]:
+    """The mass, the parts of its error, and the states that are resolved."""
+    lines = [f"{label}: {fit.text(as_flags=True)}"]
+    if np.isfinite(fit.value):
+        lines.append(f"  its error: {budget_text(fit.budget)}")
+    amplitudes = [
+        name
+        for name in fit.states
+        if name.startswith("amplitude") and f"{name}_error" in fit.states
+    ]
+    for number, state in fit.states.iterrows():
+        shown = (
+            f"{name.replace('_', ' ', 1)} {with_error(state[name], state[f'{name}_error'])}"
+            for name in ("energy", *amplitudes)
+        )
+        remarks = ["negative"] * (state.get("sign") == -1) + ["alternating"] * state["alternates"]
+        lines.append(f"  state {number}: {', '.join([*shown, *remarks])}")
     return lines
 
 
@@ -82,4 +107,6 @@ def line_of(estimates: xr.Dataset) -> str:
     fit = mass_of(estimates)
     line += f" {known.particle} mass {with_error(fit.value, fit.error)}"
     line += f", p = {fit.p_value:.2g}" if np.isfinite(fit.p_value) else ""
-    return line + (f"; not trusted: {fit.reason}" if fit.warning else "")
+    if fit.warning:
+        return f"{line}; not trusted: {fit.reason}"
+    return line + "; with a note" * bool(fit.note)

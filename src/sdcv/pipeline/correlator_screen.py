@@ -1,6 +1,6 @@
 """From a user's stored draws of a correlator to those that are fitted."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,8 @@ from sdcv.lattice.fields import FieldSpace
 from sdcv.pipeline import accidents
 from sdcv.pipeline.correlators import CorrelatorChain, StoredDraws
 from sdcv.pipeline.screen import Draws, screen_chain
-from sdcv.statistics.mass.correlator import Correlator, MassOptions, Origin
+from sdcv.statistics.mass.channels import Channels, Entry, name_of
+from sdcv.statistics.mass.correlator import Correlator, Labels, MassOptions
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.mass.symmetry import looks_transposed
 
@@ -120,19 +121,99 @@ def averaged(parts: Sequence[StoredDraws]) -> StoredDraws:
     return StoredDraws([chain for chain, _ in means], whole.step, whole.cautions + cautions)
 
 
-def to_be_fitted(
-    stored: StoredDraws, options: MassOptions, shape: MassShape | None = None
-) -> Correlator:
-    """Screened draws with the user's options. ``shape`` is the default.
+def _labels(chains: Sequence[CorrelatorChain]) -> Labels:
+    numbers = [chain.numbers for chain in chains if chain.numbers is not None]
+    if len(numbers) < len(chains):
+        numbers = [chain.first + 1 + np.arange(len(chain.values)) for chain in chains]
+    replicas = [chain.replica for chain in chains if chain.replica]
+    return Labels(numbers, replicas if len(set(replicas)) == len(chains) else None)
 
-    Chains that share draws are refused.
+
+def _require_same_draws(entries: Mapping[Entry, StoredDraws]) -> None:
+    (name, first), *others = ((name_of(entry), stored) for entry, stored in entries.items())
+    for other, stored in others:
+        shapes = [[chain.values.shape for chain in one.chains] for one in (first, stored)]
+        if shapes[0] != shapes[1]:
+            this, that = (
+                " + ".join(str(n) for n, _ in s) + f" draws of {s[0][1]} τ" for s in shapes
+            )
+            raise InputError(
+                f"{name} has {this}, and {other} has {that}. Correlators that are fitted together "
+                "need the same draws and the same τ"
+            )
+        for a, b in zip(first.chains, stored.chains, strict=True):
+            is_numbered = a.numbers is not None and b.numbers is not None
+            differs = is_numbered and not np.array_equal(a.numbers, b.numbers)  # type: ignore[arg-type]
+            if differs or (a.replica and b.replica and a.replica != b.replica):
+                raise InputError(f"{name} and {other} are not from the same configurations")
+        if (first.step or 1) != (stored.step or 1):
+            raise InputError(f"{name} and {other} differ in their step in τ")
+
+
+def _side_by_side(entries: Mapping[Entry, StoredDraws]) -> StoredDraws:
+    """All the entries as one, along τ, so that the screening leaves them the same draws."""
+    _require_same_draws(entries)
+    first, parts = (
+        next(iter(entries.values())),
+        [_larger_part(one.chains) for one in entries.values()],
+    )
+    chains = [
+        replace(some[0], values=np.hstack([chain.values for chain in some]))
+        for some in zip(*parts, strict=True)
+    ]
+    return StoredDraws(
+        chains, first.step, tuple(c for one in entries.values() for c in one.cautions)
+    )
+
+
+def symmetrised(channels: Channels) -> Channels:
+    """With the entries (i, j) and (j, i) of a matrix averaged."""
+    found: dict[Entry, Correlator] = {}
+    for entry, one in channels.items():
+        if isinstance(entry, tuple) and (other := found.get(mirror := (entry[1], entry[0]))):
+            pairs = zip(one.chains, other.chains, strict=True)
+            found[mirror] = replace(
+                one,
+                chains=[np.where(np.isnan(a + b), np.fmin(a, b), (a + b) / 2) for a, b in pairs],
+            )
+        else:
+            found[entry] = one
+    return found
+
+
+def to_be_fitted(
+    entries: Mapping[Entry, Sequence[StoredDraws]],
+    options: MassOptions,
+    shape: MassShape | None = None,
+    are_sources: bool = False,
+) -> tuple[Channels, tuple[Caution, ...]]:
+    """Screen a user's correlators together, and apply the options.
+
+    Args:
+        entries: for each correlator, what each of its files or arrays holds.
+        options: the user's.
+        shape: the default.
+        are_sources: average the files, and do not take them for separate chains.
+
+    Returns:
+        The correlators, all on the same draws, and a warning for any draws that were dropped.
     """
+    for some in entries.values():
+        together(some)  # refuses files of unlike τ by their own lengths
+    files = zip(*entries.values(), strict=True)
+    parts = [_side_by_side(dict(zip(entries, some, strict=True))) for some in files]
+    stored = averaged(parts) if are_sources else screened(together(parts))
     chains = stored.chains
     if len(chains) > 1 and not looks_transposed(chains[0].values):
         signatures = [accidents.signature_of(c.values[:, _measured(chains)]) for c in chains]
         accidents.require_apart(signatures, [chain.name for chain in chains])
     if stored.step and options.step and abs(options.step / stored.step - 1) > 10 * SAME_STEP:
         raise InputError(f"its τ have the step {stored.step:g}, and not {options.step:g}")
-    origin = Origin([chain.numbers for chain in chains], [chain.replica for chain in chains])
-    options = replace(options, step=options.step or stored.step)
-    return replace(options.applied([chain.values for chain in chains], shape=shape), origin=origin)
+
+    options, labels = replace(options, step=options.step or stored.step), _labels(chains)
+    by_entry = zip(*(np.hsplit(chain.values, len(entries)) for chain in chains), strict=True)
+    channels = {
+        entry: replace(options.applied(own, shape=shape), labels=labels, is_foreign=True)
+        for entry, own in zip(entries, by_entry, strict=True)
+    }
+    return symmetrised(channels), tuple(dict.fromkeys(stored.cautions))

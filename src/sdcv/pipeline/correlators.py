@@ -13,6 +13,7 @@ from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.values import as_complex, as_real
+from sdcv.statistics.mass.channels import Entry
 
 TAU_ROUNDING = 0.06
 """How far, in steps, a printed τ may lie from its slice. 0.125 printed as 0.12 is 0.04 off."""
@@ -53,6 +54,16 @@ class StoredDraws:
     def draws(self) -> int:
         """In all its chains."""
         return sum(len(chain.values) for chain in self.chains)
+
+
+def named(stored: StoredDraws, name: str, first: int | None = 0) -> StoredDraws:
+    """With a name for each chain, numbered from ``first``. None leaves a lone one bare."""
+    is_alone = first is None and len(stored.chains) == 1
+    chains = [
+        replace(chain, name=name if is_alone else f"{name}, chain {number}")
+        for number, chain in enumerate(stored.chains, first or 0)
+    ]
+    return replace(stored, chains=chains)
 
 
 def spacing_of(tau: Array) -> float | None:
@@ -119,7 +130,7 @@ def from_pyerrors(correlator: pe.Corr | Sequence[pe.Obs]) -> StoredDraws:
     """A chain for each replica, from the observables' fluctuations."""
     if isinstance(correlator, pe.Corr):
         if correlator.N != 1:
-            raise InputError("a matrix of correlators has no one mass: take an item, or project it")
+            raise InputError("a matrix Corr cannot be one of several correlators: give it alone")
         correlator = [None if row is None else row[0] for row in correlator.content]
     if np.ndim(np.array(correlator, object)) != 1:
         raise InputError("it holds no correlator: that is a Corr, or a list of Obs")
@@ -140,3 +151,12 @@ def from_pyerrors(correlator: pe.Corr | Sequence[pe.Obs]) -> StoredDraws:
             values[:, tau] = observable.r_values[replica] + observable.deltas[replica]
         chains.append(CorrelatorChain(values, np.array(one.idl[replica], float), replica=replica))
     return StoredDraws(chains)
+
+
+def entries_in_pyerrors(correlator: pe.Corr | Sequence[pe.Obs]) -> dict[Entry, StoredDraws]:
+    """The entries of a matrix ``Corr``, whose sources are ``"0"``, ``"1"`` and so on; or else the
+    one correlator, named ``""``."""
+    if not isinstance(correlator, pe.Corr) or correlator.N == 1:
+        return {"": from_pyerrors(correlator)}
+    places = np.ndindex(correlator.N, correlator.N)
+    return {(str(i), str(j)): from_pyerrors(correlator.item(i, j)) for i, j in places}

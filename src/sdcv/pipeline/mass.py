@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from sdcv.deferred import xr
-from sdcv.lattice.arrays import Array, Variable
+from sdcv.errors import InputError
+from sdcv.lattice.arrays import Variable
 from sdcv.pipeline.datasets import build
-from sdcv.pipeline.measurements import padded
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import draws_of
-from sdcv.statistics.mass.average import fit_mass
-from sdcv.statistics.mass.correlator import Correlator, MassOptions
-from sdcv.statistics.mass.effective import effective_masses
-from sdcv.statistics.mass.result import MassFit
-from sdcv.statistics.mass.shapes import MassShape, folded
+from sdcv.pipeline.summary import draws_of, is_a_number, replicas_of
+from sdcv.statistics.mass.correlator import Correlator, Labels, MassOptions
+from sdcv.statistics.mass.effective import effective_masses_of
+from sdcv.statistics.mass.fit import fit_mass
+from sdcv.statistics.mass.result import PARTS, MassFit
+from sdcv.statistics.mass.shapes import MassShape
 
 ESTIMATORS = ("raw", "improved")
 NO_OPTIONS = MassOptions()
@@ -28,12 +29,33 @@ def shape_of(estimates: xr.Dataset) -> MassShape | None:
 
 
 def correlator_of(
-    estimates: xr.Dataset, which: str, options: MassOptions = NO_OPTIONS
+    estimates: xr.Dataset,
+    which: str,
+    options: MassOptions = NO_OPTIONS,
+    observable: str | None = None,
 ) -> Correlator:
-    """The draws that the estimator has, with what the estimates and the options say of them."""
-    padded, known = np.moveaxis(draws_of(estimates, which), 0, -1), Metadata.of(estimates.attrs)
-    chains = [chain[~np.isnan(chain[:, 0])] for chain in padded]
-    return options.applied(chains, known.nt, known.mass_shape)
+    """The draws that an estimator has, with what the estimates and the options say of them.
+
+    Args:
+        estimates: of any method.
+        which: ``"raw"`` or ``"improved"``.
+        options: the user's.
+        observable: another correlator than the main one, like a second source.
+    """
+    padded, known = (
+        np.moveaxis(draws_of(estimates, which, observable), 0, -1),
+        Metadata.of(estimates.attrs),
+    )
+    if is_a_number(estimates, observable):
+        raise InputError(f"the {observable} is a single number, and has no mass")
+    has_value, replicas = ~np.isnan(padded[..., 0]), replicas_of(estimates, uneven=True)
+    numbers = np.indices(has_value.shape)[1] + 1 if replicas.numbers is None else replicas.numbers
+    chains = [chain[kept] for chain, kept in zip(padded, has_value, strict=True)]
+    labels = Labels(
+        [own[kept] for own, kept in zip(numbers, has_value, strict=True)],
+        replicas.names(len(chains)),
+    )
+    return replace(options.applied(chains, known.nt, known.mass_shape), labels=labels)
 
 
 def mass_of(estimates: xr.Dataset, which: str = "improved") -> MassFit:
@@ -42,8 +64,11 @@ def mass_of(estimates: xr.Dataset, which: str = "improved") -> MassFit:
 
 
 def with_mass(estimates: xr.Dataset) -> xr.Dataset:
-    """The estimates with their masses, ``raw_mass`` and ``fitted_mass``, if they have a shape."""
-    if "fitted_mass" in estimates or not shape_of(estimates):
+    """The estimates with their masses, ``raw_mass`` and ``fitted_mass``, if they have a shape.
+
+    Masses that an older release stored, which have no parts of their errors, are fitted again.
+    """
+    if "fitted_mass_error_statistics" in estimates or not shape_of(estimates):
         return estimates
     for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
         fit = mass_of(estimates, which)
@@ -51,48 +76,42 @@ def with_mass(estimates: xr.Dataset) -> xr.Dataset:
             name: ("", fit.value, f"mass from the {which} correlator"),
             f"{name}_error": ("", fit.error, "its error"),
             f"{name}_p_value": ("", fit.p_value, "p-value of its best fit"),
+            **{
+                f"{name}_error_{part}": ("", size, "part of its error")
+                for part, size in fit.budget.items()
+            },
         }
-        estimates = estimates.assign(build(variables)).assign_attrs(
-            {f"{name}_warning": fit.warning}
-        )
+        texts = {f"{name}_warning": fit.warning, f"{name}_note": fit.note}
+        estimates = estimates.assign(build(variables)).assign_attrs(texts)
     return estimates
-
-
-def _effective_masses(correlator: Correlator, fit: MassFit) -> tuple[Array, Array]:
-    """(τ, value or error) of the draws, and (τ,) of the best fit, both without its background."""
-    nt, shape = correlator.nt, correlator.shape
-    draws = padded(np.concatenate(correlator.chains), list(map(len, correlator.chains)))
-    draws = folded(draws, nt, shape)
-    curve, background = np.zeros((2, draws.shape[-1]))
-    if fit.best:
-        background[:] = fit.best.constant
-        background[: len(fit.best.background)] = fit.best.background
-        curve[fit.best.tau] = fit.best.curve - background[fit.best.tau]
-    as_draws = np.broadcast_to(curve, (1, 5, len(curve)))  # the fewest that pyerrors takes
-    of_curve = effective_masses(as_draws, nt, shape)[:, 0]
-    of_draws = effective_masses(draws - background, nt, shape)
-    return of_draws / correlator.step, of_curve / correlator.step
 
 
 def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATORS) -> xr.Dataset:
     """``analysis_of`` an ensemble's estimators."""
     particle = Metadata.of(estimates.attrs).particle
-    correlators = {f"{particle} {which}": correlator_of(estimates, which) for which in estimators}
-    return analysis_of(correlators, list(map(fit_mass, correlators.values())))
+    return analysis_of({f"{particle} {which}": mass_of(estimates, which) for which in estimators})
 
 
-def analysis_of(correlators: Mapping[str, Correlator], fits: Sequence[MassFit]) -> xr.Dataset:
-    """The fitted and effective masses along ``channel``, with all that a figure or table shows."""
-    of_draws, lines = zip(*map(_effective_masses, correlators.values(), fits), strict=True)
+def analysis_of(named: Mapping[str, MassFit]) -> xr.Dataset:
+    """Fits of one correlator each, along ``channel``, with all that a figure or table shows."""
+    fits = list(named.values())
+    of_draws, lines = zip(*(effective_masses_of(fit)[""] for fit in fits), strict=True)
     effective = np.array(of_draws)
     return build(
         {
-            "channel": ("channel", list(correlators), "correlator"),
+            "channel": ("channel", list(named), "correlator"),
             "tau": ("tau", np.arange(effective.shape[1]) + 1, "midpoint of the step of 2"),
             "fitted": ("channel", [fit.value for fit in fits], "mass, averaged over models"),
             "fitted_error": ("channel", [fit.error for fit in fits], "total error of the mass"),
-            "statistical": ("channel", [fit.statistical for fit in fits], "statistical error"),
-            "spread": ("channel", [fit.spread for fit in fits], "spread between models"),
+            **{
+                f"error_{part}": (
+                    "channel",
+                    [fit.budget[part] for fit in fits],
+                    "part of the error",
+                )
+                for part in PARTS
+            },
+            "note": ("channel", [fit.note for fit in fits], "what else is to be known of it"),
             "p_value": ("channel", [fit.p_value for fit in fits], "p-value of the best fit"),
             "caution": ("channel", [fit.warning for fit in fits], "why it is not trusted"),
             "reason": ("channel", [fit.reason for fit in fits], "the same in a few words"),

@@ -15,7 +15,6 @@ from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.datasets import build, tau_axis, warned
 from sdcv.pipeline.metadata import Metadata
 from sdcv.statistics.errors import (
-    GAMMA_METHOD,
     Replicas,
     gain_of,
     mean_of,
@@ -28,6 +27,11 @@ WORTHWHILE = 1.05
 WORTHWHILE_WITH_ZEROS = 1.3
 """The same where variates were left out for their poles, since heavy tails make errors rough."""
 _OF_THE_FILE = ("format_version", "versions", "settings", "made_from")
+
+
+def named_replicas(ensemble: str, numbers: Array | None = None) -> Replicas:
+    """``NAME|r1``, ``NAME|r2`` and so on, as pyerrors' own readers call an ensemble's chains."""
+    return Replicas(ensemble, "r{}", 1, numbers)
 
 
 def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:
@@ -45,7 +49,7 @@ def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:
             numbers = dataset["configuration"].values
     known = Metadata.of(dataset.attrs)
     if known.ensemble is not None:
-        return Replicas(known.ensemble, "r{}", 1, numbers)
+        return named_replicas(known.ensemble, numbers)
     parts = [part for part in (known.key, known.seed, known.fingerprint) if part is not None]
     return Replicas("_".join(map(str, parts)).replace("|", "_") or "ensemble", numbers=numbers)
 
@@ -95,29 +99,6 @@ def is_a_number(estimates: xr.Dataset, observable: str | None) -> bool:
     return (
         observable in companions_of(estimates) and "tau" not in estimates[f"{observable}_raw"].dims
     )
-
-
-@with_usual_errors
-def to_pyerrors(
-    estimates: xr.Dataset, which: str = "improved", *, observable: str | None = None
-) -> pe.Corr | pe.Obs:
-    """A correlator as a pyerrors ``Corr``, or a number as an ``Obs``, with its errors computed.
-
-    Args:
-        estimates: what an ``improve`` or ``load`` returned.
-        which: ``"improved"`` or ``"raw"``.
-        observable: one that was improved beside the correlator, like ``"plaquette"``.
-
-    Returns:
-        An observable for each τ, with a replica for each chain. Results on the same draws have the
-        same ensemble name, so pyerrors correlates them.
-    """
-    means = means_of(estimates, which, True, observable)
-    correlator = means[0] if is_a_number(estimates, observable) else pe.Corr(means)
-    correlator.gamma_method(**GAMMA_METHOD)
-    correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} {which}"
-    correlator.tag += f" {observable}" if observable else ""
-    return correlator
 
 
 def gains_of(estimates: xr.Dataset) -> list[pe.Obs]:

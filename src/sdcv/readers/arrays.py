@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sdcv.errors import InputError
+from sdcv.errors import InputError, NoSuchVariableError
 from sdcv.lattice.arrays import Array
 from sdcv.readers.form import BLOCK_NUMBERS, Form, Piece
 from sdcv.readers.layout import Layout, Shape
@@ -147,7 +147,7 @@ def chosen(catalog: Catalog, form: Form) -> list[str]:
     patterns = (wanted, f"{wanted}/*", f"*/{wanted}", f"{wanted}[_.0-9]*")
     if found := [name for name in catalog if any(fnmatchcase(name, p) for p in patterns)]:
         return found
-    raise InputError(
+    raise NoSuchVariableError(
         f"it has no variable {form.reading.variable!r}; it holds {listing_of(catalog)}"
     )
 

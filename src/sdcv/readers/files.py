@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from sdcv.errors import InputError, SdcvError
+from sdcv.errors import InputError, NoSuchVariableError, SdcvError
 from sdcv.readers import containers
 from sdcv.readers.arrays import catalog_pieces
 from sdcv.readers.binary import binary_pieces
@@ -28,7 +28,8 @@ def naming(name: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        kind = NoSuchVariableError if isinstance(error, NoSuchVariableError) else InputError
+        raise kind(f"{name}: {error}") from None
     except SdcvError:
         raise
     except MemoryError:

@@ -20,6 +20,10 @@ class Replicas:
     first: int = 0
     numbers: Array | None = None
 
+    def names(self, count: int) -> list[str]:
+        """Of so many chains."""
+        return [f"{self.name}|{self.pattern.format(self.first + n)}" for n in range(count)]
+
 
 ANONYMOUS = Replicas()
 
@@ -37,7 +41,7 @@ def mean_of(draws: Array, replicas: Replicas = ANONYMOUS) -> pe.Obs:
     numbers, count = replicas.numbers, len(draws)
     centred = pe.Obs(
         [chain[index] - mean for chain, index in zip(draws, kept, strict=True)],
-        [f"{replicas.name}|{replicas.pattern.format(replicas.first + n)}" for n in range(count)],
+        replicas.names(count),
         idl=[i + 1 if numbers is None else numbers[n, i].astype(int) for n, i in enumerate(kept)],
         means=np.zeros(count),
     )

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from sdcv.deferred import pe
-from sdcv.errors import InputError
+from sdcv.errors import InputError, NoSuchVariableError
 from sdcv.lattice.arrays import Array
-from sdcv.pipeline.correlators import StoredDraws, from_array, from_pyerrors
+from sdcv.pipeline.correlators import StoredDraws, entries_in_pyerrors, from_array
 from sdcv.readers.arrays import Catalog, as_numbers, chosen, listing_of, numbers_beside
 from sdcv.readers.containers import CATALOGS, npy_arrays
 from sdcv.readers.correlators.long import read_long, roles_in, tau_column
@@ -24,6 +24,7 @@ from sdcv.readers.form import Form
 from sdcv.readers.naming import families, in_order, listed
 from sdcv.readers.sniffing import kind_of, unpacked
 from sdcv.statistics.limits import MIN_CHAIN_DRAWS
+from sdcv.statistics.mass.channels import Entry
 from sdcv.statistics.mass.correlator import FEWEST_TAUS
 from sdcv.storage.decoding import decode
 
@@ -55,7 +56,7 @@ def _of_one_tag(table: Table, form: Form) -> tuple[Table, Form]:
     is_only_choice = not tags.title and len(tags.distinct) < MIN_CHAIN_DRAWS
     if is_only_choice and (variable or len(tags.distinct) > 1):
         names = listed(tags.distinct.tolist(), 8)
-        raise InputError(f"its rows are of {names}; choose one with --variable")
+        raise NoSuchVariableError(f"its rows are of {names}; choose one with --variable")
     return table, form
 
 
@@ -111,7 +112,7 @@ def _from_catalog(catalog: Catalog, options: TableOptions, form: Form) -> Stored
     return StoredDraws([replace(chain, numbers=numbers.astype(float))])
 
 
-def _from_pyerrors(text: str, variable: str | None) -> StoredDraws:
+def _from_pyerrors(text: str, variable: str | None) -> dict[Entry, StoredDraws]:
     """Its ``Corr``, or a list of ``Obs``. Of several, ``variable`` is a key, a tag or a place."""
     read = pe.input.json.import_json_string(text, verbose=False, full_output=True)
     items: list[Any] = read["obsdata"]
@@ -124,23 +125,26 @@ def _from_pyerrors(text: str, variable: str | None) -> StoredDraws:
         keys = {json.dumps(place): key for key, place in read["description"]["OBSDICT"].items()}
         named = {keys.get(f'"DICTOBS{n}"', str(n + 1)): item for n, item in enumerate(items)}
     if variable in named or (variable is None and len(named) == 1):
-        return from_pyerrors(named[variable] if variable else items[0])
+        return entries_in_pyerrors(named[variable] if variable else items[0])
     problem = f"it has no variable {variable!r}" if variable else "it holds several correlators"
-    raise InputError(f"{problem}; choose with --variable from {listed(list(named), 8)}")
+    raise NoSuchVariableError(f"{problem}; choose with --variable from {listed(list(named), 8)}")
 
 
-def read_file(path: Path, options: TableOptions, form: Form) -> StoredDraws:
-    """The draws in a file, whose content decides how it is read. Notes go to the ``form``."""
+def read_file(path: Path, options: TableOptions, form: Form) -> dict[Entry, StoredDraws]:
+    """The draws in a file, whose content decides how it is read. Notes go to the ``form``.
+
+    They are named ``""``, unless they are the entries of a matrix from pyerrors.
+    """
     with unpacked(path) as plain:
         kind = kind_of(plain, raw=False)
         if kind in CATALOGS:
             with CATALOGS[kind](plain, form) as catalog:
-                return _from_catalog(catalog, options, form)
+                return {"": _from_catalog(catalog, options, form)}
         if kind == "npy":
             if variable := form.reading.variable:
                 raise InputError(f"it has no variable {variable!r}; it holds one array")
             arrays = [as_numbers(array.read(...)) for array in npy_arrays(plain)]
-            return _from_array(np.vstack(arrays), options, form)
+            return {"": _from_array(np.vstack(arrays), options, form)}
         if kind != "text":
             raise InputError("it is not text, .npy, .npz, HDF5, NetCDF, MATLAB or pyerrors' JSON")
         if re.match(r'\s*\{\s*"', text := decode(plain.read_bytes())):
@@ -151,4 +155,4 @@ def read_file(path: Path, options: TableOptions, form: Form) -> StoredDraws:
                     "--columns and --where are for a table, and this is pyerrors' JSON"
                 )
             return _from_pyerrors(text, form.reading.variable)
-        return _from_table(read_table(plain, form), options, form)
+        return {"": _from_table(read_table(plain, form), options, form)}

@@ -16,12 +16,13 @@ import numpy as np
 from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
 from sdcv.lattice.fields import FieldSpace
-from sdcv.pipeline.correlators import CorrelatorChain, StoredDraws
+from sdcv.pipeline.correlators import CorrelatorChain, StoredDraws, named
 from sdcv.readers.correlators.files import TableOptions, read_file
 from sdcv.readers.files import naming
 from sdcv.readers.form import Form, Reading
 from sdcv.readers.naming import families, listed
 from sdcv.sampling.progress import Tell
+from sdcv.statistics.mass.channels import Entry
 from sdcv.statistics.mass.correlator import FEWEST_TAUS
 
 STANDARD_INPUT = Path("-")
@@ -107,23 +108,30 @@ def _joined(name: str, draws: dict[int, StoredDraws]) -> StoredDraws:
 
 def _read(
     name: Path, path: Path, reading: Reading, options: TableOptions
-) -> tuple[StoredDraws, list[str]]:
-    """The file at ``path``, which the user calls ``name``, and the notes on it."""
+) -> tuple[dict[Entry, StoredDraws], list[str]]:
+    """What the file at ``path`` holds, which the user calls ``name``, and the notes on it."""
     form = Form(FieldSpace((FEWEST_TAUS,)), reading)
     with naming(name):
-        stored = read_file(path, options, form)
-    several = len(stored.chains) > 1
-    chains = [
-        replace(c, name=f"{name}, chain {n}" if several else str(name))
-        for n, c in enumerate(stored.chains)
-    ]
+        entries = read_file(path, options, form)
     cautions = tuple(Caution(Kind.FILE, text).about(str(name)) for text in form.warnings)
-    return replace(stored, chains=chains, cautions=cautions), form.notes
+    found = {
+        e: replace(named(one, str(name), None), cautions=cautions) for e, one in entries.items()
+    }
+    return found, form.notes
+
+
+def _assembled(files: dict[Path, StoredDraws], skip: int) -> list[StoredDraws]:
+    """Files of one draw each are joined, and each chain loses its first ``skip`` draws."""
+    found = [stored for stored in files.values() if stored.draws > 1]
+    single = [name for name, stored in files.items() if stored.draws == 1]
+    for pattern, series in _series_of(single).items():
+        found.append(_joined(pattern, {number: files[path] for number, path in series.items()}))
+    return [replace(one, chains=[chain.after(skip) for chain in one.chains]) for one in found]
 
 
 def read_correlator(
     files: dict[Path, Path], reading: Reading, options: TableOptions, tell: Tell
-) -> list[StoredDraws]:
+) -> dict[Entry, list[StoredDraws]]:
     """What each file holds, or each series of files that hold one draw each.
 
     Args:
@@ -131,22 +139,23 @@ def read_correlator(
         reading: its ``variable``, ``header_lines`` and ``skip`` are used.
         options: for tables.
         tell: shows the notes on how the files were read, each once.
+
+    Returns:
+        That list, under the name ``""``; or for a matrix from pyerrors, one for each entry.
     """
-    read: dict[Path, StoredDraws] = {}
+    read: dict[Entry, dict[Path, StoredDraws]] = {}
     noted: dict[str, list[Path]] = {}
     for given, where in files.items():
         for name in _files_in(given, tell) if where.is_dir() else [given]:
-            read[name], notes = _read(name, name if where.is_dir() else where, reading, options)
+            entries, notes = _read(name, name if where.is_dir() else where, reading, options)
+            if read and entries.keys() != read.keys():
+                raise InputError(
+                    f"{name} holds another number of correlators than the files before it"
+                )
+            for entry, stored in entries.items():
+                read.setdefault(entry, {})[name] = stored
             for note in dict.fromkeys(notes):
                 noted.setdefault(note, []).append(name)
     for note, names in noted.items():
         tell(f"Note: {listed(list(map(str, names)), 1)}: {note}")
-
-    single = [name for name, stored in read.items() if stored.draws == 1]
-    found = [stored for stored in read.values() if stored.draws > 1]
-    for pattern, series in _series_of(single).items():
-        found.append(_joined(pattern, {number: read[path] for number, path in series.items()}))
-    return [
-        replace(stored, chains=[chain.after(reading.skip) for chain in stored.chains])
-        for stored in found
-    ]
+    return {entry: _assembled(some, reading.skip) for entry, some in read.items()}

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sdcv.errors import InputError
+from sdcv.errors import InputError, NoSuchVariableError
 from sdcv.lattice.arrays import Array
 from sdcv.readers.cells import COMMENT, cells_of, number_of
 from sdcv.readers.form import Form
@@ -260,7 +260,7 @@ def named_column(table: Table, name: str) -> Column:
     found = found or [column for column in table if str(column.place) == name]
     if len(found) != 1:
         problem = "several columns" if found else "no column"
-        raise InputError(
+        raise NoSuchVariableError(
             f"it has {problem} {name!r}; its columns are {listed([c.name for c in table], 12)}"
         )
     return found[0]

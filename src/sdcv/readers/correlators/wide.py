@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdcv.errors import InputError
+from sdcv.errors import InputError, NoSuchVariableError
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.correlators import StoredDraws, on_time_slices
 from sdcv.readers.correlators.keys import chains_of, keys_among
@@ -51,7 +51,7 @@ def _chosen(found: dict[str, dict[float, Column]], variable: str | None) -> dict
     if variable in found or (not variable and len(stems) == 1):
         return found[variable or stems[0]]
     problem = f"it has no variable {variable!r}" if variable else "it holds several correlators"
-    raise InputError(f"{problem}; choose with --variable from {listed(list(found), 8)}")
+    raise NoSuchVariableError(f"{problem}; choose with --variable from {listed(list(found), 8)}")
 
 
 def _is_a_key(column: Column, has_fractions: bool) -> bool:

@@ -18,13 +18,13 @@ FEWEST_TAUS = 4
 
 
 @dataclass(frozen=True)
-class Origin:
-    """What a user's own chains said of themselves, chain by chain."""
+class Labels:
+    """What the draws are called, chain by chain."""
 
-    numbers: Sequence[Array | None]
-    """Those of the configurations."""
-    replicas: Sequence[str | None]
-    """The names in pyerrors."""
+    numbers: Sequence[Array]
+    """Those of the configurations; or where there are none, the places in the chain, from 1."""
+    replicas: Sequence[str] | None = None
+    """The names in pyerrors, if the chains have any."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,9 @@ class Correlator:
     """The time between slices. The fit works in slices, and its result is per unit of time."""
     source_time: int = 0
     """The slice of the user's data that has become τ = 0."""
-    origin: Origin | None = None
-    """None for sdcv's own draws, which are known to be independent chains of one correlator."""
+    labels: Labels | None = None
+    is_foreign: bool = False
+    """False for sdcv's own draws, which are known to be independent chains of one correlator."""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,8 @@ LARGEST_RELATIVE_ERROR = 0.25
 """Beyond this the error is no longer that of a straight line through the fit."""
 FEWEST_DRAWS = 25
 """With fewer independent ones, the error of the error is over 15 %."""
+FEWEST_DRAWS_A_POINT = 2
+"""Many correlators in one fit can have more points than their covariance has draws for."""
 
 
 def _about_the_extent(mass: float, points: Points, correlator: Correlator) -> Iterator[Doubt]:
@@ -49,9 +51,9 @@ def _about_the_extent(mass: float, points: Points, correlator: Correlator) -> It
 
 def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterator[Doubt]:
     """Each reason, the gravest first."""
-    yield from _about_the_extent(fit.value, points, correlator)
+    yield from _about_the_extent(fit.value * correlator.step, points, correlator)
     if fit.p_value < LEAST_P_VALUE:
-        could_be_resampled = correlator.origin is not None and fit.p_value < LEAST_P_VALUE**2
+        could_be_resampled = correlator.is_foreign and fit.p_value < LEAST_P_VALUE**2
         cure = (
             "start the window later"
             if correlator.window.first is not None
@@ -76,27 +78,24 @@ def doubts_about(fit: MassFit, points: Points, correlator: Correlator) -> Iterat
             )
         else:
             yield Doubt(Reason.WEAK_SIGNAL, "take more draws")
-    if points.independent < FEWEST_DRAWS:
+    if points.independent < max(FEWEST_DRAWS, FEWEST_DRAWS_A_POINT * len(points.tau)):
         yield Doubt(Reason.FEW_DRAWS, f"only about {points.independent:.0f}. Take more")
 
 
 def doubts_about_the_chains(correlator: Correlator) -> Iterator[Doubt]:
     """Whether a user's chains are independent runs that measure the same thing."""
-    if correlator.origin is None or len(correlator.chains) < 2:
+    if not (correlator.is_foreign and correlator.labels) or len(correlator.chains) < 2:
         return
     draws = np.concatenate(correlator.chains)
     sizes = np.abs(draws).max(axis=0)
     chains = [chain[:, sizes > 0] / sizes[sizes > 0] for chain in correlator.chains]
-    numbers = [own for own in correlator.origin.numbers if own is not None]
-    if len(numbers) < len(chains):
-        numbers = [np.arange(len(chain)) for chain in chains]
     if (odd := odd_chain(chains)) is not None:
         yield Doubt(
             Reason.CHAINS_DIFFER,
             f"chain {odd}, counted from 0, most. Fit different channels or ensembles apart, and "
             "drop any unthermalised start",
         )
-    elif fluctuate_together(chains, numbers):
+    elif fluctuate_together(chains, correlator.labels.numbers):
         yield Doubt(
             Reason.SHARED_DRAWS,
             "they fluctuate together, so the error is too small. If they are sources on the same "

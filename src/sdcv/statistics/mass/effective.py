@@ -4,6 +4,8 @@ import numpy as np
 
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.errors import mean_of, value_and_error
+from sdcv.statistics.mass.channels import series_of
+from sdcv.statistics.mass.result import MassFit
 from sdcv.statistics.mass.shapes import MassShape, folded
 
 _ENERGIES = np.geomspace(1e-3, 8, 4000)
@@ -16,10 +18,12 @@ def effective_masses(draws: Array, nt: int, shape: MassShape) -> Array:
     """
     draws = folded(draws, nt, shape)
     mean = np.ma.masked_invalid(draws).mean(axis=(0, 1)).filled(np.nan)
-    found = np.full((draws.shape[-1] - 2, 2), np.nan)
+    found = np.full((max(0, draws.shape[-1] - 2), 2), np.nan)
     for tau in range(len(found)):
         sign = int(shape.mirror_signs(np.array(tau)))
-        if not mean[tau] * mean[tau + 2] > 0 or (sign and 2 * tau + 4 > nt - (sign < 0)):
+        if not np.sign(mean[tau]) * np.sign(mean[tau + 2]) > 0 or (
+            sign and 2 * tau + 4 > nt - (sign < 0)
+        ):
             continue
         near, far = (
             np.log1p(sign * np.exp(-_ENERGIES * max(0, nt - 2 * t))) for t in (tau, tau + 2)
@@ -32,4 +36,31 @@ def effective_masses(draws: Array, nt: int, shape: MassShape) -> Array:
                 np.interp(ratio, ratios, _ENERGIES),
                 slope * value_and_error(mean_of(change))[1],
             )
+    return found
+
+
+def effective_masses_of(fit: MassFit) -> dict[str, tuple[Array, Array]]:
+    """The effective masses behind a fit, without its constant and its thermal terms.
+
+    Returns:
+        For each correlator, or each state of a matrix's eigenvalue problem: the draws' effective
+        mass (τ, value or error), and the best fit's (τ,). Both are per unit of time.
+    """
+    assert fit.channels
+    first = list(fit.channels.values())[0]
+    series = fit.best.series if fit.best else series_of(fit.channels)
+    lengths, found = np.array([len(chain) for chain in series.chains]), {}
+    for number in series.shown:
+        draws = np.concatenate(series.chains)[:, number]
+        curve = np.full(draws.shape[1], np.nan)
+        if fit.best:
+            draws, curve = fit.best.states_alone(number)
+        by_chain = np.full((len(lengths), lengths.max(), len(curve)), np.nan)
+        by_chain[np.arange(lengths.max()) < lengths[:, None]] = draws
+        as_draws = np.broadcast_to(curve, (1, 5, len(curve)))  # the fewest that pyerrors takes
+        of_draws, of_curve = (
+            effective_masses(one, first.nt, first.shape) / first.step
+            for one in (by_chain, as_draws)
+        )
+        found[series.names[number]] = of_draws, of_curve[:, 0]
     return found

@@ -11,23 +11,27 @@ from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.statistics.mass.shapes import MassShape, Window
 
-MOST_POINTS = 40
-"""More would cost time and add little, since neighbouring points are strongly correlated."""
-DRAWS_PER_POINT, FEWEST_POINTS = 4, 6
+MOST_SLICES, MOST_POINTS = 40, 160
+"""Of a series, and of all. More would add little, since neighbouring τ are strongly correlated."""
+DRAWS_PER_POINT, FEWEST_SLICES = 4, 6
 """A covariance matrix from fewer independent draws a point is too noisy to invert."""
+MATRIX_SLICES = 8
+"""A matrix is cut down until there is room for so many τ of each entry."""
 SIGNAL_SIGMAS, POINTS_PAST_SIGNAL = 4, 6
 """The points end so far past the last one that differs from zero by so many errors."""
 SMALLEST_POINT = 1e-100
-"""Relative to the largest. The variance of a smaller point could underflow."""
+"""The series have a size near 1. The variance of a smaller point could underflow."""
 COVARIANCE_FLOOR = 1e-10
 """Added to the diagonal, relative to it and to the mean, so that a singular matrix can be used."""
 
 
 @dataclass(frozen=True)
 class Points:
-    """A correlator at some τ, divided by ``unit`` so that its largest draw is 1."""
+    """Series at some τ, in the order of τ."""
 
     tau: Array
+    series: Array
+    """That of each point."""
     mean: Array
     deviations: Array
     """(draw, point): each draw less the mean, one chain after another."""
@@ -35,9 +39,10 @@ class Points:
     """Of the chains."""
     draws_per_independent: float
     """2 τ_int, as a median over τ."""
-    unit: float
+    lead: int
+    """The series whose signal lasts longest."""
     signal_end: int
-    """The last τ at which the correlator clearly differs from zero."""
+    """The last τ at which that series clearly differs from zero."""
 
     @property
     def independent(self) -> float:
@@ -97,27 +102,61 @@ def _turning_point(mean: Array, errors: Array) -> int:
     return lowest + 1 if rises else len(mean) - 1
 
 
-def points_of(chains: Sequence[Array], shape: MassShape, window: Window) -> Points | None:
-    """From folded chains (draw, τ). None if fewer than two points differ from zero."""
-    draws = np.concatenate(chains)
-    sizes = np.abs(draws).max(axis=0)
-    unit = float(np.nanmax(sizes)) or 1.0
-    draws, chains = draws / unit, [chain / unit for chain in chains]
-    mean, noise, every = draws.mean(axis=0), draws.std(axis=0), np.arange(draws.shape[1])
-    is_wanted = (every >= (window.first or 0)) & (every <= (window.last or len(every)))
-    if len(tau := every[is_wanted & (sizes > SMALLEST_POINT * np.nanmax(sizes))]) < 2:
-        return None
-    draws_per_independent = 2 * float(np.median(integrated_time([c[:, tau] for c in chains])))
-    independent = len(draws) / draws_per_independent
-    errors = noise / math.sqrt(independent)
-    if shape.is_open and window.last is None:
+def _draws_per_independent(chains: Sequence[Array]) -> float:
+    """2 τ_int, as a median over the columns of chains (draw, ...) that can be fitted."""
+    flat = [chain.reshape(len(chain), chain[0].size) for chain in chains]
+    is_usable = np.abs(np.concatenate(flat)).max(axis=0) > SMALLEST_POINT
+    if not is_usable.any():
+        return 1.0
+    return 2 * float(np.median(integrated_time([chain[:, is_usable] for chain in flat])))
+
+
+def most_series(chains: Sequence[Array]) -> int:
+    """How many series the draws of these chains (draw, series, τ) can fit together."""
+    independent = sum(map(len, chains)) / _draws_per_independent(chains)
+    return int(min(MOST_POINTS, independent / DRAWS_PER_POINT) / MATRIX_SLICES)
+
+
+def _slices_with_signal(
+    mean: Array, errors: Array, tau: Array, ends_early: bool
+) -> tuple[Array, Array]:
+    """Of one series: the usable ``tau`` before it turns up again, and those that differ from 0."""
+    if ends_early and len(tau) >= 2:
         tau = tau[: _turning_point(mean[tau], errors[tau]) + 1]
-    if len(clear := np.flatnonzero(np.abs(mean[tau]) > SIGNAL_SIGMAS * errors[tau])) < 2:
+    return tau, tau[np.abs(mean[tau]) > SIGNAL_SIGMAS * errors[tau]]
+
+
+def points_of(chains: Sequence[Array], shape: MassShape, window: Window) -> Points | None:
+    """From folded chains (draw, series, τ). None if no series has two points that differ from 0."""
+    draws = np.concatenate(chains)
+    mean, every = draws.mean(axis=0), np.arange(draws.shape[2])
+    is_wanted = (every >= (window.first or 0)) & (every <= (window.last or len(every)))
+    is_usable = is_wanted & (np.abs(draws).max(axis=0) > SMALLEST_POINT)
+    draws_per_independent = _draws_per_independent([chain[:, is_usable] for chain in chains])
+    independent = len(draws) / draws_per_independent
+    errors = draws.std(axis=0) / math.sqrt(independent)
+
+    ends_early = shape.is_open and window.last is None
+    found = [
+        _slices_with_signal(mean[n], errors[n], every[is_usable[n]], ends_early)
+        for n in range(len(mean))
+    ]
+    lead = int(np.argmax([len(clear) for _, clear in found]))
+    tau, clear = found[lead]
+    if len(clear) < 2:
         return None
-    signal_end = int(tau[clear[-1]])
     if window.last is None:
-        tau = tau[: clear[-1] + POINTS_PAST_SIGNAL + 1]
-    tau = _thinned(tau, int(min(MOST_POINTS, max(FEWEST_POINTS, independent / DRAWS_PER_POINT))))
-    deviations = draws[:, tau] - mean[tau]
-    lengths = [len(chain) for chain in chains]
-    return Points(tau, mean[tau], deviations, lengths, draws_per_independent, unit, signal_end)
+        tau = tau[: np.searchsorted(tau, clear[-1]) + POINTS_PAST_SIGNAL + 1]
+    room = min(MOST_POINTS, independent / DRAWS_PER_POINT) / len(mean)
+    tau = _thinned(tau, int(np.clip(room, FEWEST_SLICES, MOST_SLICES)))
+    places, series = np.nonzero(is_usable[:, tau].T)
+    return Points(
+        tau=tau[places],
+        series=series,
+        mean=mean[series, tau[places]],
+        deviations=draws[:, series, tau[places]] - mean[series, tau[places]],
+        lengths=[len(chain) for chain in chains],
+        draws_per_independent=draws_per_independent,
+        lead=lead,
+        signal_end=int(clear[-1]),
+    )

@@ -6,11 +6,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 from sdcv.deferred import pd
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.formatting import with_error
-from sdcv.statistics.mass.correlator import Correlator
+from sdcv.statistics.mass.best import BestFit
+from sdcv.statistics.mass.channels import Channels
 
 
 class Reason(StrEnum):
@@ -38,6 +40,8 @@ class Doubt:
     """With a place like ``{nt}`` for each option, and ``{average}`` for averaging sources."""
     options: Mapping[str, int | str] = field(default_factory=dict)
     """What to give, as a cure."""
+    subject: str = ""
+    """Which of several correlators it is about."""
 
     def text(self, as_flags: bool = False) -> str:
         """With its options spelt for the command line, or else for Python."""
@@ -46,21 +50,35 @@ class Doubt:
             for name, value in self.options.items()
         }
         spelt["average"] = "give --average-files" if as_flags else "average them, draw by draw"
-        return f"{self.reason}: {self.detail.format(**spelt)}"
+        subject = f"in {self.subject}, " if self.subject else ""
+        return f"{self.reason}: {subject}{self.detail.format(**spelt)}"
 
 
-@dataclass(frozen=True)
-class BestFit:
-    """The fit with most weight, of those whose window covers half of the signal."""
+class Estimate(NamedTuple):
+    """A value and its error."""
 
-    tau: Array
-    """The points in its window."""
-    curve: Array
-    """Its values there."""
-    background: Array
-    """Its thermal terms and its constant, for every τ up to its last."""
-    constant: float = 0.0
-    """Its constant, if it has one."""
+    value: float
+    error: float
+
+
+PARTS = {
+    "statistics": "more draws",
+    "models": "another source, or more draws",
+    "close_state": "a matrix of correlators, with another source",
+    "thermal": "a longer lattice",
+}
+"""The parts of a mass's error, each with what would cut it."""
+
+
+def largest_part(budget: Mapping[str, float]) -> str:
+    """Its name; empty if there is no mass."""
+    return "" if math.isnan(budget["statistics"]) else max(budget, key=budget.__getitem__)
+
+
+def budget_text(budget: Mapping[str, float]) -> str:
+    """The parts of an error in one line, with what would cut the largest."""
+    parts = ", ".join(f"{name.replace('_', ' ')} {part:.2g}" for name, part in budget.items())
+    return f"{parts}; to cut it, take {PARTS[largest_part(budget)]}"
 
 
 @dataclass(frozen=True)
@@ -69,21 +87,41 @@ class MassFit:
 
     value: float
     error: float
-    """``statistical``, ``spread``, ``prior_shift`` and the thermal shift, added in quadrature."""
+    """The parts of the ``budget``, added in quadrature."""
     p_value: float
     """That of the best fit in a long window, so it tells whether the model describes the data."""
     doubts: tuple[Doubt, ...]
     """Why it is not trusted, the gravest first."""
     models: pd.DataFrame = field(repr=False, compare=False)
     """Each fit with its window, χ² and weight, the heaviest first."""
-    statistical: float = field(default=math.nan, repr=False, compare=False)
-    spread: float = field(default=math.nan, repr=False, compare=False)
-    """Between the models."""
-    prior_shift: float = field(default=math.nan, repr=False, compare=False)
-    """How far a state close above it could move it, if the data leave room for one."""
+    states: pd.DataFrame = field(repr=False, compare=False)
+    """The energy and the amplitudes of each state that the data resolve, the ground state first."""
+    budget: dict[str, float] = field(repr=False, compare=False)
+    """The parts of the error: ``statistics``, ``models``, ``close_state`` and ``thermal``."""
+    close_state: Estimate | None = field(default=None, repr=False, compare=False)
+    """The mass if a state hid just above the ground state. None if that is ruled out."""
+    note: str = field(default="", repr=False, compare=False)
+    """What a user should know, even of a mass that is trusted."""
     best: BestFit | None = field(default=None, repr=False, compare=False)
-    correlator: Correlator | None = field(default=None, repr=False, compare=False)
+    fluctuations: Array | None = field(default=None, repr=False, compare=False)
+    """(draw,): how each draw moves the mass, to first order, one chain after another."""
+    channels: Channels | None = field(default=None, repr=False, compare=False)
     """What was fitted."""
+
+    @property
+    def statistical(self) -> float:
+        """``budget["statistics"]``."""
+        return self.budget["statistics"]
+
+    @property
+    def spread(self) -> float:
+        """``budget["models"]``."""
+        return self.budget["models"]
+
+    @property
+    def prior_shift(self) -> float:
+        """``budget["close_state"]``."""
+        return self.budget["close_state"]
 
     @property
     def trusted(self) -> bool:
@@ -106,7 +144,9 @@ class MassFit:
         shown += f", p = {self.p_value:.2g}" if math.isfinite(self.p_value) else ""
         shown += ", with a constant" if self.best and self.best.constant else ""
         warning = ". Also, ".join(doubt.text(as_flags) for doubt in self.doubts)
-        return shown + (f", not trusted: {warning}" if warning else "")
+        if warning:
+            return f"{shown}, not trusted: {warning}"
+        return shown + (f". Note: {self.note}" if self.note else "")
 
     def __str__(self) -> str:
         return self.text()

@@ -1,140 +1,149 @@
-"""One model fitted in many windows at once, with its amplitudes solved linearly."""
+"""The states that the data resolve, with their energies and amplitudes, averaged over the fits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections import Counter, defaultdict
 
 import numpy as np
 
+from sdcv.deferred import pd
 from sdcv.lattice.arrays import Array
-from sdcv.statistics.mass.models import Model, Terms
+from sdcv.statistics.mass.average import Average, median_and_width
+from sdcv.statistics.mass.candidates import noisy_covariance_factor
+from sdcv.statistics.mass.channels import Channels, Entry, Series, sources_of
+from sdcv.statistics.mass.points import Points
+from sdcv.statistics.mass.terms import Terms
 
-LIGHTEST, HEAVIEST = 1e-3, 8.0
-ITERATIONS = 25
-CONVERGED = 1e-3
-"""A fit is done when its next step would lower χ² by less."""
+Level = tuple[bool, int]
+"""Whether a state alternates in τ, and how many of its kind lie below it."""
 
-
-@dataclass(frozen=True)
-class Fits:
-    """One model in several windows, along axis 0."""
-
-    logs: Array
-    chi2: Array
-    prior_chi2: Array
-    influence: Array
-    """(fit, τ): how E moves with the correlator."""
-    prior_error: Array
-    """What the priors' widths add to the error of E."""
-    strength: Array
-    """The ground state's amplitude over its error."""
-    curves: Array
-    ground: Array
-    """The ground state's part of the curves."""
-    background: Array
-    """Likewise that of the thermal terms and the constant."""
-    constant: Array
-
-    @property
-    def mass(self) -> Array:
-        """E."""
-        return np.exp(self.logs[:, 0])
+LEAST_WEIGHT = 0.01
+"""Fits with less than this share of the best one's weight are left out."""
+RESOLVED_SIGMAS, VAGUEST_ENERGY = 3, 0.25
+"""An excited state is resolved if most fits have it, one of its amplitudes is so many errors from
+zero, and its energy has at most this relative error."""
+NUDGE = 1e-4
+"""The step of the finite differences, in errors."""
 
 
-class _Solution(NamedTuple):
-    """The best amplitudes at some energies."""
-
-    residuals: Array
-    """Whitened, and followed by the priors'."""
-    amplitudes: Array
-    q: Array
-    r_inverse: Array
-    """Of the whitened terms' QR decomposition."""
-
-    @property
-    def cost(self) -> Array:
-        """χ² with the priors."""
-        return np.nan_to_num((self.residuals**2).sum(axis=1), nan=np.inf)
-
-
-class _Problem:
-    """A whitening (fit, τ, τ) makes a window's residuals independent, and is zero outside it."""
-
-    def __init__(self, model: Model, mean: Array, tau: Array, nt: int) -> None:
-        self.terms, self.mean = Terms(model, tau, nt), mean
-        self.centres, self.widths = model.priors
-
-    def solved(self, logs: Array, whitening: Array) -> _Solution:
-        terms, data = whitening @ self.terms.at(logs), whitening @ self.mean
-        scale = np.abs(terms).max(axis=1, keepdims=True) + 1e-280
-        q, r = np.linalg.qr(terms / scale)
-        r_inverse = np.linalg.inv(r + 1e-15 * np.eye(r.shape[1])) / scale.swapaxes(1, 2)
-        overlap = (data[:, None] @ q).swapaxes(1, 2)
-        priors = (self.centres - logs[:, 1:]) / self.widths
-        residuals = np.hstack([data - (q @ overlap)[..., 0], priors])
-        return _Solution(residuals, (r_inverse @ overlap)[..., 0], q, r_inverse)
-
-    def slopes(self, logs: Array, whitening: Array, solution: _Solution) -> tuple[Array, Array]:
-        """The whitened curve's derivatives by ``logs``; and their part that amplitudes cannot
-        absorb, with the priors' rows below."""
-        whole, q = whitening @ self.terms.slopes(logs, solution.amplitudes), solution.q
-        priors = np.eye(logs.shape[1])[1:] / self.widths[:, None]
-        rows = [
-            whole - q @ (q.swapaxes(1, 2) @ whole),
-            np.broadcast_to(priors, (len(logs), *priors.shape)),
-        ]
-        return whole, np.nan_to_num(np.concatenate(rows, axis=1), posinf=0, neginf=0)
+def _levels(terms: Terms, series: Series, values: Array) -> dict[Level, tuple[Array, Array]]:
+    """Each state's energy (n,) and its amplitudes (n, entry), at n values of all that is fitted."""
+    parameters, amplitudes = np.split(values, [values.shape[1] - len(terms.each)], axis=1)
+    energies, overlaps = terms.energies(parameters), terms.overlaps(parameters)
+    in_series: dict[tuple[int, bool], Array] = defaultdict(
+        lambda: np.zeros((len(values), len(series.names)))
+    )
+    for (state, oscillates, own), amplitude in zip(terms.each, amplitudes.T, strict=True):
+        if own is None:
+            for number, (a, b) in enumerate(series.pairs):
+                in_series[state, oscillates][:, number] = (
+                    amplitude * overlaps[:, state, a] * overlaps[:, state, b]
+                )
+        elif state < len(terms.model.tower):
+            in_series[state, oscillates][:, own] = amplitude
+    below: Counter[bool] = Counter()
+    levels = {}
+    for (state, oscillates), found in sorted(
+        in_series.items(), key=lambda item: (energies[0, item[0][0]], item[0])
+    ):
+        levels[oscillates, below[oscillates]] = energies[:, state], found @ series.to_entries.T
+        below[oscillates] += 1
+    return levels
 
 
-def _descend(problem: _Problem, logs: Array, whitening: Array) -> Array:
-    """Gauss-Newton steps, each shortened after one that made its fit worse."""
-    logs, reach, moving = logs.copy(), np.ones(len(logs)), np.arange(len(logs))
-    solution = problem.solved(logs, whitening)
-    for _ in range(ITERATIONS):
-        here = _Solution(*(part[moving] for part in solution))
-        slopes = problem.slopes(logs[moving], whitening[moving], here)[1]
-        step = np.nan_to_num((np.linalg.pinv(slopes, 1e-13) @ here.residuals[..., None])[..., 0])
-        goes_on = reach[moving] * ((slopes @ step[..., None]) ** 2).sum(axis=(1, 2)) >= CONVERGED
-        if not goes_on.any():
-            break
-        moving, step = moving[goes_on], step[goes_on]
-        step *= (reach[moving] / np.maximum(1, 2 * np.abs(step).max(axis=1)))[:, None]
-        trial = np.clip(logs[moving] + step, np.log(LIGHTEST), np.log(HEAVIEST))
-        there = problem.solved(trial, whitening[moving])
-        better = there.cost < here.cost[goes_on]
-        for old, new in zip((logs, *solution), (trial, *there), strict=True):
-            old[moving[better]] = new[better]
-        reach[moving] = np.where(better, np.minimum(1, 2 * reach[moving]), reach[moving] / 4)
-    return logs
+def _strongest_source(amplitudes: dict[Entry, Array], channels: Channels) -> str | None:
+    """The source whose own correlator has most of the state, for its size. None if none has one."""
+
+    def share(source: str) -> float:
+        size = np.nanmax(np.abs(channels[source, source].chains[0].mean(axis=0)))
+        return float(np.abs(amplitudes[source, source][0]) / size)
+
+    return max((s for s in sources_of(channels) if (s, s) in channels), key=share, default=None)
 
 
-def fit_states(
-    model: Model, mean: Array, tau: Array, nt: int, whitening: Array, guesses: Sequence[float]
-) -> Fits:
-    """Each window starts from whichever of the ``guesses`` for E suits it best."""
-    problem, count = _Problem(model, mean, tau, nt), len(tau)
-    starts = np.empty((len(guesses), len(whitening), model.energies))
-    starts[..., 0], starts[..., 1:] = np.log(guesses)[:, None], problem.centres
-    with np.errstate(all="ignore"):
-        best = np.argmin([problem.solved(start, whitening).cost for start in starts], axis=0)
-        logs = _descend(problem, starts[best, np.arange(len(whitening))], whitening)
-        residuals, amplitudes, q, r_inverse = solution = problem.solved(logs, whitening)
-        whole, slopes = problem.slopes(logs, whitening, solution)
-        response = np.linalg.pinv(slopes, 1e-13)  # of the logs, to the whitened data and the priors
-        mass_response = np.exp(logs[:, :1]) * response[:, 0]
-        through_energies = r_inverse @ (q.swapaxes(1, 2) @ whole) @ response
-        amplitude_errors = np.sqrt((r_inverse**2).sum(axis=2) + (through_energies**2).sum(axis=2))
-        ground = slice(1 + model.shape.is_fermion)
-        terms = problem.terms.at(logs) * amplitudes[:, None]
-        return Fits(
-            logs=logs,
-            chi2=(residuals[:, :count] ** 2).sum(axis=1),
-            prior_chi2=(residuals[:, count:] ** 2).sum(axis=1),
-            influence=(mass_response[:, None, :count] @ whitening)[:, 0],
-            prior_error=np.linalg.norm(mass_response[:, count:], axis=1),
-            strength=np.abs(amplitudes / amplitude_errors)[:, ground].max(axis=1),
-            curves=terms.sum(axis=2),
-            ground=terms[..., ground].sum(axis=2),
-            background=terms[..., problem.terms.is_background].sum(axis=2),
-            constant=amplitudes[:, -1] * model.constant,
+def _overlaps(
+    amplitudes: dict[Entry, Array], sources: list[str], pivot: str | None
+) -> dict[str, Array]:
+    """The z of each source, and the ``sign``, from the amplitudes sign · z_i z_j of the entries."""
+    both = amplitudes | {entry[::-1]: values for entry, values in amplitudes.items()}
+    unknown = np.nan * next(iter(amplitudes.values()))
+    own = both.get((pivot or "", pivot or ""), unknown)
+    found = {pivot: np.sqrt(np.abs(own))}
+    for source in sorted(set(sources) - {pivot}, key=lambda source: (pivot, source) not in both):
+        known = next((other for other in found if (other, source) in both), None)
+        if known is None:
+            found[source] = np.sqrt(np.abs(both.get((source, source), unknown)))
+        else:
+            found[source] = np.sign(own) * both[known, source] / found[known]
+    return {f"amplitude_{source}": found[source] for source in sources} | {"sign": np.sign(own)}
+
+
+def _sampled(
+    average: Average, channels: Channels, series: Series, points: Points
+) -> dict[Level, list[tuple[float, dict[str, Array]]]]:
+    """For each level, the weight of each fit that has it, and that fit's quantities.
+
+    A quantity is its value, and then its value after each of the fit's independent nudges.
+    """
+    fits, sources = average.fits, sources_of(channels)
+    found: dict[Level, list[tuple[float, dict[str, Array]]]] = defaultdict(list)
+    pivots: dict[Level, str | None] = {}
+    weights = fits.weight
+    for n in np.argsort(-weights)[: np.count_nonzero(weights >= LEAST_WEIGHT * weights.max())]:
+        own, row = fits.fits[n], fits.row[n]
+        widening = average.slowness * noisy_covariance_factor(fits.dof[n], points)
+        nudges = NUDGE * widening * np.linalg.qr(np.nan_to_num(own.response[row]).T, "r")
+        values = np.r_[own.parameters[row], own.amplitudes[row]] + np.vstack(
+            [0 * nudges[0], nudges]
         )
+        for level, (energy, by_entry) in _levels(own.terms, series, values).items():
+            amplitudes = dict(zip(channels, by_entry.T, strict=True))
+            if sources:
+                pivot = pivots.setdefault(level, _strongest_source(amplitudes, channels))
+                named = _overlaps(amplitudes, sources, pivot)
+            else:
+                named = {"amplitude" + f"_{name}" * bool(name): v for name, v in amplitudes.items()}
+            found[level].append((float(weights[n]), {"energy": energy, **named}))
+    return found
+
+
+def _row(samples: list[tuple[float, dict[str, Array]]]) -> dict[str, float]:
+    """Each quantity with its error. Of a matrix's overlaps, the first is made positive."""
+    weights, row = np.array([weight for weight, _ in samples]), {}
+    for name in samples[0][1]:
+        values = np.array([quantities[name][0] for _, quantities in samples])
+        errors = np.array([np.linalg.norm(q[name] - q[name][0]) / NUDGE for _, q in samples])
+        if name == "sign":
+            row[name] = float(np.sign(weights @ values))
+        else:
+            row[name], row[f"{name}_error"] = median_and_width(values, errors, weights)
+    overlaps = [name for name in samples[0][1] if name.startswith("amplitude")]
+    if "sign" in row and row[overlaps[0]] < 0:
+        row |= {name: -row[name] for name in overlaps}
+    return row
+
+
+def _is_resolved(row: dict[str, float], names: list[str]) -> bool:
+    scores = np.array([abs(row[name]) / row[f"{name}_error"] for name in names])
+    is_seen = np.isnan(scores).all() or np.nanmax(scores) > RESOLVED_SIGMAS
+    return bool(is_seen and row["energy_error"] < VAGUEST_ENERGY * row["energy"])
+
+
+def states_of(average: Average, channels: Channels, series: Series, points: Points) -> pd.DataFrame:
+    """A row for the ground state, and then one for each excited state that the data resolve.
+
+    Energies are in units of one slice. An amplitude multiplies exp(-Eτ), with τ from the source.
+    """
+    with np.errstate(all="ignore"):
+        sampled = _sampled(average, channels, series, points)
+        ground, rows = next(iter(sampled)), {}
+        total = sum(weight for weight, _ in sampled[ground])
+        for level in dict.fromkeys([ground, *sorted(sampled)]):
+            (alternates, below), row = level, _row(sampled[level])
+            is_likely = sum(weight for weight, _ in sampled[level]) > total / 2
+            is_next = not below or (alternates, below - 1) in rows
+            names = [name for name in sampled[level][0][1] if name.startswith("amplitude")]
+            if level == ground or (is_likely and is_next and _is_resolved(row, names)):
+                rows[level] = row | {"alternates": alternates}
+    first, *excited = rows.values()
+    return pd.DataFrame([first, *sorted(excited, key=lambda row: row["energy"])])

@@ -35,7 +35,8 @@ def asymmetry(chains: Sequence[Array], shape: MassShape) -> float:
     unit = np.fmax(np.fmax(sizes[tau], sizes[-tau]), sizes[tau - 1]) + np.finfo(float).tiny
     gaps = [(chain[:, tau] - shape.mirror_signs(tau) * chain[:, -tau]) / unit for chain in chains]
     joined = np.concatenate(gaps)
-    independent = len(joined) / (2 * integrated_time(gaps))
+    times = integrated_time(gaps)  # among many, one is often far too low
+    independent = len(joined) / (2 * np.maximum(times, np.median(times)))
     errors = np.hypot(joined.std(axis=0, ddof=1) / np.sqrt(independent), ROUNDING)
     scores = np.abs(joined.mean(axis=0)) / errors
     limits = -special.stdtrit(np.maximum(independent - 1, 2), FALSE_ALARM / (2 * len(scores)))

@@ -14,6 +14,7 @@ from sdcv.pipeline.mass import ESTIMATORS, mass_analysis, mass_of
 from sdcv.pipeline.measurements import Chains, joined, lengths_of
 from sdcv.pipeline.summary import count_of_draws, gains_of
 from sdcv.statistics.errors import value_and_error
+from sdcv.statistics.mass.result import PARTS, MassFit, largest_part
 from sdcv.study.analysis.comparison import median_gains
 from sdcv.study.analysis.identity import identity
 from sdcv.theories.thirring.exact import WIDEST_MASSES, exact_masses
@@ -31,8 +32,17 @@ def as_points(rows: Sequence[Mapping[str, Any]]) -> xr.Dataset:
     )
 
 
+BUDGET_COLUMNS = [*(f"error_{part}" for part in PARTS), "largest_part"]
+
+
+def budget_columns(fit: MassFit) -> dict[str, Any]:
+    """The parts of its error, and the name of the largest."""
+    return dict(zip(BUDGET_COLUMNS, [*fit.budget.values(), largest_part(fit.budget)], strict=True))
+
+
 def mass_columns(estimates: xr.Dataset) -> dict[str, Any]:
-    """The mass, raw and improved, each with its error and p-value, and any warning."""
+    """The mass, raw and improved, with its error and p-value; and of the improved one, the
+    parts of its error and any note. The warning is the improved one's, or else the raw one's."""
     raw, improved = (mass_of(estimates, which) for which in ESTIMATORS)
     columns: dict[str, Any] = {}
     for fit, prefix in ((raw, "raw_"), (improved, "")):
@@ -41,7 +51,8 @@ def mass_columns(estimates: xr.Dataset) -> dict[str, Any]:
             f"{prefix}mass_error": fit.error,
             f"{prefix}p_value": fit.p_value,
         }
-    return columns | {"warning": improved.warning or (raw.warning and f"raw: {raw.warning}")}
+    warning = improved.warning or (raw.warning and f"raw: {raw.warning}")
+    return columns | budget_columns(improved) | {"warning": warning, "note": improved.note}
 
 
 def with_raw_pion(estimates: xr.Dataset, pion: Chains, regime: str) -> xr.Dataset:
@@ -90,8 +101,10 @@ def scalar(estimates: Datasets) -> xr.Dataset:
             "network_low": low,
             "network_high": high,
         }
-        blank = {
-            f"{p}{n}": np.nan for p in ("raw_", "") for n in ("mass", "mass_error", "p_value")
-        } | {"warning": ""}
+        blank = (
+            {f"{p}{n}": np.nan for p in ("raw_", "") for n in ("mass", "mass_error", "p_value")}
+            | dict.fromkeys(BUDGET_COLUMNS, np.nan)
+            | dict.fromkeys(("largest_part", "warning", "note"), "")
+        )
         rows.append(row | blank | (mass_columns(one) if composite else {}))
     return median_gains(estimates).assign(as_points(rows))

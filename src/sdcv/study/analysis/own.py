@@ -12,14 +12,15 @@ from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import companions_of, count_of_draws, is_a_number, with_summary
 from sdcv.statistics.formatting import with_error
 from sdcv.study.analysis.claims import pair
-from sdcv.study.analysis.masses import mass_columns
+from sdcv.study.analysis.masses import BUDGET_COLUMNS, mass_columns
 
 Row = dict[str, Any]
 COLUMNS = [
     *("key", "draws", "observable", "gain", "gain_error"),
     *("raw_mass", "raw_mass_error", "raw_p_value", "mass", "mass_error", "p_value"),
     *("raw_mean", "raw_mean_error", "mean", "mean_error"),
-    *("warning", "ensemble_warning"),
+    *("warning", "ensemble_warning", "note"),
+    *BUDGET_COLUMNS,
 ]
 
 
@@ -55,6 +56,8 @@ def _in_brief(row: Row) -> Row:
         value = with_error(row["mean"], row["mean_error"]) if "mean" in row else ""
     if row.get("warning") or row["ensemble_warning"]:
         value += ", with a warning"
+    elif row.get("note"):
+        value += ", with a note"
     return {
         "ensemble": row["key"],
         "quantity": quantity,
@@ -68,5 +71,7 @@ def tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """The whole table, for CSV and for LaTeX; and then the same in brief."""
     rows = [row for one in zip(estimates, checks, strict=True) for row in _rows(*one)]
-    whole = pd.DataFrame(rows, columns=COLUMNS).fillna({"warning": ""})
+    whole = pd.DataFrame(rows, columns=COLUMNS).fillna(
+        dict.fromkeys(("warning", "note", "largest_part"), "")
+    )
     return whole, whole, pd.DataFrame(map(_in_brief, rows))

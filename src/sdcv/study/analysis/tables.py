@@ -9,6 +9,7 @@ import numpy as np
 from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets
 from sdcv.statistics.formatting import with_error
+from sdcv.statistics.mass.result import PARTS
 from sdcv.study.analysis.claims import pair
 
 TARGET_ERROR = 1e-4
@@ -25,9 +26,10 @@ def _by_regime(analyses: Datasets, frames: Iterable[pd.DataFrame]) -> pd.DataFra
 
 def masses(analyses: Datasets) -> pd.DataFrame:
     """The fitted masses at weak and at strong coupling."""
-    names = ["fitted", "fitted_error", "statistical", "spread", "p_value", "caution"]
+    names = ["fitted", "fitted_error", *(f"error_{part}" for part in PARTS), "p_value", "caution"]
     table = _by_regime(analyses, (_frame(a, names) for a in analyses))
-    return table.rename(columns={"fitted": "mass", "fitted_error": "error", "caution": "warning"})
+    released = {"error_statistics": "statistical", "error_models": "spread", "caution": "warning"}
+    return table.rename(columns={"fitted": "mass", "fitted_error": "error"} | released)
 
 
 def headline(analyses: Datasets) -> pd.DataFrame:
