@@ -115,10 +115,12 @@ spectrum:
     - {size: 32x4, g2: 0.1, mass: 0.25, ensembles: 30, draws: 250}
     - {size: 32x4, g2: 0.6, mass: 0.1, ensembles: 30, draws: 400}
     - {size: 40x4, g2: 0.8, mass: 0.05, ensembles: 24, draws: 600}
+    - {size: 48x8, g2: 0.8, mass: 0.05, ensembles: 10, draws: 600}
     - {size: 12x4, g2: 0.1, mass: 0.25, ensembles: 20, draws: 250}
     - {size: 16x4, g2: 0.6, mass: 0.1, ensembles: 20, draws: 400}
-  # It also fits so many made correlators of each kind, which take turns at these lengths.
-  made_trials: 80
+  # It also fits so many made correlators of each kind, 20 of each spectrum. The spectra take turns
+  # at these lengths. `snakemake peer` gives the same ones to corrfitter.
+  made_trials: 240
   made_draws: [50, 200, 1000, 5000]
 
 # `snakemake schwinger`: gains, and the points at which exact or published values are known.

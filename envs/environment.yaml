@@ -23,6 +23,7 @@ dependencies:
       - ConfigArgParse==1.10.2
       - connection_pool==0.0.3
       - contourpy==1.3.3
+      - corrfitter==8.2
       - cycler==0.12.1
       - docutils==0.22.4
       - dpath==2.2.0
@@ -34,6 +35,7 @@ dependencies:
       - GitPython==3.2.1
       - greenlet==3.5.6
       - grimp==3.21
+      - gvar==13.1.10
       - h5netcdf==1.9.0
       - h5py==3.16.0
       - hatchling==1.33.0
@@ -52,11 +54,13 @@ dependencies:
       - kiwisolver==1.5.1
       - librt==0.17.0
       - llvmlite==0.50.0
+      - lsqfit==13.3.1
       - lxml==6.2.1
       - markdown-it-py==4.4.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
       - mdurl==0.1.2
+      - mpmath==1.4.1
       - mypy==2.5.0
       - mypy_extensions==1.2.0
       - narwhals==2.31.0
@@ -120,6 +124,7 @@ dependencies:
       - typing_extensions==4.16.0
       - tzdata==2026.6
       - urllib3==2.8.1
+      - vegas==6.4.1
       - wrapt==2.5.2
       - xarray==2026.9.0
       - xarray-einstats==0.9.1

@@ -100,7 +100,7 @@ rule fit_made_spectra:
     log:
         "results/logs/analysis/made_{kind}.log",
     wildcard_constraints:
-        kind="|".join(spectra.KINDS),
+        kind="|".join(made.KINDS),
     conda:
         ENVIRONMENT
     resources:

@@ -19,7 +19,7 @@ from sdcv.jobs.running import plainly
 from sdcv.jobs.stages.measure import observable_in
 from sdcv.jobs.staleness import ANALYSING, FITTING, MEASURING, PLOTTING, code_digest
 from sdcv.pipeline.estimate import LADDERS, require_method
-from sdcv.study.calibration import spectra
+from sdcv.study.calibration import made
 from sdcv.theories.registry import families, theory_of
 from sdcv.theories.protocol import default_observable
 
@@ -318,7 +318,7 @@ PAPER_MASSES = analyses("masses", [f"{regime}_{PAPER_METHODS[regime]}" for regim
 COMPARISONS = analyses("methods", REGIMES)
 COVERAGES = analyses("coverage", plan.exact)
 CALIBRATIONS = analyses("calibration", plan.calibration)
-MADE_KINDS = spectra.KINDS if plan.calibration and settings["spectrum"]["made_trials"] else ()
+MADE_KINDS = made.KINDS if plan.calibration and settings["spectrum"]["made_trials"] else ()
 ALARM_KEYS = [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms] if settings["alarms"] else []
 
 # Jobs learn from this which file a model's key stands for.

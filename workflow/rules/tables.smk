@@ -555,6 +555,61 @@ rule tabulate_import_memory:
         "../scripts/job.py"
 
 
+rule tabulate_peer:
+    """Our mass fit beside corrfitter, on the same made spectra."""
+    input:
+        now=if_stale("tabulate_peer"),
+    output:
+        report(
+            "results/tables/peer.csv",
+            caption="../report/table_peer.rst",
+            category="On request",
+            labels={"result": "Table: peer"},
+        ),
+        "results/tables/peer.tex",
+    log:
+        "results/logs/tables/peer.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG_JOB,
+    params:
+        call="sdcv.study.benchmarks.peer:comparison",
+        code=code_digest(ANALYSING),
+        seed=settings["seed"],
+        trials=setting("spectrum", "made_trials"),
+        draws=setting("spectrum", "made_draws"),
+    script:
+        "../scripts/job.py"
+
+
+rule tabulate_fit_costs:
+    """The cost of a mass fit. It waits for the comparison, so as to run alone."""
+    input:
+        after="results/tables/peer.csv",
+        now=if_stale("tabulate_fit_costs"),
+    output:
+        report(
+            "results/tables/fit_costs.csv",
+            caption="../report/table_fit_costs.rst",
+            category="On request",
+            labels={"result": "Table: fit costs"},
+        ),
+        "results/tables/fit_costs.tex",
+    log:
+        "results/logs/tables/fit_costs.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG_JOB,
+    params:
+        call="sdcv.study.benchmarks.peer:fit_costs",
+        code=code_digest(ANALYSING),
+        seed=settings["seed"],
+    script:
+        "../scripts/job.py"
+
+
 rule quote_numbers:
     """A LaTeX macro for each number that a write-up quotes."""
     input:

@@ -53,7 +53,9 @@ BENCHMARK = [
     *table_files(benchmark=settings["benchmark"], growth=settings["benchmark"]),
     *table_files(import_memory=settings["benchmark"]),
 ]
-ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + PION_VOLUME + MODELS + SCALING + BENCHMARK
+PEER = table_files(peer=MADE_KINDS, fit_costs=MADE_KINDS)
+ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + PION_VOLUME + MODELS + SCALING
+ON_REQUEST += BENCHMARK + PEER
 
 
 rule paper:
@@ -192,6 +194,12 @@ rule benchmark:
     """Timings."""
     input:
         BENCHMARK,
+
+
+rule peer:
+    """The mass fit beside corrfitter, and its cost."""
+    input:
+        PEER,
 
 
 rule reference:

@@ -1,99 +1,66 @@
-"""The mass fit on made correlators, whose masses are known by construction."""
+"""The mass fit on made correlators."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from sdcv.deferred import pd, xr
-from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import Datasets, build
 from sdcv.sampling.progress import slices
-from sdcv.statistics.mass.average import fit_mass
-from sdcv.statistics.mass.correlator import Correlator
-from sdcv.statistics.mass.shapes import MassShape
-from sdcv.theories.keys import chain_entropy
-
-KINDS = ("pion", "baryon", "constant", "close_states", "dense_tower")
-CHAIN_MEMORIES = (0.0, 0.6)
-"""The correlation of successive draws. The second gives τ_int = 2."""
+from sdcv.statistics.mass.channels import Channels
+from sdcv.statistics.mass.fit import fit_masses
+from sdcv.study.calibration.made import made_draws
 
 
-@dataclass(frozen=True)
-class Spectrum:
-    """A correlator, and the noise of one draw of it."""
+class Trial(NamedTuple):
+    """What a fit says of one made ensemble."""
 
-    mass: float
-    shape: str
-    mean: Array
-    noise: Array
-    smoothness: float
-    """The correlation of the noise at neighbouring τ."""
-
-    def draws(self, count: int, memory: float, rng: np.random.Generator) -> Array:
-        """(draw, τ), each correlated with the one before by ``memory``."""
-        normal = rng.standard_normal((count, len(self.mean)))
-        for series, correlation in ((normal.T, self.smoothness), (normal, memory)):
-            for step in range(1, len(series)):
-                series[step] = (
-                    correlation * series[step - 1] + np.sqrt(1 - correlation**2) * series[step]
-                )
-        return self.mean + self.noise * normal
+    fitted: float
+    fitted_error: float
+    p_value: float
+    trusted: bool
+    has_note: bool = False
 
 
-def random_spectrum(kind: str, rng: np.random.Generator) -> Spectrum:
-    """Of one of KINDS, with its extent, energies, amplitudes and noise picked at random."""
-    nt, mass = int(rng.choice([32, 48, 64])), rng.uniform(0.27, 0.5)
-    tau, relative_noise, smoothness = np.arange(nt), rng.uniform(0.05, 0.2), rng.uniform(0.7, 0.95)
-    gaps = [0, *np.cumsum(rng.uniform(0.35, 0.6, 2))]
-    if kind == "close_states":
-        gaps = [0, rng.uniform(0.06, 0.12), gaps[1] + 0.15]
-    if kind == "dense_tower":
-        gaps = list(rng.uniform(0.08, 0.15) * np.arange(12))
-    amplitudes = np.r_[1, rng.uniform(0.5, 1.5, len(gaps) - 1)]
-    if kind == "baryon":  # its partner is heavier, and its noise falls more slowly than it does
-        mass *= 2
-        forward = np.exp(-np.outer(tau, mass + np.array(gaps))) @ amplitudes
-        backward = np.exp(-(mass + rng.uniform(0.1, 0.4)) * (nt - tau))
-        growth = np.exp(0.15 * mass * np.minimum(tau, nt - tau))
-        mean = forward + backward
-        return Spectrum(mass, "open", mean, relative_noise * growth * mean, smoothness)
-    energies = mass + np.array(gaps)
-    mean = (np.exp(-np.outer(tau, energies)) + np.exp(-np.outer(nt - tau, energies))) @ amplitudes
-    share = rng.choice([-1, 1]) * 10 ** rng.uniform(-2.3, -0.3) if kind == "constant" else 0
-    return Spectrum(mass, "boson", mean + share * mean[nt // 2], relative_noise * mean, smoothness)
+def our_fit(channels: Channels) -> Trial:
+    """With no options."""
+    fit = fit_masses(channels)
+    return Trial(fit.value, fit.error, fit.p_value, fit.trusted, bool(fit.note))
 
 
-def made_draws(
-    kind: str, seed: int, trials: int, draws: Sequence[int]
-) -> Iterator[tuple[Spectrum, Array]]:
-    """Each trial has a spectrum of its own. They take turns at each length and autocorrelation."""
-    rng = np.random.default_rng(chain_entropy(seed, kind, 0))
-    for trial in range(trials):
-        turn, length = divmod(trial, len(draws))
-        spectrum = random_spectrum(kind, rng)
-        yield spectrum, spectrum.draws(draws[length], CHAIN_MEMORIES[turn % 2], rng)
+def trials_of(
+    fitter: Callable[[Channels], Trial], kind: str, seed: int, trials: int, draws: Sequence[int]
+) -> pd.DataFrame:
+    """A row for each trial, with its true mass, its length and the CPU time of its fit."""
+    rows, made = [], made_draws(kind, seed, trials, draws)
+    for _, (spectrum, channels) in zip(slices(trials, 1, kind), made, strict=True):
+        start, length = time.process_time(), len(list(channels.values())[0].chains[0])
+        trial = fitter(channels)
+        rows.append((spectrum.mass, length, *trial, time.process_time() - start))
+    return pd.DataFrame(rows, columns=["exact", "draws", *Trial._fields, "seconds"])
 
 
 def calibration(kind: str, seed: int, trials: int, draws: Sequence[int]) -> xr.Dataset:
     """The fit of each trial, beside its true mass."""
-    rows, made = [], made_draws(kind, seed, trials, draws)
-    for _, (spectrum, values) in zip(slices(trials, 1, kind), made, strict=True):
-        fit = fit_mass(Correlator([values], values.shape[1], MassShape(spectrum.shape)))
-        rows.append((spectrum.mass, len(values), fit.value, fit.error, fit.p_value, fit.trusted))
-    names = ("exact", "draws", "fitted", "fitted_error", "p_value", "trusted")
-    columns = zip(names, np.array(rows).T, strict=True)
-    return build({name: ("trial", values, name) for name, values in columns}, kind=kind)
+    found = trials_of(our_fit, kind, seed, trials, draws).drop(columns="seconds")
+    return build({name: ("trial", found[name].astype(float), name) for name in found}, kind=kind)
 
 
 def table(analyses: Datasets) -> pd.DataFrame:
-    """A row for each kind: how many fits are trusted, and the pulls among those."""
+    """A row for each kind: how many fits are trusted, and how right and how sharp those are.
+
+    The true error of a spectrum is the root mean square of its trusted fits' deviations.
+    """
     rows = []
     for analysis in analyses:
         trusted = analysis.to_dataframe().query("trusted > 0")
-        pulls = (trusted["fitted"] - trusted["exact"]) / trusted["fitted_error"]
+        deviations, errors = trusted["fitted"] - trusted["exact"], trusted["fitted_error"]
+        pulls, has_note = deviations / errors, trusted["has_note"] > 0
+        over_true = errors / np.sqrt((deviations**2).groupby(trusted["exact"]).transform("mean"))
         rows.append(
             {
                 "spectrum": analysis.attrs["kind"].replace("_", " "),
@@ -101,8 +68,12 @@ def table(analyses: Datasets) -> pd.DataFrame:
                 "trusted": len(trusted),
                 "within_2_sigma": int((pulls.abs() < 2).sum()),
                 "over_3_sigma": int((pulls.abs() > 3).sum()),
+                "over_3_sigma_without_note": int(((pulls.abs() > 3) & ~has_note).sum()),
+                "with_note": int(has_note.sum()),
                 "mean_pull": pulls.mean(),
-                "median_relative_error": (trusted["fitted_error"] / trusted["exact"]).median(),
+                "median_relative_error": (errors / trusted["exact"]).median(),
+                "quoted_over_true_median": over_true.quantile(0.5),
+                "quoted_over_true_90": over_true.quantile(0.9),
             }
         )
     return pd.DataFrame(rows)
