@@ -21,6 +21,15 @@ SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "sdcv"}
 """Fonts that journals accept, and names inside an SVG that are the same every time."""
 
 
+def _fix_layout(figure: Figure) -> None:
+    """The layout's last digits vary from run to run, and the names inside an SVG follow them."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for axes in figure.axes:
+        left, bottom, width, height = (round(side, 6) for side in axes.get_position().bounds)
+        axes.set_position((left, bottom, width, height))
+
+
 def write_figure(figure: Figure, path: PathLike) -> None:
     """Save in the format that the name ends with."""
     suffix = Path(path).suffix.lower()
@@ -28,6 +37,8 @@ def write_figure(figure: Figure, path: PathLike) -> None:
     with mpl.rc_context():
         mpl.rcdefaults()
         mpl.rcParams.update(SAVING)
+        if suffix == ".svg":
+            _fix_layout(figure)
         figure.savefig(content, format=suffix[1:], dpi=200, metadata=FORMATS[suffix])
     with writing(path) as partial:
         partial.write_bytes(content.getvalue())
