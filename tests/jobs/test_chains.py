@@ -1,5 +1,6 @@
 """Chains are data. Stored fields are negated first, since the same seed would hide a resampling."""
 
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -299,3 +300,12 @@ def test_an_outdated_copy_does_not_stand_in_for_one_that_was_read_otherwise():
     os.remove("u.npy")
     with pytest.raises(sdcv.InputError, match="no copy of its last content"):
         provide(planned(ensembles=[entry]))
+
+
+def test_a_chain_that_is_open_elsewhere_is_left_alone():
+    request, _ = asked(20)
+    with request.path.open("rb") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        with pytest.raises(sdcv.StorageError, match="open for writing in another program"):
+            asked(20, seed=2)
+    assert request.is_answered() and not (request.folder / "aside").exists()

@@ -26,6 +26,7 @@ from sdcv.statistics.mass.fit import fit_masses
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.storage.images import write_figure
 from sdcv.storage.netcdf import FileInUseError, NewerFormatError, open_file
+from sdcv.storage.outputs import own_variables
 from sdcv.storage.results import stale_mark, warnings_beside
 
 DEFAULT_SHAPE = MassShape("boson")
@@ -41,7 +42,9 @@ def _is_ours(path: Path) -> bool:
     try:
         with open_file(path):
             return True
-    except (FileInUseError, NewerFormatError):
+    except FileInUseError:
+        return bool(own_variables(path))  # another program's file can be read all the same
+    except NewerFormatError:
         raise
     except StorageError:
         return False

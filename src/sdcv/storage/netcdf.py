@@ -56,16 +56,6 @@ def _could_be_netcdf(path: PathLike) -> bool:
     return HDF5_SIGNATURE.startswith(start) or not any(start)
 
 
-def _unreadable(path: PathLike, finding: str) -> StorageError:
-    """The error for a file that looks damaged, as a healthy one can while it is being written."""
-    if lock_on(path) is Lock.HELD:
-        return FileInUseError(
-            f"{path} is open for writing in another program. Close it there, or wait for that "
-            "program to end, and try again"
-        )
-    return DamagedFileError(f"{path} {finding}")
-
-
 def _opened(path: PathLike, name: PathLike) -> netCDF4.Dataset:
     """The file ``path``, which the library can reach by ``name``."""
     try:
@@ -75,9 +65,9 @@ def _opened(path: PathLike, name: PathLike) -> netCDF4.Dataset:
             variable.set_var_chunk_cache(CACHE_BYTES)
     except (OSError, RuntimeError, AttributeError) as error:
         reason = getattr(error, "strerror", error)
-        raise _unreadable(
-            path,
-            f"cannot be opened as NetCDF ({reason}). If sdcv wrote it, it is truncated or damaged",
+        raise DamagedFileError(
+            f"{path} cannot be opened as NetCDF ({reason}). If sdcv wrote it, it is truncated or "
+            "damaged"
         ) from None
     return file
 
@@ -92,6 +82,11 @@ def open_file(path: PathLike, verify: bool = False) -> Iterator[netCDF4.Dataset]
         could_be_ours = _could_be_netcdf(path)
     except OSError as error:
         raise StorageError(f"cannot read {path}: {error.strerror}") from None
+    if lock_on(path) is Lock.HELD:  # such a file can look damaged, or changed
+        raise FileInUseError(
+            f"{path} is open for writing in another program. Close it there, or wait for that "
+            "program to end, and try again"
+        )
     if not could_be_ours:
         raise StorageError(
             f"{path} is not one of sdcv's NetCDF results. If it holds configurations, give it to "
@@ -100,12 +95,12 @@ def open_file(path: PathLike, verify: bool = False) -> Iterator[netCDF4.Dataset]
     verify = verify or os.path.getsize(path) <= ALWAYS_VERIFIED_BYTES
     is_sealed = seal_holds(path) if verify else None
     if is_sealed is False:  # known before HDF5 sees the file, since some damage makes that hang
-        raise _unreadable(path, FAILED_CHECKSUM)
+        raise DamagedFileError(f"{path} {FAILED_CHECKSUM}")
     with name_for_reading(path) as name, _opened(path, name) as file:
         require_readable(path, file.__dict__)
         file.set_auto_mask(False)
         if verify and not (is_sealed or arrays_are_intact(file)):
-            raise _unreadable(path, FAILED_CHECKSUM)
+            raise DamagedFileError(f"{path} {FAILED_CHECKSUM}")
         yield file
 
 

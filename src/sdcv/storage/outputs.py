@@ -31,7 +31,7 @@ def _start(path: Path, size: int = 2**22) -> bytes:
     return start
 
 
-def _own_variables(path: Path) -> set[str]:
+def own_variables(path: Path) -> set[str]:
     """Those of a NetCDF file that sdcv wrote; none for any other file."""
     if not is_hdf5(path):
         return set()
@@ -50,7 +50,7 @@ def is_replaceable(path: Path) -> bool:
         if not path.is_file():
             return False
         if ending == ".nc":
-            return {"raw", "improved"} <= _own_variables(path)
+            return {"raw", "improved"} <= own_variables(path)
         if ending == ".csv":
             names = decode(_start(path)).splitlines()[0].split(",")
             return names[: 1 + len(CSV_COLUMNS)] == ["tau", *CSV_COLUMNS]
@@ -67,7 +67,7 @@ def require_no_configurations(path: Path) -> None:
     if not path.is_file() or is_replaceable(path):
         return
     try:
-        start, own = _start(path, 2**18), _own_variables(path)
+        start, own = _start(path, 2**18), own_variables(path)
         if own:
             precious = "chain_number" in own
         elif start.lstrip(b"{ \n").startswith(b'"program"'):
