@@ -14,6 +14,7 @@ import pyerrors as pe
 import pytest
 import threadpoolctl
 import tqdm
+from matplotlib.image import imread
 from support import draws_of
 
 import sdcv
@@ -54,12 +55,24 @@ def test_the_settings_of_pyerrors_change_no_error(settings, monkeypatch):
     assert errors() == usual
 
 
+UNUSUAL = {"font.size": 17, "axes.grid": True, "savefig.bbox": "tight"}
+
+
 def test_a_figure_neither_changes_nor_follows_the_settings_of_matplotlib(tmp_path):
-    write_figure(sdcv.plot(estimates()), tmp_path / "usual.svg")
-    with matplotlib.rc_context({"font.size": 17, "axes.grid": True, "savefig.bbox": "tight"}):
+    with matplotlib.rc_context(UNUSUAL):
         before = matplotlib.rcParams.copy()
-        write_figure(sdcv.plot(estimates()), tmp_path / "other.svg")
+        write_figure(figure := sdcv.plot(estimates()), tmp_path / "a.png")
         assert matplotlib.rcParams == before
+    ticks = figure.axes[-1].yaxis.get_major_ticks()
+    assert {(tick.label1.get_size(), tick.gridline.get_visible()) for tick in ticks} == {(9, False)}
+    assert imread(tmp_path / "a.png").shape[:2] == (880, 1400)
+
+
+@pytest.mark.skipif(matplotlib.__version_info__ < (3, 9), reason="its layout varies at random")
+def test_the_same_figure_has_the_same_bytes(tmp_path):
+    write_figure(sdcv.plot(estimates()), tmp_path / "usual.svg")
+    with matplotlib.rc_context(UNUSUAL):
+        write_figure(sdcv.plot(estimates()), tmp_path / "other.svg")
     assert (tmp_path / "usual.svg").read_bytes() == (tmp_path / "other.svg").read_bytes()
 
 
