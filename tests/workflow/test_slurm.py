@@ -108,7 +108,7 @@ def test_a_job_that_cannot_end_in_time_is_refused_before_any_is_submitted(tmp_pa
         study.environment |= variables
         said = study.run(target, *settings, "--profile", "profiles/slurm", succeeds=False)
         assert not slurm("squeue", "-h", "-t", "all")
-    assert "generator_chain" in said and "more chains of fewer draws" in said
+    assert re.search("job (measure|generator)_chain", said) and "more chains of fewer draws" in said
     assert "Traceback" not in said
 
 

@@ -28,7 +28,7 @@ ENVIRONMENT = str(HOME / "envs" / "environment.yaml")
 NOW = str(staleness.NOW)
 DISK, FORECAST = Budget(), Forecast()
 
-running.prepare(workflow, FORECAST)
+running.prepare(workflow)
 with plainly():
     local = Path("config.yaml")
     settings = load_config(HOME, read_yaml(local) if local.exists() else {}, config)
@@ -37,6 +37,7 @@ with plainly():
 # The keys of the paper's two main ensembles. A section that is null in the config has no key.
 REGIMES = {name: key for name, key in (("weak", plan.weak), ("strong", plan.strong)) if key}
 LONGEST_MINUTES = round(60 * settings["longest_job_hours"])
+running.watch_dry_run(workflow, FORECAST, LONGEST_MINUTES)
 IMPORTED_KEYS = "|".join(map(re.escape, plan.imported)) or "(?!)"
 
 

@@ -65,17 +65,35 @@ def _announce(workflow: Any, forecast: Forecast) -> None:
         print(notice, file=sys.stderr)
 
 
-def _end_of_dry_run(workflow: Any, forecast: Forecast) -> None:
-    """Snakemake has no hook there, so this is called at the exit."""
+def _require_time(workflow: Any, longest_minutes: int) -> int:
+    """Refuse jobs that cannot end in time, and return the most minutes that any may ask for.
+
+    A request above ``longest_minutes`` can only be the user's own, from --set-resources.
+    """
+    jobs = internals.waiting_jobs(workflow)
+    require_time([job for job in jobs if job.minutes <= longest_minutes], longest_minutes)
+    return max([longest_minutes, *(job.minutes for job in jobs)])
+
+
+def _end_of_dry_run(workflow: Any, forecast: Forecast, longest_minutes: int) -> None:
     if internals.is_dry_run(workflow):
         _announce(workflow, forecast)
+        try:
+            if internals.submits_to_slurm(workflow):
+                _require_time(workflow, longest_minutes)
+        except InputError as error:
+            print(f"Error: a real run would be refused, since {error}", file=sys.stderr)
 
 
-def prepare(workflow: Any, forecast: Forecast) -> None:
+def watch_dry_run(workflow: Any, forecast: Forecast, longest_minutes: int) -> None:
+    """Have a dry run say what a real one would at its start. Snakemake has no hook for that."""
+    atexit.register(_end_of_dry_run, workflow, forecast, longest_minutes)
+
+
+def prepare(workflow: Any) -> None:
     """Before any job is planned."""
     os.environ.update(JOB_VARIABLES)
     internals.make_interpreter_callable()
-    atexit.register(_end_of_dry_run, workflow, forecast)
     if internals.is_main_process(workflow) or not staleness.NOW.exists():
         staleness.mark_now()
 
@@ -87,13 +105,10 @@ def _logs() -> dict[Path, int]:
 def begin(workflow: Any, forecast: Forecast, longest_minutes: int) -> None:
     """When the jobs are about to start. On a cluster, none may take over ``longest_minutes``."""
     if slurm := internals.slurm_settings(workflow):
-        jobs = internals.waiting_jobs(workflow)
         with plainly():
-            require_time([job for job in jobs if job.minutes <= longest_minutes], longest_minutes)
+            cluster.wrap_sbatch(_require_time(workflow, longest_minutes))
             asked = internals.asked_status_command(sys.argv[1:])
             slurm.status_command = asked or cluster.site_status_command() or slurm.status_command
-        # A longer request can only be the user's own, from --set-resources.
-        cluster.wrap_sbatch(max([longest_minutes, *(job.minutes for job in jobs)]))
         cluster.wrap_status_commands(slurm.requeue)
         # Otherwise `python -m snakemake` would import a user's random.py.
         os.environ["PYTHONSAFEPATH"] = "1"

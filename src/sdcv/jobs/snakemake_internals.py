@@ -56,7 +56,7 @@ class WaitingJob:
 
 def waiting_jobs(workflow: Any) -> list[WaitingJob]:
     """Once the jobs are planned, those that have the resource ``expected_minutes``."""
-    jobs = workflow.dag.needrun_jobs() if workflow.dag else ()
+    jobs = workflow.dag.needrun_jobs(exclude_finished=False) if workflow.dag else ()
     return [
         WaitingJob(job.rule.name, str(job.output[0]), int(job.resources["runtime"]), expected)
         for job in jobs

@@ -63,5 +63,5 @@ def require_time(jobs: Iterable[WaitingJob], longest_minutes: int) -> None:
             raise InputError(
                 f"the job {job.rule} for {job.output} needs about {expected / 60:.3g} hours and "
                 f"cannot be split, but {KEY} is {longest_minutes / 60:g}. Raise that if your "
-                f"partition allows, or ask for {cure}. Nothing was submitted"
+                f"partition allows, or ask for {cure}"
             )
