@@ -1,7 +1,7 @@
 # The config, the plan that follows from it, and the functions that the rules use.
 #
-# A rule that does work names a function of the package in its param `call`, and the folders whose
-# code can change its result in its param `code`. See sdcv.jobs.job and sdcv.jobs.staleness.
+# A rule that does work names a function of the package in its param `call`, and the source that can
+# change its result in its param `code`. See sdcv.jobs.job and sdcv.jobs.staleness.
 
 import os
 import re
@@ -10,6 +10,8 @@ from pathlib import Path
 from sdcv.errors import InputError
 from sdcv.jobs import running, snakemake_internals, staleness, time_limit
 from sdcv.jobs.config import load_config, read_yaml
+from sdcv.jobs.digests import ANALYSING, FITTING, IMPORTING, MEASURING, PLOTTING
+from sdcv.jobs.digests import code_digest
 from sdcv.jobs.disk import Budget
 from sdcv.jobs.forecast import Forecast
 from sdcv.jobs.plan import Plan
@@ -17,7 +19,6 @@ from sdcv.jobs.requests import Request, folder_of
 from sdcv.jobs.resources import expected_minutes, memory_mb, minutes
 from sdcv.jobs.running import plainly
 from sdcv.jobs.stages.measure import observable_in
-from sdcv.jobs.staleness import ANALYSING, FITTING, MEASURING, PLOTTING, code_digest
 from sdcv.pipeline.estimate import LADDERS, require_method
 from sdcv.study.calibration import made
 from sdcv.theories.registry import families, theory_of
@@ -256,9 +257,9 @@ def earlier_part(wildcards):
     return f"{chain.folder}/parts/chain_{wildcards.chain}.until_{until}" if until else []
 
 
-def code_for_theory(folders):
-    """The digest of these folders, and of the ensemble's own theory."""
-    return lambda wildcards: code_digest(folders, ensemble(wildcards).theory)
+def code_for_theory(code):
+    """The digest of this code, without the folders of other theories than the ensemble's."""
+    return lambda wildcards: code_digest(code, ensemble(wildcards).theory)
 
 
 # What a job asks of a cluster

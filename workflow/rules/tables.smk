@@ -549,7 +549,7 @@ rule tabulate_import_memory:
         **doubling(mem_mb=1300, runtime=15),
     params:
         call="sdcv.jobs.chains.benchmark:import_memory",
-        code=code_digest((*MEASURING, "readers", "jobs/chains")),
+        code=code_digest(IMPORTING),
         seed=settings["seed"],
     script:
         "../scripts/job.py"
