@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -16,15 +17,15 @@ from sdcv.lattice.fields import FieldSpace
 from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.measurements import Measurements
-from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.screen import Draws
 from sdcv.pipeline.workers import Workers
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.observable import Observable
 from sdcv.theories.scalar.action import correlator
-from sdcv.theories.scalar.fit import Centring, fit_by_momentum
-from sdcv.theories.scalar.variates import CENTRED_LADDER, LADDER, composite_variates
+from sdcv.theories.scalar.centring import Centring, centred_terms, centred_variates, field_moments
+from sdcv.theories.scalar.fit import fit_by_momentum
+from sdcv.theories.scalar.variates import composite_variates
 
 BLOCK_NUMBERS = 2**15
 """So many values of the field are worked on at once, to stay in the cache."""
@@ -49,12 +50,8 @@ class _Composites:
         size = max(1, BLOCK_NUMBERS // chain.fields[0].size)
         return joined_blocks(list(self.workers.map(evaluate, len(chain.fields), size)))
 
-    def _ladder(self, fields: Array, gradient: Array, shift: float = 0.0) -> Array:
-        rungs, unit = CENTRED_LADDER if shift else LADDER, self.unit
-        return composite_variates(fields / unit, unit * gradient, rungs, shift / unit)
-
     def _measured(self, fields: Array, gradient: Array) -> Block:
-        ladder = self._ladder(fields, gradient)
+        ladder = composite_variates(fields / self.unit, self.unit * gradient)
         basis = ladder[..., :2]
         measured = {"correlator": correlator(fields), "correlator_variates": ladder, "basis": basis}
         return measured | traces([(fields, 1.0)], gradient, basis)
@@ -63,19 +60,19 @@ class _Composites:
         self.chains.append(chain)
         return Measurements.of(self._on_blocks(self._measured, chain))
 
-    def _shifted(self, shift: float) -> Array:
-        def ladder(fields: Array, gradient: Array) -> Block:
-            return {"ladder": self._ladder(fields, gradient, shift)}
+    @cached_property
+    def _centred_terms(self) -> Block:
+        def terms(fields: Array, gradient: Array) -> Block:
+            return centred_terms(fields / self.unit, self.unit * gradient)
 
-        return np.concatenate([self._on_blocks(ladder, chain)["ladder"] for chain in self.chains])
+        return joined_blocks([self._on_blocks(terms, chain) for chain in self.chains])
 
     def fit(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
-        flat = [chain.fields.reshape(len(chain.fields), -1) for chain in self.chains]
-        means, widths = (
-            np.concatenate([moment(one, axis=1) for one in flat]) for moment in (np.mean, np.std)
+        centring = Centring(
+            joined_blocks([field_moments(chain.fields) for chain in self.chains]),
+            lambda shift: centred_variates(self._centred_terms, shift / self.unit),
         )
-        nt = self.chains[0].fields.shape[1]
-        return fit_by_momentum(raw, variates, lengths, nt, Centring(means, widths, self._shifted))
+        return fit_by_momentum(raw, variates, lengths, self.chains[0].fields.shape[1], centring)
 
 
 @with_usual_errors
@@ -108,6 +105,4 @@ def improve_correlator(
     estimates = pipeline.improve(
         task, as_draws("fields", chains, gradient=forces), ensemble=ensemble
     )
-    if "field_shift" in estimates.attrs:
-        estimates.attrs |= Metadata(mass_shape=MassShape("boson", constant=True)).attrs()
     return with_warnings(estimates)

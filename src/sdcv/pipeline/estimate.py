@@ -1,6 +1,7 @@
 """The last stage: from measurements and variates to the estimates."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -156,13 +157,16 @@ def estimate_in_detail(
     wanted, lengths = theory.observables[name], lengths_of(measurements)
     fits = _fits(name, wanted, measurements, variates, method, **settings)
     pairs, fitted = [pair for pair, _ in fits], fits[0][1]
+    shape = wanted.mass_shape
+    if shape and fitted.has_constant:
+        shape = replace(shape, constant=True)
     metadata = Metadata(
         method=method,
         n_parameters=fitted.parameters,
         companion_parameters={pair.name: fit.parameters for pair, fit in fits[1:]},
         fitting_draws=fitted.fitting_draws,
-        observable=name if wanted.mass_shape else None,
-        mass_shape=wanted.mass_shape,
+        observable=name if shape else None,
+        mass_shape=shape,
     )
     attrs = {**attrs_of(theory), **wanted.facts(), **fitted.settings, **metadata.attrs()}
     shared = tau_axis(pairs[0].raw.shape[1]) | fitted.variables

@@ -8,8 +8,9 @@ from support import SIGMAS, scalar_draws
 import sdcv
 from sdcv.sampling.hmc import HybridMonteCarlo
 from sdcv.theories.scalar.action import Scalar
+from sdcv.theories.scalar.centring import CENTRED_LADDER, centred_terms, centred_variates
 from sdcv.theories.scalar.fit import fit_by_momentum
-from sdcv.theories.scalar.variates import composite_variates
+from sdcv.theories.scalar.variates import composite_parts, composite_variates
 
 
 def improved(model, fields, unit=1.0):
@@ -115,3 +116,14 @@ def test_centring_adds_to_the_gain_where_the_mean_is_large():
     plain = composite_variates(fields, model.action_gradient(fields))
     uncentred = fit_by_momentum(result["raw"].values[0], plain, [len(fields)], 16).improved
     assert (result["improved"].values[0].std(axis=0) < uncentred.std(axis=0)).all()
+
+
+@pytest.mark.parametrize("mean", [0.4, 300.0])
+def test_the_centred_ladder_is_the_plain_one_of_the_shifted_field(mean):
+    rng = np.random.default_rng(2)
+    fields, gradient = mean + 0.1 * rng.normal(size=(3, 6, 4)), rng.normal(size=(3, 6, 4))
+    shift = mean + 0.01
+    expected = composite_variates(fields - shift, gradient, CENTRED_LADDER)
+    divergence, _ = composite_parts(fields - shift, gradient, CENTRED_LADDER)
+    expected[:, 0] += 2 * shift * divergence[:, 0].real
+    assert_allclose(centred_variates(centred_terms(fields, gradient), shift), expected, rtol=1e-6)

@@ -1,43 +1,14 @@
 """The fit of the composite variates."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from sdcv.lattice.arrays import Array
-from sdcv.statistics.autocorrelation import integrated_time
 from sdcv.statistics.ladder_fit import SHRINKAGE, ladder_fit
-from sdcv.statistics.splits import DEFAULT_FOLDS, Split, folds
+from sdcv.statistics.splits import DEFAULT_FOLDS, folds
 from sdcv.statistics.subtraction import Fitted, subtract
-
-MEAN_SIGMAS = 5
-"""A field has a mean if that is so many errors from zero."""
-SHIFT_STEP = 1 / 16
-"""The shift is rounded to about this share of the field's width, so that folds can share one."""
-
-
-@dataclass(frozen=True)
-class Centring:
-    """What it takes to build the variates of a field that may have a mean."""
-
-    means: Array
-    widths: Array
-    """Over the lattice, on each draw."""
-    variates: Callable[[float], Array]
-    """From a shift to the ladder of the shifted field, on all draws."""
-
-    def shift_for(self, split: Split) -> float:
-        """The field's mean on the fitting draws alone; 0 unless it is clear."""
-        if not len(means := self.means[split.train]):
-            return 0.0
-        error = means.std() * math.sqrt(2 * integrated_time([means[:, None]])[0] / len(means))
-        width = float(np.median(self.widths[split.train]))
-        if abs(means.mean()) <= MEAN_SIGMAS * error or not width:
-            return 0.0
-        step = SHIFT_STEP * 2.0 ** round(math.log2(width))
-        return step * round(means.mean() / step)
+from sdcv.theories.scalar.centring import Centring
 
 
 def in_turns(plain: Array, centred: Array) -> Array:
@@ -78,4 +49,5 @@ def fit_by_momentum(
         coefficients = int(np.count_nonzero(result.coefficients, axis=-1).max())
         parameters = max(parameters, coefficients + bool(shift))
     settings = {"field_shift": float(np.mean(shifts))} if any(shifts) else {}
-    return Fitted(np.fft.irfft(improved, nt)[:, : nt // 2 + 1], parameters, settings=settings)
+    correlator = np.fft.irfft(improved, nt)[:, : nt // 2 + 1]
+    return Fitted(correlator, parameters, settings=settings, has_constant=any(shifts))

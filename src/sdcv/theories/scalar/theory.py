@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -19,8 +19,9 @@ from sdcv.theories.costs import MEASURE, SAMPLE, Cost, Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities, Measured
 from sdcv.theories.keys import checked_positive, checked_within, parse_extents, spelt
-from sdcv.theories.observable import Observable
+from sdcv.theories.observable import Ladder, Observable
 from sdcv.theories.protocol import Theory, default_observable
+from sdcv.theories.scalar import centring
 from sdcv.theories.scalar.action import Scalar, correlator
 from sdcv.theories.scalar.fit import fit_by_momentum
 from sdcv.theories.scalar.kernel import ScalarSweep, sweeps_of
@@ -70,17 +71,17 @@ class ScalarTheory(Theory):
     @property
     def observables(self) -> Mapping[str, Observable]:
         # While the symmetry holds, the next state that φ makes has three particles.
-        can_break_symmetry = self.model.mass2 < 0
         scalar = Observable(
             column="correlator",
             measure=correlator,
             variates=lambda count: self._ladder,
-            columns=LADDER,
+            columns=LADDER | centring.COLUMNS if self._can_break_symmetry else LADDER,
+            usable_ladder=self._usable_ladder,
             fit=partial(fit_by_momentum, nt=self.model.shape[0]),
             mass_shape=MassShape(
                 "boson",
-                constant=None if can_break_symmetry else False,
-                is_isolated=not can_break_symmetry,
+                constant=None if self._can_break_symmetry else False,
+                is_isolated=not self._can_break_symmetry,
             ),
         )
         return {"scalar": scalar}
@@ -89,10 +90,15 @@ class ScalarTheory(Theory):
     def costs(self) -> Costs:
         size, sweeps = self.space.size, sweeps_of(self.model)
         seconds = {SAMPLE: 1e-4 + 7e-8 * size * sweeps, MEASURE: 1.2e-7 * size}
+        for_ladder = (2e-6 if self._can_break_symmetry else 8e-7) * size
         return Costs(
             max(1, 2**16 // size),
-            lambda stage: Cost(1e8 + 400 * size, seconds.get(stage, 8e-7 * size)),
+            lambda stage: Cost(1e8 + 400 * size, seconds.get(stage, for_ladder)),
         )
+
+    @property
+    def _can_break_symmetry(self) -> bool:
+        return self.model.mass2 < 0
 
     def _measure(self, fields: Array, probes: bool = False) -> Measured:
         g, slope, gradient = fields, np.ones_like(fields), self.model.action_gradient(fields)
@@ -102,9 +108,17 @@ class ScalarTheory(Theory):
         return Measured({"correlator": measure(fields)}, basis.reshape(len(fields), -1))
 
     def _ladder(self, fields: Array) -> Block:
-        return {
-            "correlator_variates": composite_variates(fields, self.model.action_gradient(fields))
-        }
+        gradient = self.model.action_gradient(fields)
+        terms = centring.centred_terms(fields, gradient) if self._can_break_symmetry else {}
+        return {"correlator_variates": composite_variates(fields, gradient)} | terms
+
+    def _usable_ladder(self, column: str, chains: Sequence[Block], stored: Block) -> Ladder:
+        """Its fit centres the field, if the terms for that were measured."""
+        plain = stored["correlator_variates"]
+        if "centred_terms" not in stored:
+            return Ladder(plain)
+        centred = centring.Centring(stored, partial(centring.centred_variates, stored))
+        return Ladder(plain, fit=partial(fit_by_momentum, nt=self.model.shape[0], centring=centred))
 
 
 @dataclass(frozen=True)

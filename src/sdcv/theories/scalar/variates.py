@@ -20,7 +20,7 @@ import numpy as np
 from sdcv.lattice.arrays import Array, vecdot
 
 
-class Rung(NamedTuple):
+class Composite(NamedTuple):
     """One composite variate."""
 
     power: int
@@ -32,7 +32,7 @@ class Rung(NamedTuple):
 
 
 # fmt: off
-LADDER = tuple(Rung(*rung) for rung in (
+LADDER = tuple(Composite(*rung) for rung in (
     (0, 0, 0), (2, 0, 0), (2, 0.5, 0.5), (4, 0, 0), (2, 0.15, 0.15), (2, 1.5, 1.5), (1, 0, 0),
     (4, 0.15, 0.15), (6, 0.15, 0.15), (2, 4, 0.15), (2, 4, 4), (6, 0, 0.15), (4, 0.15, 4),
     (3, 0.15, 0.15), (8, 0.15, 0.15), (2, 0.5, 4), (2, 0.15, 1.5), (8, 0, 0.15), (4, 1.5, 0.15),
@@ -43,9 +43,6 @@ LADDER = tuple(Rung(*rung) for rung in (
 ))
 # fmt: on
 """The most useful first."""
-CENTRED_LADDER = tuple(rung for rung in LADDER if rung.power <= 4)[: len(LADDER) // 2]
-"""For a field less its mean. In a broken phase, rare excursions towards the other vacuum carry the
-means of higher powers, and would make the errors too small."""
 
 
 @cache
@@ -56,13 +53,23 @@ def _smearing(shape: tuple[int, ...], width: float) -> tuple[Array, float]:
     return np.asarray(half), math.prod(float(line.mean()) for line in lines)
 
 
-def composite_variates(
-    fields: Array, gradient: Array, ladder: Sequence[Rung] = LADDER, shift: float = 0.0
-) -> Array:
-    """f as (draw, q, variate), for q from 0 to nt/2, built from the field less ``shift``."""
-    fields = fields - shift if shift else fields
+def wall_spectrum(fields: Array) -> Array:
+    """Φ(q) as (draw, q), for q from 0 to nt/2, from draws (draw, nt, *space)."""
+    return np.fft.rfft(fields.reshape(*fields.shape[:2], -1).sum(axis=2))
+
+
+def composite_parts(
+    fields: Array, gradient: Array, ladder: Sequence[Composite]
+) -> tuple[Array, Array]:
+    """E(q), and the contact term mean(c_sⁿ) ŵ_r(q, 0), each as (draw, q, variate).
+
+    Args:
+        fields: the draws, (draw, nt, *space).
+        gradient: ∂S/∂φ, in the same shape.
+        ladder: the variates to take.
+    """
     shape, axes = fields.shape[1:], tuple(range(1, fields.ndim))
-    nt, volume = shape[0], math.prod(shape)
+    nt = shape[0]
 
     def smeared(values: Array, widths: set[float]) -> dict[float, Array]:
         spectrum = np.fft.rfftn(values, axes=axes) if any(widths) else values
@@ -81,16 +88,22 @@ def composite_variates(
             return inner[s] if n else np.ones_like(inner[s])
         return power(n // 2, s) * power(n - n // 2, s)
 
-    wall = np.fft.rfft(fields.reshape(len(fields), nt, -1).sum(axis=2))
-    # At q = 0 the observable is the centred one plus 2·shift·Φ. The mean of E is zero too.
-    wall[:, 0] += 2 * shift * volume
     decay = 2 - 2 * np.cos(2 * np.pi * np.arange(nt // 2 + 1) / nt)
-    variates = np.empty((*wall.shape, len(ladder)))
+    contact = np.empty((len(fields), len(decay), len(ladder)))
+    divergence = np.empty(contact.shape, complex)
     for column, (n, s, r) in enumerate(ladder):
         sums = -vecdot(power(n, s), outer[r])
         if n:
             sums += n * _smearing(shape, r + s)[1] * power(n - 1, s).sum(axis=2)
-        contact = power(n, s).mean(axis=(1, 2))[:, None] * np.exp(-r * decay)
-        variates[..., column] = (np.fft.rfft(sums).conj() * wall).real / volume + contact
+        divergence[..., column] = np.fft.rfft(sums)
+        contact[..., column] = power(n, s).mean(axis=(1, 2))[:, None] * np.exp(-r * decay)
     power.cache_clear()
-    return variates
+    return divergence, contact
+
+
+def composite_variates(
+    fields: Array, gradient: Array, ladder: Sequence[Composite] = LADDER
+) -> Array:
+    """f as (draw, q, variate), for q from 0 to nt/2. The arguments are as for composite_parts."""
+    divergence, contact = composite_parts(fields, gradient, ladder)
+    return (divergence.conj() * wall_spectrum(fields)[..., None]).real / fields[0].size + contact
