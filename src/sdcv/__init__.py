@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroMeanError
+from sdcv.version import __version__
 
 if TYPE_CHECKING:
     from sdcv.api.fermions import FermionModel
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from sdcv.api.thirring import Thirring
     from sdcv.pipeline.summary import summarize
 
-__version__ = "1.2.0"
 __all__ = [
     "FermionModel",
     "InputError",

@@ -23,3 +23,7 @@ class SamplerError(SdcvError):
 
 class ZeroMeanError(SdcvError):
     """The draws break the Schwinger-Dyson identities of the stated action."""
+
+
+class AlreadyShown(Exception):
+    """A command has failed, and has said why."""

@@ -22,8 +22,7 @@ from sdcv.pipeline.in_memory import chosen_observable
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.limits import MAX_DRAWS, require_room
 from sdcv.theories.costs import SAMPLE
-from sdcv.theories.protocol import Theory
-from sdcv.theories.suspects import Suspect
+from sdcv.theories.protocol import Suspect, Theory
 
 LARGEST_SEED = 2**63 - 1
 

@@ -3,11 +3,11 @@
 import argparse
 from collections.abc import Sequence
 
-from sdcv import __version__
 from sdcv.cli.slips import Parser, refuse_misspelt_options, with_joined_numbers
 from sdcv.statistics.mass.shapes import SHAPES
 from sdcv.storage.atomic import user_path
 from sdcv.theories.registry import all_options, statable, theory_of
+from sdcv.version import __version__
 
 EXAMPLES = """examples:
   sdcv run paper            reproduce arXiv:2404.10707 in this folder

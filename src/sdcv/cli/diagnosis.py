@@ -18,9 +18,8 @@ from sdcv.pipeline.screen import Draws, screen_chain
 from sdcv.pipeline.workers import Workers
 from sdcv.readers.form import Reading
 from sdcv.readers.layout import Layout
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Suspect, Theory
 from sdcv.theories.registry import described, description_of
-from sdcv.theories.suspects import Suspect
 
 OTHER_PRECISION = {"f8": "f4", "f4": "f8", "c16": "c8", "c8": "c16"}
 CONFIRMING_SITES = 20_000

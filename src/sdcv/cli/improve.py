@@ -12,9 +12,9 @@ from sdcv.api.files import ending_of, write_estimates
 from sdcv.api.inputs import whole
 from sdcv.cautions import cautions_in
 from sdcv.cli.diagnosis import Input
-from sdcv.cli.main import AlreadyShown
 from sdcv.cli.outputs import require_plottable, require_writable, tell_of_others
 from sdcv.cli.theories import stated_theory
+from sdcv.errors import AlreadyShown
 from sdcv.figures.ensemble import ensemble
 from sdcv.figures.text import table_of
 from sdcv.pipeline import improve as pipeline

@@ -6,11 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sdcv.cli.slips import tolerate_any_terminal
-from sdcv.errors import InputError, SdcvError
-
-
-class AlreadyShown(Exception):
-    """A command has failed, and has said why."""
+from sdcv.errors import AlreadyShown, InputError, SdcvError
 
 
 def _dispatch(arguments: Sequence[str]) -> None:

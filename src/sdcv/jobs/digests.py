@@ -46,6 +46,7 @@ IMPORTING = Code().without(
     "__main__.py",
     "api",
     "cli",
+    "version.py",
     # These decide which jobs run, and where. A result records the settings that they give it.
     "jobs/cluster.py",
     "jobs/config.py",

@@ -25,8 +25,7 @@ from sdcv.pipeline.check import score_identities
 from sdcv.pipeline.improve import FailedDraws
 from sdcv.pipeline.measure import measure, variates
 from sdcv.pipeline.workers import ALONE, Workers
-from sdcv.theories.protocol import Theory
-from sdcv.theories.suspects import Suspect
+from sdcv.theories.protocol import Suspect, Theory
 
 FIRST_DRAWS = 12
 RULED_OUT = 1e-3

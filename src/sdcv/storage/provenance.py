@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
-from sdcv import __version__
+from sdcv.version import __version__
 
 FORMAT_VERSION = 1
 PACKAGES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "pyerrors", "scikit-learn", "snakemake")

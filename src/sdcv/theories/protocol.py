@@ -6,15 +6,18 @@ Fields always come stacked, as (draw, *shape), where ``shape`` is that of the th
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from sdcv.lattice.fields import FieldSpace
+import numpy as np
+
+from sdcv.lattice.arrays import Array, Block
+from sdcv.lattice.fields import Boundary, FieldSpace
 from sdcv.sampling.sampler import Sampler
 from sdcv.theories.costs import Costs, costs_by_size
 from sdcv.theories.identities import Identities
 from sdcv.theories.observable import Observable
-from sdcv.theories.suspects import Diagnosis
 
 
 class Estimable(ABC):
@@ -79,6 +82,30 @@ class Theory(Estimable):
     def outside_code(self) -> bytes:
         """Likewise: whatever outside the package can change its results."""
         return b""
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """Another description of the same draws."""
+
+    cause: str
+    """Like ``the boundary``."""
+    options: Mapping[str, Any]
+    """What the user would give to state it. False and None mean that an option is left out."""
+    theory: Theory
+    convert: Callable[[Array], Array] = np.asarray
+    """From draws as they were read to draws as these options would read them."""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """A theory's suspects. Those of the layout and the precision are the same for all theories."""
+
+    conventions: Callable[[Boundary], Iterable[Suspect]] = lambda boundary: ()
+    """From the stated boundary to other programs' ways of meaning the same parameters."""
+    parameters: Callable[[Block], Iterable[Suspect]] = lambda measured: ()
+    """From the quantities on all draws to plausible other parameters, if no convention fits."""
 
 
 def attrs_of(theory: Estimable) -> dict[str, Any]:

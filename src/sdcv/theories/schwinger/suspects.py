@@ -12,10 +12,10 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Block
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Suspect, Theory
 from sdcv.theories.schwinger.boundary import KINDS, OURS, boundary_shift, parse_boundary
 from sdcv.theories.schwinger.parameters import USUAL_FLAVOURS, Parameters
-from sdcv.theories.suspects import Suspect, halved_staggered_mass, is_plausible
+from sdcv.theories.suspects import halved_staggered_mass, is_plausible
 
 Build = Callable[..., Theory]
 """From changes of the parameters, by name, to the theory that has them."""

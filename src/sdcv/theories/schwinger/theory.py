@@ -20,7 +20,7 @@ from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities
 from sdcv.theories.keys import parse_size, spelt, two_extents
 from sdcv.theories.observable import Observable
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Diagnosis, Theory
 from sdcv.theories.schwinger import (
     costs,
     eta,
@@ -34,7 +34,6 @@ from sdcv.theories.schwinger import (
 from sdcv.theories.schwinger.action import Dirac, eta_correlator
 from sdcv.theories.schwinger.boundary import boundary_shift
 from sdcv.theories.schwinger.parameters import Parameters
-from sdcv.theories.suspects import Diagnosis
 
 
 @dataclass(frozen=True)

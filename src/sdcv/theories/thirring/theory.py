@@ -21,8 +21,8 @@ from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities
 from sdcv.theories.keys import parse_size, spelt, two_extents
 from sdcv.theories.observable import Observable
-from sdcv.theories.protocol import Theory
-from sdcv.theories.suspects import Diagnosis, Suspect, halved_staggered_mass, is_plausible
+from sdcv.theories.protocol import Diagnosis, Suspect, Theory
+from sdcv.theories.suspects import halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import costs, identities, kernel, observables, scan, variates
 from sdcv.theories.thirring.ladders import PION_LADDER
 from sdcv.theories.thirring.parameters import Parameters
