@@ -23,7 +23,8 @@ def test_a_second_run_does_nothing_even_after_a_move(study):
 
 
 def test_editing_a_plot_redoes_the_figures_only(study):
-    study.edit("figures/paper.py")
+    study.edit("figures/style.py")
+    study.edit("study/figures/paper.py")
     planned = study.planned()
     assert "plot_fit" in planned and all(rule.startswith("plot_") for rule in planned)
 

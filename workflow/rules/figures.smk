@@ -21,7 +21,7 @@ rule plot_coupling:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.paper:coupling",
+        call="sdcv.study.figures.paper:coupling",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -47,7 +47,7 @@ rule plot_perturbative:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.paper:correlator",
+        call="sdcv.study.figures.paper:correlator",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -73,7 +73,7 @@ rule plot_fit:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.paper:fit",
+        call="sdcv.study.figures.paper:fit",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -99,7 +99,7 @@ rule plot_strong:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.paper:correlator",
+        call="sdcv.study.figures.paper:correlator",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -125,7 +125,7 @@ rule plot_masses:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.masses:with_pion",
+        call="sdcv.study.figures.masses:with_pion",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -151,7 +151,7 @@ rule plot_gain_tau:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:against_tau",
+        call="sdcv.study.figures.gains:against_tau",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -177,7 +177,7 @@ rule plot_gain_coupling:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:against_coupling",
+        call="sdcv.study.figures.gains:against_coupling",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -203,7 +203,7 @@ rule plot_effective_mass:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.masses:fermion",
+        call="sdcv.study.figures.masses:fermion",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -229,7 +229,7 @@ rule plot_learning:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:against_draws",
+        call="sdcv.study.figures.gains:against_draws",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -255,7 +255,7 @@ rule plot_virial:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.virial:virial",
+        call="sdcv.study.figures.virial:virial",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -281,7 +281,7 @@ rule plot_scalar:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:against_quartic",
+        call="sdcv.study.figures.gains:against_quartic",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -307,7 +307,7 @@ rule plot_coverage:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.coverage:coverage",
+        call="sdcv.study.figures.coverage:coverage",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -333,7 +333,7 @@ rule plot_spectrum:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.masses:spectrum",
+        call="sdcv.study.figures.masses:spectrum",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -359,7 +359,7 @@ rule plot_calibration:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.coverage:pulls",
+        call="sdcv.study.figures.coverage:pulls",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -385,7 +385,7 @@ rule plot_schwinger:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:with_companions",
+        call="sdcv.study.figures.gains:with_companions",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -411,7 +411,7 @@ rule plot_scaling:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:against_volume",
+        call="sdcv.study.figures.gains:against_volume",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -437,7 +437,7 @@ rule plot_benchmark:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.growth:growth",
+        call="sdcv.study.figures.growth:growth",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -491,7 +491,7 @@ rule plot_models:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.gains:of_models",
+        call="sdcv.study.figures.gains:of_models",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"
@@ -517,7 +517,7 @@ rule plot_eta:
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.figures.eta:eta",
+        call="sdcv.study.figures.eta:eta",
         code=code_digest(PLOTTING),
     script:
         "../scripts/job.py"

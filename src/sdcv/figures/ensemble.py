@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from sdcv.deferred import Figure, xr
+from sdcv.figures.correlators import draw_correlator
 from sdcv.figures.masses import draw_mass, key_below
-from sdcv.figures.paper import draw_correlator
 from sdcv.figures.style import panels, styled
 from sdcv.pipeline.mass import mass_analysis, shape_of
 from sdcv.pipeline.summary import count_of_draws, summarize

@@ -66,7 +66,7 @@ IMPORTING = Code().without(
 )
 """Behind the benchmark of imports. A chain itself is data, and depends on no code."""
 PLOTTING = IMPORTING.without("readers", "jobs/chains")
-ANALYSING = PLOTTING.without("figures")
+ANALYSING = PLOTTING.without("figures", "study/figures")
 FITTING = ANALYSING.without("study", "sampling")
 MEASURING = FITTING.without("statistics")
 
