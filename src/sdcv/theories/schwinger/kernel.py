@@ -104,10 +104,14 @@ class NestedHMC(InstantonHMC):
         return determinant_of(self.model, fields)
 
     def _value(self, field: Array) -> float:
-        """A step asks again for the action of fields that it has just seen, or turned by 2π."""
+        """A step asks again for the action of fields that it has just seen, or turned by 2π.
+
+        Only the very same angles are looked up, so what is remembered is no part of the chain's
+        state: a resumed chain, which remembers nothing, gets the same numbers.
+        """
         field = (field + np.pi) % (2 * np.pi) - np.pi
         for known, value in self._known:
-            if np.abs(known - field).max() < 1e-12:
+            if np.array_equal(known, field):
                 return value
         value = super()._value(field)
         self._known = [(field.copy(), value), *self._known[: JUMPS + 1]]
