@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from sdcv.cautions import Caution, Kind
+from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.pipeline.check import TIMED_VARIATES, score_identities
-from sdcv.theories.identities import GENERAL_ADVICE, Identities, Variates
+from sdcv.theories.identities import GENERAL_ADVICE, Identities
 from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Estimable
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
+from sdcv.generator.ladder import Ladder
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.comparison import Pair, compared
 from sdcv.pipeline.datasets import Contents, tau_axis, warned
@@ -26,7 +27,7 @@ from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import DEFAULT_FRACTION, holdout
 from sdcv.statistics.subtraction import Fitted, subtract
-from sdcv.theories.observable import Ladder, Observable
+from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Estimable, attrs_of
 
 LADDERS = {"generator": None, "generator8": 8}

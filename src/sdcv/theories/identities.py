@@ -4,32 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
-import numpy as np
-
 from sdcv.cautions import Caution
+from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Array, Block, Columns
 
 GENERAL_ADVICE = (
     "The gradient may have the wrong sign or parameters, the draws may not be thermalised, or the "
     "fields may be constrained, like unit vectors, which need variates of their own"
 )
-
-
-@dataclass(frozen=True)
-class Variates:
-    """Quantities (draw, n) whose means are zero.
-
-    ``unseen`` has the same shape. Its mean is the variance from events that are too rare for a
-    sample to show, where the theory knows it, and otherwise zero.
-    """
-
-    values: Array
-    unseen: Array
-
-    @classmethod
-    def plain(cls, values: Array) -> "Variates":
-        """Variates of whose rare events nothing is known."""
-        return cls(values, np.zeros(values.shape))
 
 
 @dataclass(frozen=True)

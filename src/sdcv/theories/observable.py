@@ -4,26 +4,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from sdcv.generator.ladder import Ladder
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.statistics.ladder_fit import cross_fit
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.subtraction import Fitted
-from sdcv.theories.identities import Variates
 
 Basis = Callable[[], Iterator[Array]]
 """Gives the basis on all draws, in blocks (draw, ...), as often as it is called."""
-
-
-@dataclass(frozen=True)
-class Ladder:
-    """The variates for one quantity on all draws."""
-
-    fitted: Array
-    """(draw, τ, variate), or (draw, variate) if every τ shares them; the most useful first."""
-    fixed: Variates | None = None
-    """One variate (draw, τ) whose right coefficient is known. It is added before the fit."""
-    fit: Callable[[Array, Array, Sequence[int]], Fitted] | None = None
-    """In place of the observable's, for a fit that needs to know more than the variates."""
 
 
 def whole_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder:

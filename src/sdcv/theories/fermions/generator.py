@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdcv.deferred import special
+from sdcv.generator.rates import barker_rates, heat_bath_rates
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
 from sdcv.theories.fermions.structure import Structure
@@ -104,9 +104,9 @@ class Generator:
         bosonic = statement.bosonic_changes(field, self.moves)
         log_weights = statement.flavours * self.sea.log_ratios - bosonic
         if statement.space.kind is FieldKind.ANGLE:  # a heat bath among the equal steps
-            self.rates = special.softmax(np.vstack([0 * field, log_weights]), axis=0)[1:]
+            self.rates = heat_bath_rates(np.vstack([0 * field, log_weights]), axis=0)[1:]
         else:
-            self.rates = special.expit(log_weights)
+            self.rates = barker_rates(log_weights)
         self._bosonic = np.where(self.rates > 0, bosonic, 0.0)
 
     def variate(self, changes: Array, rates: Array | None = None) -> float:

@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
+from sdcv.generator.ladder import Ladder, shifted, side_by_side
 from sdcv.lattice.arrays import Array, Block
 from sdcv.statistics.ladder_fit import guarded_fit
 from sdcv.statistics.splits import DEFAULT_FOLDS, folds
 from sdcv.statistics.subtraction import Fitted, subtract
 from sdcv.theories.fermions.valences import Valence
 from sdcv.theories.fermions.variates import OWN_STRIDE
-from sdcv.theories.observable import Ladder
 
 MOST_PARAMETERS = 40
 SHIFTS = (2, 4)
@@ -92,7 +92,7 @@ def ladder_of(
         parts = [own.pop(column), *shared, traces, *own.values()]
     else:
         some = rungs(column, 2)
-        both_ways = (np.roll(some.values, n, 1) + np.roll(some.values, -n, 1) for n in SHIFTS)
+        both_ways = (shifted(some.values, -n) + shifted(some.values, n) for n in SHIFTS)
         others = list(own.values())
         parts = [
             rungs(column),
@@ -102,10 +102,8 @@ def ladder_of(
             *(Rungs(one, some.valences) for one in both_ways),
             *others[1:],
         ]
-    shape, most = parts[0].values.shape[:2], MOST_PARAMETERS - len(valences)
-    values = np.concatenate(
-        [np.broadcast_to(p.values, (*shape, len(p.valences))) for p in parts], axis=2
-    )
+    most = MOST_PARAMETERS - len(valences)
+    values = side_by_side([part.values for part in parts], parts[0].values.shape[1])
     owners = np.concatenate([part.valences for part in parts])
     return Ladder(
         values[..., :most], fit=partial(_fit, valences, owners[:most], stored["valence_nearness"])

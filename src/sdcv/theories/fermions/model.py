@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
 from sdcv.lattice.fields import FieldKind, FieldSpace
 from sdcv.sampling.sampler import Sampler
@@ -22,7 +23,7 @@ from sdcv.theories.fermions.structure import Structure
 from sdcv.theories.fermions.valences import valences_of
 from sdcv.theories.fermions.variates import Measurer
 from sdcv.theories.fermions.widths import random_field
-from sdcv.theories.identities import Identities, Measured, Variates
+from sdcv.theories.identities import Identities, Measured
 from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory
 

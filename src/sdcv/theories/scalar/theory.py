@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.errors import InputError
+from sdcv.generator.ladder import Ladder
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import invariant_basis
 from sdcv.lattice.fields import FieldSpace, size_text
@@ -19,7 +20,7 @@ from sdcv.theories.costs import MEASURE, SAMPLE, Cost, Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities, Measured
 from sdcv.theories.keys import checked_positive, checked_within, parse_extents, spelt
-from sdcv.theories.observable import Ladder, Observable
+from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory, default_observable
 from sdcv.theories.scalar import centring
 from sdcv.theories.scalar.action import Scalar, correlator

@@ -14,12 +14,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sdcv.generator.ladder import Ladder, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import flux
 from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.identities import Measured
-from sdcv.theories.observable import Ladder
 from sdcv.theories.schwinger import observables
 from sdcv.theories.schwinger.action import determinant_of, eta_correlator
 from sdcv.theories.schwinger.generator import flux_force, jumps_and_rate, plaquette_variate
@@ -120,8 +120,7 @@ def usable_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder
         parts = [langevin[..., :1], jumps, langevin[..., 1:]]
     else:
         parts = [jumps, fluxes[:, :1, 1::2], own_jump[:, :1], langevin]
-    shape = fluxes.shape[:2] if column == "eta" else (len(fluxes), 1)
-    return Ladder(np.concatenate([np.broadcast_to(p, (*shape, p.shape[2])) for p in parts], axis=2))
+    return Ladder(side_by_side(parts, fluxes.shape[1] if column == "eta" else 1))
 
 
 def fit(raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:

@@ -11,10 +11,9 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from sdcv.deferred import special
+from sdcv.generator.rates import Variates, barker_rates
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.two_dimensional.geometry import filtered, flux, laplacian
-from sdcv.theories.identities import Variates
 from sdcv.theories.schwinger.action import (
     Determinant,
     Dirac,
@@ -54,11 +53,15 @@ def shifts_of(move: Move, nt: int, nx: int) -> list[Array]:
 def jump_variates(
     model: Parameters, fields: Array, sea: Determinant, jumps: Collection[Jump]
 ) -> dict[Jump, Variates]:
-    """Of these jumps, without their shifts in τ.
+    """Σ rate · (u' - u) for each of these jumps, without its shift in τ.
 
-    A jump's variate is small on common draws, and large on the rare ones that they jump to. By
-    detailed balance, the variance from the rare end is the mean of r (1 - r) Δu² at the common end,
-    r being the rate. That is the ``unseen`` part.
+    Each move changes every link, so its determinant is computed afresh: no low-rank update applies.
+
+    Args:
+        model: the lattice and its couplings.
+        fields: link angles, (draw, 2, nt, nx).
+        sea: the determinant on those fields.
+        jumps: the moves, each with its function u.
     """
     return jumps_and_rate(model, fields, sea, jumps)[0]
 
@@ -81,13 +84,11 @@ def jumps_and_rate(
             dirac = (Dirac if Function.PION in wanted else determinant_of)(
                 model, moved := fields + shift
             )
-            rate = special.expit(before - action(model, moved, dirac))[:, None]
+            rate = barker_rates(before - action(model, moved, dirac))[:, None]
             instanton_rates += rate[:, 0] * (move is Move.INSTANTON)
             for name, there in _functions(model, moved, dirac, wanted).items():
-                total, change = found[Jump(move, name)], there - here[name]
-                found[Jump(move, name)] = Variates(
-                    total.values + rate * change, total.unseen + rate * (1 - rate) * change**2
-                )
+                jump = Jump(move, name)
+                found[jump] = found[jump].with_jump(rate, there - here[name])
     return found, instanton_rates
 
 

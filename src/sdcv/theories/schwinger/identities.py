@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdcv.cautions import Caution, Kind
+from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Block, joined_blocks
-from sdcv.theories.identities import Variates
 from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.schwinger.topology import frozen_chains
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from sdcv.cautions import Caution, Kind
 from sdcv.deferred import special
+from sdcv.generator.ladder import Ladder
+from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Block
 from sdcv.statistics.autocorrelation import integrated_time
-from sdcv.theories.identities import Variates
-from sdcv.theories.observable import Ladder
 from sdcv.theories.schwinger.ladders import Function, Jump, Move, changes_the_charge, stored_rungs
 
 FEWEST_CHANGES = 10

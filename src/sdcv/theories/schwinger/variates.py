@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdcv.generator.ladder import shifted, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import laplacian
 from sdcv.theories.schwinger.action import action_gradient, determinant_of
@@ -53,7 +54,7 @@ def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Ar
         if rung in found:
             continue
         if isinstance(rung, Jump):
-            found[rung] = np.roll(jumps[replace(rung, shift=0)].values, -rung.shift, axis=1)
+            found[rung] = shifted(jumps[replace(rung, shift=0)].values, rung.shift)
         elif isinstance(rung, PlaquetteLangevin):
             found[rung] = plaquette_variate(
                 fields, gradient, spectrum_of(model, rung), rung.harmonic
@@ -73,9 +74,8 @@ def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Ar
 def all_ladders(model: Parameters, fields: Array) -> Block:
     """Those of the pion, the plaquette and the condensate, which share most of their work."""
     (found, unseen), ladders = rung_values(model, fields), ladders_at(model)
-    along_tau = [np.broadcast_to(found[rung], unseen.shape) for rung in ladders["pion"]]
     return {
-        "pion_variates": np.stack(along_tau, axis=-1),
+        "pion_variates": side_by_side([found[rung] for rung in ladders["pion"]], model.nt),
         "pion_unseen": unseen,
         "plaquette_variates": np.hstack([found[rung] for rung in ladders["plaquette"]]),
         "condensate_variates": np.hstack([found[rung] for rung in ladders["condensate"]]),

@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 
+from sdcv.generator.rates import heat_bath_rates
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.two_dimensional.geometry import at_link_ends, free_links, onto_sites
 from sdcv.theories.thirring.action import average_over_sources
@@ -112,8 +113,7 @@ class HeatBath:
         self._shape = fields.shape
         flat = fields.reshape(-1, 1)
         exponent = model.beta * np.hstack([np.cos(flat), -np.sin(flat)]) @ self._features[:2]
-        weights = np.exp(exponent - exponent.max(axis=1, keepdims=True)) * self._ratios(sea)
-        self._weights = weights / weights.sum(axis=1, keepdims=True)
+        self._weights = heat_bath_rates(exponent, axis=1, factors=self._ratios(sea))
 
     def _ratios(self, valence: Valence) -> Array:
         count = valence.ratio_terms.shape[-1]

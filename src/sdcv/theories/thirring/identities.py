@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Block, joined_blocks
-from sdcv.theories.identities import Variates
 from sdcv.theories.thirring.parameters import Parameters
 
 

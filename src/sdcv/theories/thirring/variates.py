@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from sdcv.generator.ladder import shifted, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import angle_basis
 from sdcv.theories.thirring import ladders
@@ -93,23 +92,20 @@ class Recipe:
         return found, sea_pion
 
 
-def _along_tau(found: dict[Rung, Array], rung: Rung, nt: int) -> Array:
-    """A rung as (draw, τ). Past the lattice's end, the variate of C(τ) changes sign."""
+def _values(found: dict[Rung, Array], rung: Rung) -> Array:
+    """A rung as (draw, τ or 1), from what a Recipe has found."""
     if isinstance(rung, MassSlope):
         heavy, sea = _ends_of(rung)
-        values = found[heavy] - found[sea]
-    elif isinstance(rung, Generated) and rung.shift:
-        wraps, tau = np.divmod(np.arange(nt) + rung.shift, nt)
-        flips = (wraps != 0) & (rung.function is Function.CORRELATOR)
-        values = found[replace(rung, shift=0)][:, tau] * np.where(flips, -1, 1)
-    else:
-        values = found[rung]
-    return np.broadcast_to(values, (len(values), nt))
+        return found[heavy] - found[sea]
+    if isinstance(rung, Generated) and rung.shift:
+        is_fermion = rung.function is Function.CORRELATOR
+        return shifted(found[replace(rung, shift=0)], rung.shift, antiperiodic=is_fermion)
+    return found[rung]
 
 
 def _stacked(found: dict[Rung, Array], rungs: Sequence[Rung], nt: int) -> Array:
-    """(draw, τ, variate)."""
-    return np.stack([_along_tau(found, rung, nt) for rung in rungs], axis=-1)
+    """These rungs as (draw, τ, variate)."""
+    return side_by_side([_values(found, rung) for rung in rungs], nt)
 
 
 def fermion_ladder(model: Parameters, count: int | None) -> Callable[[Array], Block]:
