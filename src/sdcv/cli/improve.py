@@ -21,6 +21,7 @@ from sdcv.pipeline import improve as pipeline
 from sdcv.pipeline.durations import improving_seconds, notice_of
 from sdcv.pipeline.in_memory import chosen_observable, working_bytes
 from sdcv.pipeline.mass import shape_of, with_mass
+from sdcv.pipeline.measurements import NO_SEED
 from sdcv.pipeline.workers import Workers, available_cores
 from sdcv.readers.chains import FileDraws, read_source
 from sdcv.readers.form import Reading
@@ -99,7 +100,7 @@ def improve(options: argparse.Namespace) -> None:
     if shape_of(result):
         tell("fitting the mass")
     names = [path.name for path in options.files[:RECORDED_NAMES]]
-    result = with_mass(result).assign_attrs(seed="none", sources=names, settings=asdict(reading))
+    result = with_mass(result).assign_attrs(seed=NO_SEED, sources=names, settings=asdict(reading))
     if options.output:
         write_estimates(result, options.output)
         tell_of_others(result, options.output)

@@ -66,9 +66,7 @@ def table_of(result: xr.Dataset) -> list[str]:
     if "fitted_mass" in result and np.isfinite(result["fitted_mass"]):
         budget = {part: result[f"fitted_mass_error_{part}"].item() for part in PARTS}
         lines.append(f"its error: {budget_text(budget)}")
-    lines += [
-        f"Note: {result.attrs[n]}" for n in ("note", "fitted_mass_note") if result.attrs.get(n)
-    ]
+    lines += [f"Note: {n}" for n in (known.note, result.attrs.get("fitted_mass_note")) if n]
     if warning := result.attrs.get("fitted_mass_warning") or result.attrs.get("raw_mass_warning"):
         lines.append(f"Warning: {warning}")
     return lines

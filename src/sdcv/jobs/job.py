@@ -27,6 +27,7 @@ from sdcv.cautions import cautions_in
 from sdcv.errors import SdcvError, StorageError
 from sdcv.jobs.stages import Files
 from sdcv.pipeline.datasets import Contents
+from sdcv.pipeline.measurements import NO_SEED
 from sdcv.sampling.progress import Tell
 from sdcv.signals import on_stop
 from sdcv.statistics.limits import resident_megabytes
@@ -61,10 +62,10 @@ def _open(path: str, stack: ExitStack) -> Any:
 
 
 def _provenance(opened: Sequence[Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    seeds = sorted({str(one.attrs["seed"]) for one in opened} - {"none"})
+    seeds = sorted({str(one.attrs["seed"]) for one in opened} - {NO_SEED})
     seed = settings.get("seed", int(seeds[0]) if len(seeds) == 1 and seeds[0].isdigit() else None)
     keys = list(dict.fromkeys(one.attrs["key"] for one in opened if "key" in one.attrs))
-    attrs = {"seed": ",".join(seeds) or "none" if seed is None else seed, "settings": settings}
+    attrs = {"seed": ",".join(seeds) or NO_SEED if seed is None else seed, "settings": settings}
     return attrs | ({"ensembles": keys} if len(keys) > 1 else {})
 
 

@@ -168,6 +168,7 @@ def estimate_in_detail(
         fitting_draws=fitted.fitting_draws,
         observable=name if shape else None,
         mass_shape=shape,
+        note=fitted.left_out,
     )
     attrs = {**attrs_of(theory), **wanted.facts(), **fitted.settings, **metadata.attrs()}
     shared = tau_axis(pairs[0].raw.shape[1]) | fitted.variables

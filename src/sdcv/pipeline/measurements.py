@@ -13,6 +13,8 @@ from sdcv.statistics.limits import MIN_CHAIN_DRAWS
 
 BLOCK_BYTES = 2**25
 """How much of a large column is read at once."""
+NO_SEED = "none"
+"""What a file records as the seed of draws that sdcv did not sample."""
 NUMBER: Columns = {"configuration": ((), "the number that the user's files give a draw")}
 
 
@@ -50,6 +52,11 @@ class Measurements:
     def of(cls, block: Block) -> Measurements:
         """Of arrays in memory."""
         return cls(block, len(next(iter(block.values()))))
+
+    @property
+    def is_imported(self) -> bool:
+        """Whether the chain's file says that its draws came from a user's files."""
+        return bool(self.attrs["seed"] == NO_SEED)
 
     def __contains__(self, name: str) -> bool:
         return name in self.sources

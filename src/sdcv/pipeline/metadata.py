@@ -25,6 +25,7 @@ _AS_THEY_ARE = (
     "ensemble",
     "seed",
     "fingerprint",
+    "note",
 )
 
 
@@ -52,6 +53,8 @@ class Metadata:
     seed: int | str | None = None
     fingerprint: str | None = None
     """A digest of a user's draws."""
+    note: str | None = None
+    """Which variates the fit left out for their poles, in words; None if it left out none."""
 
     @classmethod
     def of(cls, attrs: Mapping[str, Any]) -> Metadata:

@@ -118,14 +118,15 @@ def _error_gain(raw_error: Array, improved_error: Array) -> Array:
 
 def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
     """A warning if the improved mean is about as uncertain as the raw one, or more."""
-    least = WORTHWHILE_WITH_ZEROS if "note" in summary.attrs else WORTHWHILE
+    known = Metadata.of(summary.attrs)
+    least = WORTHWHILE if known.note is None else WORTHWHILE_WITH_ZEROS
     varies = summary["raw_mean_error"].values > 0
     if not varies.any() or (net := np.median(summary["error_gain"].values[varies])) > least:
         return []
     gain = float(summary["median_gain"])
-    if Metadata.of(summary.attrs).fitting_draws:
+    if known.fitting_draws:
         cause = "Only part of the draws estimate; the method generator uses them all"
-    elif "note" in summary.attrs:
+    elif known.note is not None:
         cause = "Valences were left out, since the determinant comes near to zeros"
     elif gain > 2 * net:
         cause = f"Each draw is {gain:.1f} times less noisy, but a slow mode of the chain is left"

@@ -38,6 +38,8 @@ class Fitted:
     variables: dict[str, Variable] = field(default_factory=dict)
     details: dict[str, Variable] = field(default_factory=dict)
     """More than the estimates keep, for a file of its own."""
+    left_out: str | None = None
+    """Which variates were left out for their poles, in words."""
     has_constant: bool = False
     """Whether the fit has found that a constant lies under the correlator."""
 

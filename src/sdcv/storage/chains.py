@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sdcv.errors import StorageError
+from sdcv.pipeline.measurements import NO_SEED
 from sdcv.storage.netcdf import FileInUseError, NewerFormatError, open_file
 
 IMPORTED = "files"
@@ -56,7 +57,7 @@ class StoredChain:
     @property
     def origin(self) -> str:
         """Where its draws came from."""
-        if self.attrs["seed"] == "none":
+        if self.attrs["seed"] == NO_SEED:
             return IMPORTED
         return sampled_origin(self.attrs["seed"], self.attrs.get("action", ""))
 

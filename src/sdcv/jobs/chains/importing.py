@@ -17,7 +17,7 @@ from sdcv.jobs.chains.sampling import clear_surplus
 from sdcv.jobs.requests import Request
 from sdcv.jobs.source_files import content_of, dates_of, place_of
 from sdcv.lattice.arrays import Array, Sliceable, in_blocks
-from sdcv.pipeline.measurements import NUMBER
+from sdcv.pipeline.measurements import NO_SEED, NUMBER
 from sdcv.pipeline.screen import Sound, sound_draws
 from sdcv.readers.chains import read_source
 from sdcv.readers.form import Reading
@@ -156,7 +156,7 @@ def _store(
             elif stored.draws == len(draws) and "source_sha256" not in stored.attrs:
                 return  # the same draws, from a release that kept no checksum
     attrs = attrs_of(theory) | {
-        "seed": "none",
+        "seed": NO_SEED,
         "chain_number": request.number,
         "source": source.label,
     }

@@ -13,22 +13,18 @@ from sdcv.pipeline.measurements import Chains
 from sdcv.theories.protocol import Theory
 
 
-def _are_imported(measurements: Chains) -> bool:
-    return measurements[0].attrs["seed"] == "none"
-
-
 def check_ensemble(theory: Theory, measurements: Chains, basis: Chains) -> Contents:
     """The scores of the identities."""
     try:
         return check(theory, measurements, basis)
     except WrongActionError as error:
         search = ". To look for the cause, give the same files to sdcv improve"
-        raise ZeroMeanError(f"{error}{search * _are_imported(measurements)}") from None
+        raise ZeroMeanError(f"{error}{search * measurements[0].is_imported}") from None
 
 
 def _named(estimates: Contents, measurements: Chains) -> Contents:
     """Users' draws have no seed, so pyerrors is to tell their ensembles apart by the draws."""
-    if not _are_imported(measurements):
+    if not measurements[0].is_imported:
         return estimates
     return estimates.assign_attrs(fingerprint=fingerprint([c["signature"] for c in measurements]))
 

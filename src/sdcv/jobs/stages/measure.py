@@ -61,7 +61,7 @@ def _labelled(theory: Theory, chain: Measurements, blocks: Iterable[Block]) -> I
 
 def _measured(theory: Theory, chain: Measurements) -> Iterator[Block]:
     """Draws that sdcv cannot vouch for get the probes."""
-    probes = chain.attrs["seed"] == "none" or bool(cautions_in(chain.attrs))
+    probes = chain.is_imported or bool(cautions_in(chain.attrs))
     workers = Workers(label=f"{theory.key}, measuring")
     return _labelled(
         theory, chain, measure(theory, chain.column(theory.space.name), probes, workers)

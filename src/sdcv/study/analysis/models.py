@@ -50,7 +50,7 @@ def gains(estimates: Datasets, costs: Datasets) -> pd.DataFrame:
                     "speedup": float(summary[f"{prefix}error_gain"]) ** 2 * raw / improved,
                     "draw_U26": sampling / float(cost["unit_26"]),
                     "variates_U26": (improved - raw) / float(cost["unit_26"]),
-                    "note": one.attrs.get("note", ""),
+                    "note": Metadata.of(one.attrs).note or "",
                 }
             )
     return pd.DataFrame(rows)

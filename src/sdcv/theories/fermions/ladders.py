@@ -66,7 +66,7 @@ def _fit(
         return fitted
     listed = "; ".join(str(valences[n]) for n in np.flatnonzero(ever_left_out).tolist())
     note = f"these valences come near a zero of their determinant, and were left out: {listed}"
-    return replace(fitted, settings={"note": note})
+    return replace(fitted, left_out=note)
 
 
 def ladder_of(
