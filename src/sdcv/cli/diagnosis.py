@@ -22,9 +22,11 @@ from sdcv.theories.protocol import Suspect, Theory
 from sdcv.theories.registry import described, description_of
 
 OTHER_PRECISION = {"f8": "f4", "f4": "f8", "c16": "c8", "c8": "c16"}
+"""A raw file does not say its precision, so the other one is a suspect."""
 CONFIRMING_SITES = 20_000
 """How many sites of draws may be measured only to confirm which component is time."""
 LARGEST_CONFIRMED = 64 * 64
+"""On a larger volume, the draws that would confirm it take too long to measure."""
 
 
 def as_flags(options: Mapping[str, Any]) -> str:

@@ -21,6 +21,24 @@ FILL = 1e30
 """Anything larger is a file format's fill value."""
 FEW_VALUES = 64
 """Draws that take no more values than this are discrete, and repeat by chance."""
+FIXED_SCATTER = 1e-9
+"""An entry that scatters by less than this share of the largest one is fixed, but for rounding."""
+WEAKEST_MODE = 0.02
+"""A combination with less than this share of the largest variance may be mostly rounding."""
+FEWEST_DISTINCT = 0.2
+"""With a smaller share of distinct draws, the field has so few states that any run may recur."""
+FEWEST_VOIDS = 4
+"""So many NaN or fill values make a draw unwritten. Fewer are reported as bad values."""
+ZERO_SIGMAS, SPARE_ZEROS = 6, 3
+"""A draw is partly unwritten if it has so many Poisson errors more zeros than usual, and so many
+beyond that, for chains that usually have none."""
+LARGEST_COLD_VALUE = 7
+"""A cold start is 0, 1 or an angle up to 2π. A larger constant is a fill value."""
+COLD_SHARE, FEWEST_COLD_ENTRIES = 0.75, 8
+"""A draw is a cold start if more than this share of its entries are equal, and it has so many."""
+COMPARED_END = 10
+"""Where any run of draws may recur by chance, chains are copies if so many last draws are equal."""
+SHOWN_STRETCHES = 5
 
 
 class UnwrittenDrawsError(InputError):
@@ -40,7 +58,8 @@ def spans(numbers: Array) -> str:
     """Like ``3 to 7, 12``."""
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
     texts = [f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
-    return ", ".join(texts[:5]) + (f" and {len(texts) - 5} more stretches" if texts[5:] else "")
+    shown, others = texts[:SHOWN_STRETCHES], texts[SHOWN_STRETCHES:]
+    return ", ".join(shown) + (f" and {len(others)} more stretches" if others else "")
 
 
 def signature_of(draws: Sliceable, invariants: Callable[[Array], Array] = real_numbers) -> Array:
@@ -67,16 +86,16 @@ def _moves(signature: Array) -> Array:
 def _whitened(signature: Array) -> Array:
     """A map to the combinations that scatter independently and well above rounding."""
     scale = signature.std(axis=0)
-    scale[scale <= 1e-9 * np.abs(signature).max()] = np.inf
+    scale[scale <= FIXED_SCATTER * np.abs(signature).max()] = np.inf
     values, vectors = np.linalg.eigh(np.atleast_2d(np.cov((signature / scale).T)))
-    strong = values > max(0.02 * values[-1], 1e-12)
+    strong = values > max(WEAKEST_MODE * values[-1], 1e-12)
     return vectors[:, strong] / np.sqrt(values[strong]) / scale[:, None]
 
 
 def _run_length(signature: Array) -> int:
     """How many draws in a row must agree to rule out chance; 0 where no number would."""
     moves = _moves(signature)
-    if len(moves) < 3 or len(np.unique(moves, axis=0)) < 0.2 * len(moves):
+    if len(moves) < 3 or len(np.unique(moves, axis=0)) < FEWEST_DISTINCT * len(moves):
         return 0
     if len(np.unique(moves)) <= min(FEW_VALUES, moves.size // 2):
         return TELLING
@@ -125,17 +144,17 @@ def _unwritten(census: Census, space: FieldSpace) -> tuple[Array, Array]:
     size, void, zero, constant = census.size, census.voids, census.zeros, census.is_constant
     if space.kind is FieldKind.ISING:
         return zero > 0, zero == 0
-    blank = void >= min(size, 4)
+    blank = void >= min(size, FEWEST_VOIDS)
     usable = ~constant & ~blank
-    if size < 4 or not usable.any():
+    if size < FEWEST_VOIDS or not usable.any():
         return blank, ~blank
     if space.kind is FieldKind.ANGLE or len(np.unique(census.signature[usable])) > FEW_VALUES:
         usual = np.median(zero[usable])  # a fixed gauge has zeros in every draw
-        empty = constant | (zero > usual + 3 + 6 * math.sqrt(usual))
+        empty = constant | (zero > usual + SPARE_ZEROS + ZERO_SIGMAS * math.sqrt(usual))
         only_at_the_end = empty[empty.argmax() :].all()
         if only_at_the_end or not space.may_vanish:
             blank |= empty
-    return blank, (void == 0) & (np.abs(census.signature[:, 0]) < 7)
+    return blank, (void == 0) & (np.abs(census.signature[:, 0]) < LARGEST_COLD_VALUE)
 
 
 def repeats(census: Census, end: int, may_vanish: bool) -> Array:
@@ -190,8 +209,8 @@ def require_apart(signatures: Sequence[Array], names: Sequence[str]) -> None:
     from scipy.spatial import KDTree
 
     moves = [_moves(signature) for signature in signatures]
-    if moves[0].shape[1] >= 8:  # a common cold start does no harm
-        moves = [m[(m == np.median(m, axis=1)[:, None]).mean(axis=1) <= 0.75] for m in moves]
+    if moves[0].shape[1] >= FEWEST_COLD_ENTRIES:  # a common cold start does no harm
+        moves = [m[(m == np.median(m, axis=1)[:, None]).mean(axis=1) <= COLD_SHARE] for m in moves]
     if needed := _run_length(np.concatenate(moves)):
         axes = _whitened(np.concatenate(moves))
         points = [
@@ -199,12 +218,10 @@ def require_apart(signatures: Sequence[Array], names: Sequence[str]) -> None:
             for m in moves
         ]
     else:
-        points = [1e9 * signature[-10:].reshape(1, -1) for signature in signatures]
-        if any(
-            len(signature) < 10 or not np.ptp(signature[-10:], axis=0).any()
-            for signature in signatures
-        ):
+        ends = [signature[-COMPARED_END:] for signature in signatures]
+        if any(len(end) < COMPARED_END or not np.ptp(end, axis=0).any() for end in ends):
             return
+        points = [end.reshape(1, -1) / FIXED_SCATTER for end in ends]
     owner = np.repeat(np.arange(len(points)), list(map(len, points)))
     joined = np.concatenate(points)
     if needed and (width := joined.shape[1]) > SIGNATURE:  # a tree is slow in many dimensions

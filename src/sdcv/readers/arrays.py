@@ -17,7 +17,13 @@ from sdcv.statistics.limits import require_room
 
 SCATTERED_NUMBERS = 2**19
 """Where the draws run along a later axis, each block passes over the whole file, so it is large."""
-PAIRS = ({"r", "i"}, {"re", "im"}, {"real", "imag"}, {"real", "imaginary"}, {"x", "y"})
+NAMED_PARTS = ({"r", "i"}, {"re", "im"}, {"real", "imag"}, {"real", "imaginary"})
+"""What programs call the two parts of a complex number."""
+RECORD_PARTS = (*NAMED_PARTS, {"x", "y"})
+"""Within one record, x and y are such parts too. As two arrays they would be directions."""
+BYTES_TO_LOAD = 24
+"""For each entry of an array that is loaded whole: a complex number, and a real copy."""
+LISTED_ARRAYS = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +45,8 @@ def in_memory(shape: Shape, load: Callable[[], Array]) -> Stored:
 
     def read(index: Any) -> Array:
         if not held:
-            require_room(24 * math.prod(shape), f"its array of shape {shape}", "split the file")
+            needed = BYTES_TO_LOAD * math.prod(shape)
+            require_room(needed, f"its array of shape {shape}", "split the file")
             held.append(load())
         return held.pop()[index] if index is Ellipsis else held[0][index]
 
@@ -51,7 +58,7 @@ def as_numbers(values: Array) -> Array:
     if values.dtype.names is None:
         return values
     fields = {name.lower().strip("_"): name for name in values.dtype.names}
-    if set(fields) not in PAIRS:
+    if set(fields) not in RECORD_PARTS:
         raise InputError(f"its records have the fields {', '.join(fields)}, not real and imag")
     imaginary, real = sorted(fields, key=lambda name: name[0] in "rx")
     return values[fields[real]] + 1j * values[fields[imaginary]]
@@ -133,8 +140,11 @@ def array_pieces(array: Stored, form: Form, numbers: Array | None = None) -> Ite
 
 
 def listing_of(catalog: Catalog) -> str:
-    """For messages."""
-    return listed([f"{name} {array.shape}" for name, array in catalog.items()], 8) or "nothing"
+    """The names and shapes of a file's first arrays, for a message."""
+    return (
+        listed([f"{name} {array.shape}" for name, array in catalog.items()], LISTED_ARRAYS)
+        or "nothing"
+    )
 
 
 def chosen(catalog: Catalog, form: Form) -> list[str]:
@@ -155,7 +165,7 @@ def chosen(catalog: Catalog, form: Form) -> list[str]:
 def _joined(catalog: Catalog, names: list[str]) -> Stored | None:
     """Two arrays that are named as real and imaginary parts."""
     parts = {name.lower().replace("/", "_").rpartition("_")[2]: catalog[name] for name in names}
-    if len(names) != 2 or set(parts) not in PAIRS[:4]:
+    if len(names) != 2 or set(parts) not in NAMED_PARTS:
         return None
     imaginary, real = (parts[name] for name in sorted(parts))
     return Stored(real.shape, lambda at: real.read(at) + 1j * imaginary.read(at), real.dims)
