@@ -26,7 +26,7 @@ class FermionModel(Model, HasModel):
             species. Each entry depends on at most one variable. The rows come slice by slice, and
             only neighbouring slices are coupled, antiperiodically. For an Ising field it is also
             asked for at values between -1 and 1.
-        shape: that of one field.
+        shape: the shape of one field.
         nt: the number of time slices.
         field: ``"real"``, ``"angle"``, or ``"ising"`` for ±1.
         potential: from a field to the bosonic action of each variable alone, in the same shape.

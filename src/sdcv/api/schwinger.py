@@ -94,7 +94,7 @@ class Schwinger(Parameters, Model):
                 plaquette and the ``susceptibility`` Q²/V, which is far cheaper on large lattices.
             ensemble: a name under which pyerrors correlates results on the same draws.
             cores: how many processes share the draws. The numbers do not depend on it.
-            boundary: that of the fermions that made the draws: ``"periodic"`` or
+            boundary: the fermions' boundary in the draws: ``"periodic"`` or
                 ``"antiperiodic"`` in time, or a pair for time and space. The default is
                 antiperiodic in time and periodic in space.
 

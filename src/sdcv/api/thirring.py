@@ -118,7 +118,7 @@ class Thirring(Parameters, Model):
 
         Args:
             A: a field (2, nt, nx).
-            valence_mass: the mass at which u is taken; None for that of the action.
+            valence_mass: the mass at which u is taken; None for the action's mass.
 
         Returns:
             The variate for each τ, as (nt,).
@@ -135,7 +135,7 @@ class Thirring(Parameters, Model):
 
         Args:
             A: a field (2, nt, nx).
-            valence_mass: the mass at which u is taken; None for that of the action.
+            valence_mass: the mass at which u is taken; None for the action's mass.
             angles: how many values of a link the mean runs over. Any number keeps the mean zero;
                 None chooses one from g².
 

@@ -28,7 +28,12 @@ def invariant_basis(g: Array, slope: Array, gradient: Array) -> Array:
 
 
 def angle_basis(fields: Array, gradient: Array) -> Array:
-    """The invariant basis with g = sin."""
+    """The invariant basis F[a, b, r] with g = sin, for a field of angles.
+
+    Args:
+        fields: the angles, (draw, component, *extents).
+        gradient: ∂S/∂A, in the same shape.
+    """
     return invariant_basis(np.sin(fields), np.cos(fields), gradient)
 
 

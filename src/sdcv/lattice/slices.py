@@ -177,7 +177,16 @@ def residual(factors: Factors, entries: Places, values: Array, order: int) -> fl
 def factorised(
     blocks: Blocks, entries: Places, values: Array, tolerance: float = TOLERANCE
 ) -> Factors:
-    """Factors that are known to be accurate; LinAlgError if D is singular to working precision."""
+    """Factors of D that are known to be accurate. They are pivoted only where that is needed.
+
+    LinAlgError means that D is singular to working precision.
+
+    Args:
+        blocks: how D's indices fall into blocks.
+        entries: where its entries stand.
+        values: the entries, (species, entry).
+        tolerance: the largest residual of a trial solution that spares the pivoting.
+    """
     try:
         with np.errstate(all="ignore"):
             fast = SchurFactors(blocks, entries, values)

@@ -71,7 +71,13 @@ def slow_times(identities: Identities, chains: Sequence[Block]) -> dict[str, flo
 def score_identities(
     identities: Identities, chains: Sequence[Block], basis: Basis
 ) -> IdentityScores:
-    """From each chain's measured quantities, and from the basis on all their draws."""
+    """The mean of each variate over its error, for the basis and for the theory's own tests.
+
+    Args:
+        identities: the theory's.
+        chains: the measured quantities of each chain.
+        basis: gives the basis on all their draws, in blocks.
+    """
     lengths = [len(chain[identities.slow_quantities[0]]) for chain in chains]
     tests = identities.parameter_tests(chains) if identities.parameter_tests else None
     if tests is None:
@@ -117,7 +123,16 @@ def _require_passed(scores: IdentityScores, series: Array | None, name: str, adv
 
 
 def check(theory: Estimable, measurements: Chains, basis: Chains) -> Contents:
-    """The scores, the autocorrelation times and any warnings; ZeroMeanError if the draws fail."""
+    """Test that the draws have the theory's action.
+
+    This gives the scores of the identities, the autocorrelation times and any warnings, or raises
+    ZeroMeanError.
+
+    Args:
+        theory: says what was measured, and which means must be zero.
+        measurements: the quantities of each chain.
+        basis: the same chains, with the column ``basis``.
+    """
     identities, attrs, lengths = theory.identities, attrs_of(theory), lengths_of(measurements)
     name, chains = attrs.get("key", "the ensemble"), [chain.block() for chain in measurements]
     require_draws(lengths)

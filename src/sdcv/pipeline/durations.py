@@ -11,12 +11,12 @@ WARM_UP_DRAWS = 100
 
 
 def sampling_seconds(theory: Theory, draws: int, is_new: bool = True) -> float:
-    """On one core."""
+    """About how many seconds one core needs for so many draws, with the warm-up of a new chain."""
     return theory.costs.of(SAMPLE).seconds_per_draw * (draws + WARM_UP_DRAWS * is_new)
 
 
 def improving_seconds(theory: Theory, draws: int, method: str, observable: str) -> float:
-    """On one core."""
+    """About how many seconds one core needs to measure so many draws, with their variates."""
     wanted = theory.observables[observable]
     stages = [MEASURE, wanted.folder] if method in LADDERS and wanted.variates else [MEASURE]
     return draws * sum(theory.costs.of(stage).seconds_per_draw for stage in stages)

@@ -153,7 +153,10 @@ def estimate_in_detail(
     refuse: bool = True,
     **settings: Any,
 ) -> tuple[Contents, Contents]:
-    """``estimate``, and what else its method has to tell."""
+    """The result of ``estimate``, which has the same arguments, and a second result.
+
+    The second has whatever else the method has to tell, like the noise at each m̃ of a scan.
+    """
     name = observable or next(iter(theory.observables))
     wanted, lengths = theory.observables[name], lengths_of(measurements)
     fits = _fits(name, wanted, measurements, variates, method, **settings)
@@ -187,8 +190,16 @@ def estimate(
     observable: str | None = None,
     **settings: Any,
 ) -> Contents:
-    """The estimates of one method. ``variates`` holds the ladder or the basis, as it needs.
+    """The raw and the improved value on every draw, by one method.
 
-    Raises WrongActionError if raw and improved disagree, unless ``refuse=False`` is given.
+    WrongActionError means that the two disagree.
+
+    Args:
+        theory: has the observable, with its fit.
+        measurements: the quantities of each chain.
+        variates: the same chains, with the ladder or the basis, as the method needs.
+        method: one of the observable's ``methods``.
+        observable: its name; None for the theory's first.
+        **settings: the method's own. With ``refuse=False``, a disagreement is only a warning.
     """
     return estimate_in_detail(theory, measurements, variates, method, observable, **settings)[0]

@@ -62,7 +62,15 @@ def theory_task(
     cores: int = 1,
     shows_progress: bool = False,
 ) -> Task:
-    """For a theory that measures fields itself. InputError if it lacks the method or observable."""
+    """The Task for a theory that measures fields itself.
+
+    Args:
+        theory: the theory of the draws.
+        method: one of the observable's ``methods``; any other raises InputError.
+        observable: its name; None for the theory's first.
+        cores: how many processes share the draws.
+        shows_progress: whether a long stage shows a bar.
+    """
     name = chosen_observable(theory, method, observable)
     theory = theory.seen_by(name)
 
@@ -111,7 +119,7 @@ def improve(
     Args:
         task: what to improve.
         chains: the user's draws, as they came.
-        boundary: that of the fermions in the draws, if it is not ours.
+        boundary: the fermions' boundary in the draws, if it is not ours.
         ensemble: the name for pyerrors.
         tell: is told of each stage as it begins, and at once of what the screening has found.
 

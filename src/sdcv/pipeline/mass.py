@@ -59,7 +59,7 @@ def correlator_of(
 
 
 def mass_of(estimates: xr.Dataset, which: str = "improved") -> MassFit:
-    """Of ``raw`` or ``improved``."""
+    """The mass fit to the ``raw`` or to the ``improved`` correlator of some estimates."""
     return fit_mass(correlator_of(estimates, which))
 
 

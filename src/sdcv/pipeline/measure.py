@@ -38,7 +38,14 @@ def _blocks(
 def measure(
     theory: Theory, fields: Array | Column, probes: bool = False, workers: Workers = ALONE
 ) -> Iterator[Block]:
-    """The observables and the basis."""
+    """The observables and the basis, for one block of draws after another.
+
+    Args:
+        theory: the theory of the draws.
+        fields: one chain, (draw, *shape).
+        probes: whether to measure the costly identities too, for draws whose action is in doubt.
+        workers: the processes that share the blocks.
+    """
     function = theory.identities.measure
     assert function
     return _blocks(theory, fields, lambda some: function(some, probes).block(), workers)
@@ -51,7 +58,15 @@ def variates(
     count: int | None = None,
     workers: Workers = ALONE,
 ) -> Iterator[Block]:
-    """An observable's ladder, or its first ``count`` variates."""
+    """An observable's ladder, for one block of draws after another.
+
+    Args:
+        theory: the theory of the draws.
+        fields: one chain, (draw, *shape).
+        observable: its name.
+        count: how many of the first rungs are wanted; None for all.
+        workers: the processes that share the blocks.
+    """
     ladder = theory.observables[observable].variates
     assert ladder
     return _blocks(theory, fields, ladder(count), workers)

@@ -14,7 +14,14 @@ def _kernel(sampler: Sampler, name: str | None) -> Kernel:
 
 
 def new_chain(theory: Theory, seed: int, number: int = 0, kernel: str | None = None) -> Chain:
-    """Chain ``number`` of an ensemble, not yet warmed up. ``kernel`` names one that began it."""
+    """One chain of an ensemble, not yet warmed up.
+
+    Args:
+        theory: gives the sampler. Its key enters the random stream.
+        seed: the study's seed.
+        number: the chain's place in the ensemble, from 0.
+        kernel: the name of the kernel that began a stored chain; None for today's.
+    """
     rng = np.random.default_rng(chain_entropy(seed, theory.action_digest or theory.key, number))
     sampler = theory.sampler()
     return Chain(_kernel(sampler, kernel), sampler.start(rng), rng, sampler.monitor)
@@ -29,7 +36,17 @@ def continued_chain(
     thinning: int,
     kernel: str | None = None,
 ) -> Chain:
-    """The same after ``draws`` draws whose state is lost: from the last, on a fresh stream."""
+    """A chain whose state is lost, going on from its last draw on a fresh random stream.
+
+    Args:
+        theory: gives the sampler.
+        seed: the study's seed.
+        number: the chain's place in the ensemble, from 0.
+        last: its last field.
+        draws: how many it has.
+        thinning: its steps from one draw to the next.
+        kernel: the name of the kernel that began it; None for today's.
+    """
     rng = np.random.default_rng(chain_entropy(seed, f"{theory.key} after {draws}", number))
     sampler = theory.sampler()
     return Chain(_kernel(sampler, kernel), last, rng, sampler.monitor, thinning)

@@ -89,7 +89,14 @@ def count_of_draws(estimates: xr.Dataset) -> int:
 def means_of(
     estimates: xr.Dataset, which: str, uneven: bool = False, observable: str | None = None
 ) -> list[pe.Obs]:
-    """The mean of ``raw`` or ``improved`` at each τ."""
+    """The mean of an observable at each τ, with its autocorrelation.
+
+    Args:
+        estimates: what an ``improve`` returned.
+        which: ``raw`` or ``improved``.
+        uneven: whether to keep configuration numbers with uneven steps; see ``replicas_of``.
+        observable: a companion's name; None for the main correlator.
+    """
     draws, replicas = draws_of(estimates, which, observable), replicas_of(estimates, uneven)
     return [mean_of(values, replicas) for values in draws]
 

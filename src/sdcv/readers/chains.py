@@ -158,7 +158,14 @@ def _require_as_written(form: Form, theory: Theory) -> None:
 def read_source(
     source: Source, theory: Theory, reading: Reading, store: Store = InMemory
 ) -> list[FileDraws]:
-    """Its chains. They still have the boundary that they were written with."""
+    """The chains in one source. They still have the boundary that they were written with.
+
+    Args:
+        source: a file, a folder, or files of a draw each.
+        theory: says what one draw is.
+        reading: the user's options, like the layout.
+        store: where the draws are collected: in memory, or in a file.
+    """
     form = Form(theory.space, reading)
     chains = _gather(source, form, store)
     with naming(source.name):

@@ -25,7 +25,19 @@ def omelyan(
     step: float,
     count: int,
 ) -> tuple[Array, Array]:
-    """So many second-order steps, in which the field moves as ``scaled`` of the momentum."""
+    """Integrate Hamilton's equations by Omelyan's second-order scheme, which is reversible and
+    keeps the volume.
+
+    It returns the new field and momentum.
+
+    Args:
+        field: one field.
+        momentum: in the same shape.
+        gradient: from a field to ∂S.
+        scaled: a symmetric linear map, which is applied to the momentum and to the force.
+        step: the length of one step.
+        count: the number of steps.
+    """
     for _ in range(count):
         field = field + OMELYAN * step * scaled(momentum)
         momentum = momentum - 0.5 * step * scaled(gradient(field))

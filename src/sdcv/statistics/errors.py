@@ -76,7 +76,14 @@ def value_and_error(observable: pe.Obs | None) -> tuple[float, float]:
 
 
 def with_errors(name: str, dims: str, observables: object, long_name: str) -> dict[str, Variable]:
-    """The variables ``name`` and ``name_error`` from one observable or nested lists of them."""
+    """The variables ``name`` and ``name_error`` of a Dataset.
+
+    Args:
+        name: the first variable's name.
+        dims: its dimensions, with spaces between them; empty for a number.
+        observables: one ``Obs``, or lists of them that are nested as ``dims``.
+        long_name: what it is, in words.
+    """
     nested = np.array(observables, dtype=object)
     pairs = np.array([value_and_error(item) for item in nested.flat]).reshape(*nested.shape, 2)
     return {
@@ -86,5 +93,11 @@ def with_errors(name: str, dims: str, observables: object, long_name: str) -> di
 
 
 def gain_of(raw: Array, improved: Array, replicas: Replicas = ANONYMOUS) -> pe.Obs:
-    """std(raw)/std(improved) over the draws that have an improved value."""
+    """The gain std(raw)/std(improved), over the draws that have an improved value.
+
+    Args:
+        raw: one observable, (chain, draw), with NaN after the end of a shorter chain.
+        improved: the same, with NaN also on draws that only fitted.
+        replicas: the names under which pyerrors correlates it with other results.
+    """
     return noise_of(on_same_draws(raw, improved), replicas) / noise_of(improved, replicas)

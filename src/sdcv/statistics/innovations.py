@@ -28,9 +28,15 @@ def innovation_matrix(draws: Array) -> Array:
 
 
 def fit_innovations(raw: Array, variates: Array, lengths: Sequence[int], fit: Fit) -> Fitted:
-    """Cross-fit a correlator (draw, nt) that is even in τ on every draw.
+    """Cross-fit a correlator that is even in τ on every draw.
 
     A fold's predictors come from its fitting draws, and count as parameters.
+
+    Args:
+        raw: the correlator, (draw, nt), one chain after another.
+        variates: its ladder, (draw, nt, variate).
+        lengths: the number of draws in each chain.
+        fit: gives the coefficients, from one fold's fitting draws.
     """
     nt, boson = raw.shape[1], MassShape("boson")
     half, ladder = folded(raw, nt, boson), folded(variates.swapaxes(1, 2), nt, boson).swapaxes(1, 2)

@@ -50,7 +50,14 @@ def guarded_fit(variates: Array, observable: Array, independent: float) -> Array
 
 
 def cross_fit(raw: Array, variates: Array, lengths: Sequence[int], fit: Fit = ladder_fit) -> Fitted:
-    """A ladder's fit in folds, so that every draw is improved. All τ may share one ladder."""
+    """O - c·F on every draw, with each fold's c fitted on the other folds.
+
+    Args:
+        raw: the observable O, (draw, τ), one chain after another.
+        variates: F, as (draw, τ, variate); or (draw, variate) if all τ share one ladder.
+        lengths: the number of draws in each chain.
+        fit: gives the coefficients, from one fold's fitting draws.
+    """
     if variates.ndim == 2:
         variates = np.broadcast_to(variates[:, None], (*raw.shape, variates.shape[1]))
     result = subtract(raw, variates, folds(raw, lengths, DEFAULT_FOLDS), fit)
@@ -58,7 +65,13 @@ def cross_fit(raw: Array, variates: Array, lengths: Sequence[int], fit: Fit = la
 
 
 def separate_fit(variates: Array, observable: Array, _independent: float = 0) -> Array:
-    """The best coefficient of each variate on its own, cov(F, O)/var(F)."""
+    """The best coefficient of each variate on its own, cov(F, O)/var(F), as (τ, variate).
+
+    Args:
+        variates: F less its mean, (draw, τ, variate).
+        observable: O less its mean, (draw, τ).
+        _independent: not used; it makes this a ``Fit``.
+    """
     power = np.einsum("dtk,dtk->tk", variates, variates)
     return np.einsum("dtk,dt->tk", variates, observable) / np.where(power > 0, power, np.inf)
 

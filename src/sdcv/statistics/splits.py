@@ -73,7 +73,13 @@ def fitting_counts(lengths: Sequence[int], fraction: float) -> list[int]:
 
 
 def holdout(observable: Array, lengths: Sequence[int], fraction: float) -> list[Split]:
-    """The first ``fraction`` of each chain fits, and the rest estimates."""
+    """One split, in which the start of each chain fits and the rest estimates.
+
+    Args:
+        observable: (draw, τ), one chain after another. It tells how far draws are independent.
+        lengths: the number of draws in each chain.
+        fraction: the share of each chain that fits.
+    """
     pairs = zip(lengths, fitting_counts(lengths, fraction), strict=True)
     split = _split(observable, lengths, np.concatenate([np.arange(n) >= k for n, k in pairs]))
     stuck = _runs(observable[split.test])[-1] <= len(lengths) and _runs(observable)[-1] > 1
@@ -86,9 +92,14 @@ def holdout(observable: Array, lengths: Sequence[int], fraction: float) -> list[
 
 
 def folds(observable: Array, lengths: Sequence[int], count: int) -> list[Split]:
-    """Cross-fitting: each of ``count`` contiguous folds receives a fit to all the others.
+    """Splits for cross-fitting: each contiguous fold receives a fit to all the others.
 
     Where those hold too few independent draws for one coefficient, the fold gets none to fit.
+
+    Args:
+        observable: (draw, τ), one chain after another. It tells how far draws are independent.
+        lengths: the number of draws in each chain.
+        count: the number of folds.
     """
     fold = np.arange(len(observable)) * count // len(observable)
     splits = (_split(observable, lengths, fold == k) for k in range(count))

@@ -199,7 +199,14 @@ class ChainWriter:
 def write_chain(
     path: PathLike, columns: Columns, draws: int, attrs: Mapping[str, Any]
 ) -> Iterator[ChainWriter]:
-    """A file of ``draws`` draws, which takes its name only when all of them are in it."""
+    """A writer for a file of one chain, which takes its name only when all draws are in it.
+
+    Args:
+        path: the file.
+        columns: the dimensions after ``draw``, and the long name, of each variable.
+        draws: how many the file must receive.
+        attrs: what it records.
+    """
     with (
         name_for_writing(path) as name,
         netCDF4.Dataset(name, "w", auto_complex=True) as file,

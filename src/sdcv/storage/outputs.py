@@ -32,7 +32,7 @@ def _start(path: Path, size: int = 2**22) -> bytes:
 
 
 def own_variables(path: Path) -> set[str]:
-    """Those of a NetCDF file that sdcv wrote; none for any other file."""
+    """The names of the variables in a NetCDF file that sdcv wrote; none for any other file."""
     if not is_hdf5(path):
         return set()
     with path.open("rb") as raw, h5py.File(raw) as file:  # through Python, HDF5 takes no lock

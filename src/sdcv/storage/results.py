@@ -40,7 +40,7 @@ def best_estimates(folder: Path) -> list[Path]:
 
 
 def warnings_beside(path: Path) -> list[Caution]:
-    """Those of an estimates file, and of its ensemble's check."""
+    """The warnings of an estimates file, and of its ensemble's check."""
     cautions = []
     for other in (path.parent.parent / "check.nc", path):
         if other == path or (path.parent.name == "estimates" and other.exists()):

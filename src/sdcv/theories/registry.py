@@ -32,7 +32,7 @@ def statable() -> dict[str, Entry]:
 
 
 def all_options() -> dict[str, Option]:
-    """Those of every theory that users can state. Theories may share one, like a mass."""
+    """The options of every theory that users can state. Theories may share one, like a mass."""
     options: dict[str, Option] = {}
     for entry in statable().values():
         options |= {name: option for name, option in entry.options.items() if name not in options}

@@ -61,7 +61,7 @@ class Candidates:
     mass: Array
     error: Array
     chi2: Array
-    """With that of the priors."""
+    """It includes the priors' χ²."""
     dof: Array
     p_value: Array
     penalty: Array

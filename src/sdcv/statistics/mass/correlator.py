@@ -22,7 +22,7 @@ class Labels:
     """What the draws are called, chain by chain."""
 
     numbers: Sequence[Array]
-    """Those of the configurations; or where there are none, the places in the chain, from 1."""
+    """The configurations' numbers; or where there are none, the places in the chain, from 1."""
     replicas: Sequence[str] | None = None
     """The names in pyerrors, if the chains have any."""
 

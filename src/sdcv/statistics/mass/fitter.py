@@ -23,7 +23,7 @@ class Fits:
     parameters: Array
     amplitudes: Array
     chi2: Array
-    """With that of the priors."""
+    """It includes the priors' χ²."""
     response: Array
     """(fit, value, residual): how the parameters, and then the amplitudes, move with each whitened
     point, and then with each prior. Its rows' lengths are their errors."""

@@ -91,7 +91,7 @@ def models_for(
     """Each tower, with and without each extra term that the shape allows, the simplest first.
 
     Args:
-        shape: that of the correlators.
+        shape: the correlators' symmetry.
         resolved: for a matrix, a letter for each state that its eigenvalue problem shows.
         sources: the size of that matrix. It may hold one more state than is shown.
         close: give the models with a close state instead. That mimics a constant, so it takes the

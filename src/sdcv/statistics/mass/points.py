@@ -31,7 +31,7 @@ class Points:
 
     tau: Array
     series: Array
-    """That of each point."""
+    """For each point, the number of the series that it belongs to."""
     mean: Array
     deviations: Array
     """(draw, point): each draw less the mean, one chain after another."""

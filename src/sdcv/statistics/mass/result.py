@@ -89,7 +89,7 @@ class MassFit:
     error: float
     """The parts of the ``budget``, added in quadrature."""
     p_value: float
-    """That of the best fit in a long window, so it tells whether the model describes the data."""
+    """The best fit's, in a long window. It tells whether the model describes the data."""
     doubts: tuple[Doubt, ...]
     """Why it is not trusted, the gravest first."""
     models: pd.DataFrame = field(repr=False, compare=False)

@@ -25,7 +25,7 @@ class Places(NamedTuple):
 
     tau: Array
     series: Array
-    """That of each point."""
+    """For each point, the number of the series that it belongs to."""
     pairs: Sequence[tuple[int, int]]
     """The row and the column of each series that belongs to the turned matrix. These come first."""
     series_count: int

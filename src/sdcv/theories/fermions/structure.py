@@ -131,7 +131,7 @@ class Structure:
         return MASS_STEP * np.abs(self.values(self.spread.centre)).max() * self.identity
 
     def phase_of(self, factors: Factors) -> complex:
-        """That of the weight."""
+        """The phase of the weight, from the factors of its matrices."""
         return complex(np.prod(factors.determinant[0]) ** self.phase_power)
 
     def values(self, field: Array) -> Array:

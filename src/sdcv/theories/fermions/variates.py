@@ -43,7 +43,7 @@ class Measurer:
 
     @property
     def own_names(self) -> list[str]:
-        """Those of the user's observables."""
+        """The names of the user's observables."""
         return list(self.structure.statement.observables or {})
 
     @cached_property
@@ -137,5 +137,5 @@ class Measurer:
         return found
 
     def variates(self, fields: Array) -> Block:
-        """Those of every valence, along the last axis; and how near each came to a zero."""
+        """The variates of every valence, along the last axis; and how near each came to a zero."""
         return _stacked([self._variates(field) for field in fields])

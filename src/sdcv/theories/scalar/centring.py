@@ -2,7 +2,7 @@
 
 The mean is known only when the fit begins, and each fold has its own. But a variate is a
 polynomial in the shift a that is taken off the field. So its terms are measured, and the fit adds
-them up. With μ the draw's own mean over the lattice, and f_j and E_j those of φ - μ,
+them up. With μ the draw's own mean over the lattice, and f_j and E_j built from φ - μ,
 
     f(q) = Σ_j binom(n, j) (μ - a)ⁿ⁻ʲ [f_j(q) + a E_j(0) δ(q)].
 

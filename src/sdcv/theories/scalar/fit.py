@@ -32,9 +32,16 @@ def _fit(variates: Array, observable: Array, independent: float) -> Array:
 def fit_by_momentum(
     raw: Array, variates: Array, lengths: Sequence[int], nt: int, centring: Centring | None = None
 ) -> Fitted:
-    """Cross-fit the spectrum of C(τ), τ from 0 to nt/2, and transform back.
+    """Cross-fit the spectrum of C(τ), and transform back.
 
     A fold's shift comes from its fitting draws, like its coefficients, and counts as a parameter.
+
+    Args:
+        raw: C(τ) for τ from 0 to nt/2, as (draw, τ), one chain after another.
+        variates: the composite variates, (draw, q, variate).
+        lengths: the number of draws in each chain.
+        nt: the lattice's extent in time.
+        centring: for a field that may have a mean.
     """
     spectrum = nt * np.fft.irfft(raw, nt)[:, : nt // 2 + 1]
     splits = folds(raw, lengths, DEFAULT_FOLDS)

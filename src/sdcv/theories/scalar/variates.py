@@ -24,7 +24,7 @@ class Composite(NamedTuple):
     """One composite variate."""
 
     power: int
-    """n."""
+    """n, the power of the smeared field."""
     field_width: float
     """s, by which the field is smeared."""
     force_width: float

@@ -208,7 +208,13 @@ def action(model: Parameters, fields: Array, dirac: Determinant | None = None) -
 
 
 def action_gradient(model: Parameters, fields: Array, dirac: Determinant | None = None) -> Array:
-    """∂S/∂A = β cᵀ sin θ - N Re tr G ∂D."""
+    """∂S/∂A = β cᵀ sin θ - N Re tr G ∂D, for N flavours, in the shape of the fields.
+
+    Args:
+        model: the lattice and its couplings.
+        fields: link angles, (draw, 2, nt, nx).
+        dirac: the determinant on those fields, if it is known already.
+    """
     if not model.flavours:
         return gauge_gradient(model, fields)
     dirac = dirac or determinant_of(model, fields)

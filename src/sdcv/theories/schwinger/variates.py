@@ -72,7 +72,12 @@ def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Ar
 
 
 def all_ladders(model: Parameters, fields: Array) -> Block:
-    """Those of the pion, the plaquette and the condensate, which share most of their work."""
+    """The ladders of the pion, the plaquette and the condensate, which share most of their work.
+
+    Args:
+        model: the lattice and its couplings.
+        fields: link angles, (draw, 2, nt, nx).
+    """
     (found, unseen), ladders = rung_values(model, fields), ladders_at(model)
     return {
         "pion_variates": side_by_side([found[rung] for rung in ladders["pion"]], model.nt),

@@ -19,7 +19,13 @@ def action(model: Parameters, fields: Array, sea: Propagator) -> Array:
 
 
 def action_gradient(model: Parameters, fields: Array, sea: Propagator) -> Array:
-    """∂S/∂A = (2/g²) sin A - tr D⁻¹∂D, where the trace is -2 Im(U G[a, b])."""
+    """∂S/∂A = (2/g²) sin A - tr D⁻¹∂D, where the trace is -2 Im(U G[a, b]).
+
+    Args:
+        model: the lattice and its couplings.
+        fields: link angles, (draw, 2, nt, nx). The gradient has the same shape.
+        sea: ``sea_propagator`` on those fields.
+    """
     return model.beta * np.sin(fields) + 2 * (sea.links * sea.local[1]).imag
 
 

@@ -36,9 +36,9 @@ class Smoothing:
 
     rho: float
     local_mass: float
-    """k."""
+    """k: how much the mass rises where the links are far from A = 0."""
     mass_shift: float
-    """s."""
+    """s: by how many g² the mass is raised everywhere."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Generated:
 
 @dataclass(frozen=True)
 class MassSlope:
-    """That of log det on HEAVY less that on SEA: a difference in mass, so nearly the condensate."""
+    """A generator on log det(HEAVY) - log det(SEA). That slope in mass is nearly the condensate."""
 
     process: Process
 

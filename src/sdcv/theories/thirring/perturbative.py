@@ -102,5 +102,10 @@ def screened(coefficients: Array, mass: float) -> Array:
 
 
 def contract(coefficients: Array, basis: Array) -> Array:
-    """f(τ) = Σ c[τ] F on each draw, as (draw, τ)."""
+    """The variate f(τ) = Σ c[τ] F on each draw, as (draw, τ).
+
+    Args:
+        coefficients: c, as (τ, mu, nu, nt, nx).
+        basis: F, as (draw, mu, nu, nt, nx).
+    """
     return basis.reshape(len(basis), -1) @ coefficients.reshape(len(coefficients), -1).T

@@ -109,7 +109,12 @@ def _stacked(found: dict[Rung, Array], rungs: Sequence[Rung], nt: int) -> Array:
 
 
 def fermion_ladder(model: Parameters, count: int | None) -> Callable[[Array], Block]:
-    """The first ``count`` rungs for C(τ). The whole ladder brings the condensate's too."""
+    """A function from fields (draw, 2, nt, nx) to ``correlator_variates`` (draw, τ, variate).
+
+    Args:
+        model: the lattice and its couplings.
+        count: how many of the first rungs. None gives all, and ``condensate_variates`` too.
+    """
     rungs = ladders.CORRELATOR_LADDER[:count]
     for_condensate = ladders.CONDENSATE_LADDER if count is None else ()
     recipe = Recipe(model, rungs + for_condensate)
