@@ -49,7 +49,7 @@ def test_the_correlator_is_the_means_with_their_errors(result, panels):
     seen = np.delete(values, 12)  # a fermion's correlator vanishes at nt/2
     assert panels[0].get_yscale() == "log" and low < seen.min() and seen.max() < high
     assert panels[0].get_ylabel() == r"$|C(\tau)|$"
-    assert "24×4" in panels[0].get_title() and "300 draws" in panels[0].get_title()
+    assert panels[0].get_title() == r"$24\times4$, $g^2=0.2$, $m=0.4$, 300 draws"
 
 
 def test_the_errors_stand_below_it(result, panels):
