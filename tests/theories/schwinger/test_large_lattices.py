@@ -33,6 +33,16 @@ def test_scattering_against_the_block_solver(model):
     assert (fast.is_negative() == plain.is_negative()).all()
 
 
+@pytest.mark.parametrize(("nt", "nx", "mass"), [(4, 4, 0.1), (6, 10, 0.006), (14, 4, 2)])
+def test_the_even_sites_against_the_block_solver(nt, nx, mass):
+    model = sdcv.Schwinger(nt, nx, 2, mass, "staggered")
+    fields = np.array([random_field(nt, nx, width) for width in (0.3, 2)])
+    fast, plain = action.EvenSiteDirac(model, fields), action.Dirac(model, fields)
+    assert_allclose(fast.log_determinant, plain.log_determinant)
+    assert_allclose(fast.force(), plain.force(), atol=1e-9)
+    assert_allclose(fast.condensate(), plain.condensate())
+
+
 def test_a_singular_box_goes_to_the_pivoting_solver():
     model, field = sdcv.Schwinger(18, 18, 2, -1.9999), random_field(18, 18)
     assert isinstance(action.determinant_of(model, field[None]), action.Dirac)

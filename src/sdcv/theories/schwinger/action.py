@@ -1,81 +1,29 @@
-"""S = -β Σ cos θ - N log |det D|, on stacks of draws.
-
-Every hop has rank 1 in spin. The link from a to b adds c₊ v₊v₊ᵀ to D[b,a] and c₋ v₋v₋ᵀ to D[a,b]:
-
-    staggered   c₊ = ½ s exp(iA) = -conj c₋,   v = 1
-    Wilson      c₊ = -s exp(iA) = conj c₋,     v± v±ᵀ = (1 ± γ)/2, with γ = σ₁ in space, σ₃ in time
-"""
+"""S = -β Σ cos θ - N log |det D|, on stacks of draws."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from sdcv.lattice.arrays import Array, vecdot
-from sdcv.lattice.two_dimensional.blocks import BlockFactors, Pattern, checked
+from sdcv.lattice.two_dimensional.blocks import BlockFactors, checked
 from sdcv.lattice.two_dimensional.geometry import (
     by_separation,
     flux,
     flux_transposed,
-    free_links,
-    link_sites,
 )
 from sdcv.lattice.two_dimensional.scattering import Scattering
+from sdcv.theories.schwinger.even_sites import EvenSiteDirac
+from sdcv.theories.schwinger.hops import hops_of
 from sdcv.theories.schwinger.parameters import Parameters
 
 HELD_NUMBERS = 2**18
 NARROWEST_SCATTERED = 36
 """With fewer components on a slice, the block solver is the quicker."""
+BANDED_WIDTHS = range(10, 65)
+"""Of staggered lattices. Narrower ones are quicker many draws at once, wider ones by scattering."""
 LEAST_DIAGONAL, LARGEST_GROWTH = 0.005, 1e3
-"""Within these, scattering keeps about ten digits."""
-
-
-@dataclass(frozen=True)
-class Hops:
-    """The 4V hops, forward ones first: their sites and spinors, and the entries that they make."""
-
-    free: Array
-    rows: Array
-    columns: Array
-    spinors: Array
-    pattern: Pattern
-    owner: Array
-    """The hop behind each entry after the diagonal ones."""
-    weights: Array
-
-    def factors(self, fields: Array) -> Array:
-        """c₊ and then c₋ of each link, as (draw, hop)."""
-        phases = np.exp(1j * fields).reshape(len(fields), -1)
-        return self.free * np.hstack([phases, phases.conj()])
-
-
-@cache
-def hops_of(nt: int, nx: int, fermions: str) -> Hops:
-    """Their layout on one lattice."""
-    (a, b), volume = link_sites(nt, nx), nt * nx
-    if fermions == "wilson":
-        free = -np.ones((2, nt, nx))
-        free[1, -1] = 1
-        both = np.r_[free.ravel(), free.ravel()]
-        spinors = np.repeat(
-            [[0.5**0.5, 0.5**0.5], [1, 0], [0.5**0.5, -(0.5**0.5)], [0, 1]], volume, axis=0
-        )
-    else:
-        both = np.r_[free_links(nt, nx).ravel(), -free_links(nt, nx).ravel()]
-        spinors = np.ones((4 * volume, 1))
-    spins, rows, columns = spinors.shape[1], np.r_[b, a], np.r_[a, b]
-    products = spinors[:, :, None] * spinors[:, None]
-    owner, left, right = np.nonzero(products)
-    diagonal = np.arange(spins * volume)
-    pattern = Pattern(
-        nt,
-        nx,
-        spins,
-        np.r_[diagonal, spins * rows[owner] + left],
-        np.r_[diagonal, spins * columns[owner] + right],
-    )
-    return Hops(both, rows, columns, spinors, pattern, owner, products[owner, left, right])
+"""Within these, scattering and the band keep about ten digits."""
 
 
 def diagonal_of(model: Parameters, heavier: float = 0.0) -> float:
@@ -175,12 +123,14 @@ class ScatteredDirac:
         return (self._slopes[:, 2:] - self._slopes[:, :2]).imag.reshape(-1, *self.model.shape)
 
 
-Determinant = Dirac | ScatteredDirac
+Determinant = Dirac | ScatteredDirac | EvenSiteDirac
 
 
 def determinant_of(model: Parameters, fields: Array) -> Determinant:
-    """The quicker of the two that is accurate on these fields."""
+    """The quickest of the three that is accurate on these fields (draw, 2, nt, nx)."""
     diagonal = diagonal_of(model)
+    if model.fermions == "staggered" and model.nx in BANDED_WIDTHS and diagonal > LEAST_DIAGONAL:
+        return EvenSiteDirac(model, fields)
     if model.spins * min(model.nt, model.nx) >= NARROWEST_SCATTERED and diagonal > LEAST_DIAGONAL:
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
             found = ScatteredDirac(model, fields)
