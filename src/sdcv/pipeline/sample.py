@@ -24,7 +24,9 @@ def new_chain(theory: Theory, seed: int, number: int = 0, kernel: str | None = N
     """
     rng = np.random.default_rng(chain_entropy(seed, theory.action_digest or theory.key, number))
     sampler = theory.sampler()
-    return Chain(_kernel(sampler, kernel), sampler.start(rng), rng, sampler.monitor)
+    chosen = _kernel(sampler, kernel)
+    thinning = sampler.thinning if chosen is sampler.kernel else 0
+    return Chain(chosen, sampler.start(rng), rng, sampler.monitor, thinning)
 
 
 def continued_chain(

@@ -29,6 +29,8 @@ class Sampler:
     """From fields (draw, *shape) to cheap, slow quantities (draw, n), which set the thinning."""
     earlier: tuple[Kernel, ...] = ()
     """Kernels that earlier releases took here, with which their chains go on."""
+    thinning: int = 0
+    """The steps from one draw to the next, if that is known. With 0, a pilot run finds it."""
 
 
 def hmc_sampler(

@@ -79,6 +79,19 @@ def test_two_time_scales_sample_the_right_weight(monkeypatch):
     assert all(abs(pull(found[name], means[name], errors[name])) < SIGMAS for name in found)
 
 
+def test_the_tuning_is_the_same_for_every_seed_and_a_stored_chain_keeps_its_own(monkeypatch):
+    monkeypatch.setattr(kernel, "SMALLEST_NESTED", 0)
+    theory = sdcv.Schwinger(4, 4, 2, 0.2, "staggered")._theory
+    chains = [new_chain(theory, seed) for seed in (1, 2)]
+    for chain in chains:
+        chain.draw(1)
+    assert {(chain.thinning, chain.kernel.jumps) for chain in chains} == {(2, kernel.CHEAP_JUMPS)}
+    stored = new_chain(theory, 1)
+    stored.restore(chain.state() | {"thinning": 5, "kernel": {"steps": 3}}, chain.field)
+    stored.draw(1)
+    assert (stored.thinning, stored.kernel.steps, stored.kernel.jumps) == (5, 3, kernel.JUMPS)
+
+
 def test_a_stored_chain_goes_on_with_the_sampler_that_began_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 

@@ -21,10 +21,14 @@ from sdcv.theories.schwinger.action import (
 )
 from sdcv.theories.schwinger.parameters import Parameters
 
-JUMPS = 2
+JUMPS, CHEAP_JUMPS = 2, 6
+"""Instanton steps after a trajectory. A staggered determinant costs a fifteenth of a trajectory."""
 SMALLEST_NESTED = 16 * 16
 """The volume from which two time scales pay."""
 NESTED_ACCEPTANCE = 0.65
+NESTED_THINNING = 2
+"""One accepted trajectory renews every mode of the photon, whatever the parameters. A pilot run
+knows τ_int only to a factor of 2, and would make the cost of a draw depend on the seed."""
 
 
 class InstantonHMC(HybridMonteCarlo):
@@ -35,9 +39,10 @@ class InstantonHMC(HybridMonteCarlo):
     """
 
     name = "hybrid Monte Carlo with instanton moves"
+    thinning = 0
 
     def __init__(self, model: Parameters) -> None:
-        self.model = model
+        self.model, self.jumps = model, JUMPS
         tastes = max(1, model.tastes)  # a massless photon would move its zero mode without limit
         spectrum = (model.beta * laplacian(model.nt, model.nx) + tastes / math.pi) ** -0.5
         self._spectrum = spectrum
@@ -72,7 +77,7 @@ class InstantonHMC(HybridMonteCarlo):
         """A new field, and 1 if the trajectory was accepted, else 0."""
         field, accepted = super().step(field, rng)
         value = self._value(field)
-        for _ in range(JUMPS):
+        for _ in range(self.jumps):
             shift = self._instantons(rng) * instanton(*field.shape[1:]) + rng.uniform(
                 -np.pi, np.pi, (2, 1, 1)
             )
@@ -91,6 +96,8 @@ class NestedHMC(InstantonHMC):
     """
 
     name = "hybrid Monte Carlo on two time scales, with instanton moves"
+    tuned = ("steps", "jumps")
+    thinning = NESTED_THINNING
     target_acceptance = NESTED_ACCEPTANCE
 
     def __init__(self, model: Parameters) -> None:
@@ -114,7 +121,7 @@ class NestedHMC(InstantonHMC):
             if np.array_equal(known, field):
                 return value
         value = super()._value(field)
-        self._known = [(field.copy(), value), *self._known[: JUMPS + 1]]
+        self._known = [(field.copy(), value), *self._known[: self.jumps + 1]]
         return value
 
     def _gauge_flow(self, field: Array, velocity: Array, length: float) -> tuple[Array, Array]:
@@ -139,6 +146,11 @@ class NestedHMC(InstantonHMC):
 
     def _instantons(self, rng: np.random.Generator) -> int:
         return int(rng.choice((-1, 1)) * rng.integers(1, self._most_instantons + 1))
+
+    def tune(self, acceptance: float) -> bool:
+        """As for any HMC. The jumps are set only here, so that a stored chain keeps its own."""
+        self.jumps = CHEAP_JUMPS if self.model.fermions == "staggered" else JUMPS
+        return super().tune(acceptance)
 
 
 def choose_kernel(model: Parameters) -> InstantonHMC:

@@ -70,12 +70,13 @@ class SchwingerTheory(Theory):
         )
 
     def sampler(self) -> Sampler:
-        model = self.model
+        model, chosen = self.model, kernel.choose_kernel(self.model)
         return Sampler(
-            kernel.choose_kernel(model),
+            chosen,
             partial(kernel.start, model),
             kernel.monitor,
             earlier=(kernel.InstantonHMC(model),),
+            thinning=chosen.thinning,
         )
 
     @property
