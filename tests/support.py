@@ -1,6 +1,7 @@
 """Data and statistics that several test files share."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from sdcv import Thirring
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.errors import mean_of, value_and_error
+from sdcv.storage.older import missing_rung_names
 from sdcv.study.calibration.alarms import accepted_so_far
 from sdcv.theories.scalar.theory import ScalarTheory
 
@@ -28,7 +30,8 @@ def theory_of(model):
 
 
 def measurements_of(dataset):
-    return Measurements.of({name: dataset[name].values for name in dataset})
+    columns = {name: dataset[name].values for name in dataset}
+    return replace(Measurements.of(columns), attrs=missing_rung_names(dataset.attrs, columns))
 
 
 def scalar_draws(model, count, seed=1):

@@ -1,13 +1,56 @@
 """A ladder: the variates for one observable, the most useful first. Each is a *rung*."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from enum import Enum
+from typing import Any
 
 import numpy as np
 
 from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Array
 from sdcv.statistics.subtraction import Fitted
+
+SHORT_LADDER = 8
+"""The rungs that the method ``generator8`` takes."""
+
+
+def _spelt(part: Any) -> str:
+    if isinstance(part, Enum):
+        return part.name
+    if is_dataclass(part):
+        inner = ", ".join(_spelt(getattr(part, field.name)) for field in fields(part))
+        return f"{type(part).__name__}({inner})"
+    return getattr(part, "__name__", None) or str(part)
+
+
+@dataclass(frozen=True)
+class Rung:
+    """The recipe of one variate. Each theory derives its own kinds."""
+
+    @property
+    def name(self) -> str:
+        """Its kind and its settings, like ``Jump(INSTANTON, PION, 0)``."""
+        return _spelt(self)
+
+
+def names_attrs(ladders: Mapping[str, Sequence[Rung]]) -> dict[str, str]:
+    """What a file of variates records, so that it keeps its meaning when a ladder gains a rung.
+
+    Args:
+        ladders: the rungs for each quantity. They become ``<quantity>_rungs``, a line a rung.
+    """
+    return {
+        f"{quantity}_rungs": "\n".join(rung.name for rung in rungs)
+        for quantity, rungs in ladders.items()
+    }
+
+
+def names_in(attrs: Mapping[str, Any]) -> dict[str, Array]:
+    """The inverse of ``names_attrs``: each ``<quantity>_rungs`` as an array of names."""
+    return {name: np.array(attrs[name].split("\n")) for name in attrs if name.endswith("_rungs")}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
-from sdcv.generator.ladder import Ladder
+from sdcv.generator.ladder import SHORT_LADDER, Ladder, names_attrs, names_in
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.pipeline.comparison import Pair, compared
 from sdcv.pipeline.datasets import Contents, tau_axis, warned
@@ -30,7 +30,7 @@ from sdcv.statistics.subtraction import Fitted, subtract
 from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Estimable, attrs_of
 
-LADDERS = {"generator": None, "generator8": 8}
+LADDERS = {"generator": None, "generator8": SHORT_LADDER}
 """The methods that take a ladder, and how much of it."""
 BASIS_FITS = ("dense", "lasso")
 
@@ -114,6 +114,7 @@ def _fits(
             fitted = observable.own_fits[method](raw, basis, lengths, **settings)
         return [(Pair(name, raw, fitted.improved), fitted)]
     chains, stored = [chain.block() for chain in measurements], block_of(variates)
+    stored |= names_in({**names_attrs(observable.rungs), **variates[0].attrs})
     ladder = observable.usable_ladder(column, chains, stored)
     fits = [_ladder_fit(observable, name, raw, ladder, LADDERS[method], lengths)]
     for companion in observable.companions if LADDERS[method] is None else ():

@@ -18,6 +18,7 @@ from sdcv.storage.access import HDF5_SIGNATURE, Lock, lock_on, name_for_reading,
 from sdcv.storage.atomic import PathLike
 from sdcv.storage.attributes import stamped, storable_attrs
 from sdcv.storage.checksums import CACHE_BYTES, arrays_are_intact, checked_storage, seal_holds
+from sdcv.storage.older import missing_rung_names
 from sdcv.storage.provenance import FORMAT_VERSION
 
 ALWAYS_VERIFIED_BYTES = 2**25
@@ -119,7 +120,8 @@ def open_measurements(path: PathLike, draws: int | None = None) -> Iterator[Meas
     with open_file(path, verify=True) as file:
         columns = {n: v for n, v in file.variables.items() if v.dimensions[:1] == ("draw",)}
         stored = len(file.dimensions["draw"])
-        yield Measurements(columns, min(stored, draws or stored), dict(file.__dict__))
+        attrs = file.__dict__ | missing_rung_names(file.__dict__, columns)
+        yield Measurements(columns, min(stored, draws or stored), attrs)
 
 
 def _new_variable(

@@ -10,16 +10,12 @@ from sdcv.deferred import h5py
 from sdcv.errors import InputError
 from sdcv.storage.access import Lock, is_hdf5, lock_on
 from sdcv.storage.decoding import decode
+from sdcv.storage.older import PLOT_MARKS
 
 CSV_COLUMNS = ["raw_mean", "raw_mean_error", "mean", "mean_error", "gain", "gain_error"]
 FEWEST_NUMBERS = 320  # in ten draws of the smallest lattice
 _ARRAYS = (b"\x89HDF", b"CDF", b"\x93NUMPY", b"PK\x03\x04", b"MATLAB", b"BZh", b"\xfd7zXZ")
-# The plots of release 1 name only Matplotlib, and are known by their size.
-_PLOTS = {
-    ".png": rb"Software\0sdcv|IHDR\0\0\x02\xa8\0\0\x02\xd0.*Software\0Matplotlib",
-    ".pdf": rb"/Creator \(sdcv|/MediaBox \[ 0 0 244\.8 259\.2 \].*/Creator \(Matplotlib",
-    ".svg": rb'<dc:title>sdcv<|width="244\.8pt" height="259\.2pt".*<dc:title>Matplotlib',
-}
+_PLOTS = {".png": rb"Software\0sdcv", ".pdf": rb"/Creator \(sdcv", ".svg": rb"<dc:title>sdcv<"}
 
 
 def _start(path: Path, size: int = 2**22) -> bytes:
@@ -55,7 +51,7 @@ def is_replaceable(path: Path) -> bool:
             names = decode(_start(path)).splitlines()[0].split(",")
             return names[: 1 + len(CSV_COLUMNS)] == ["tau", *CSV_COLUMNS]
         if ending in _PLOTS:
-            return bool(re.search(_PLOTS[ending], _start(path), re.S))
+            return bool(re.search(_PLOTS[ending] + b"|" + PLOT_MARKS[ending], _start(path), re.S))
         start = _start(path)
         return start.startswith(b'{"program": "pyerrors') and b'"sdcv ' in start
     except (OSError, EOFError, IndexError):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sdcv.generator.ladder import Ladder
+from sdcv.generator.ladder import Ladder, Rung
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.statistics.ladder_fit import cross_fit
 from sdcv.statistics.mass.shapes import MassShape
@@ -33,11 +33,14 @@ class Observable:
     only ``column``. This is None where the ladder comes with the measurements."""
     columns: Columns = field(default_factory=dict)
     """The dimensions and the long name of all that ``variates`` returns, for their file."""
+    rungs: Mapping[str, Sequence[Rung]] = field(default_factory=dict)
+    """The rungs that ``variates`` measures for each quantity, if they have names."""
     companions: tuple[str, ...] = ()
     """Measured numbers, or correlators, that are improved with it, each by its own ladder."""
     usable_ladder: Callable[[str, Sequence[Block], Block], Ladder] = whole_ladder
     """From a column's name, each chain's quantities, and the variates on all draws, to the part of
-    its ladder whose means these chains can be trusted to sample."""
+    its ladder whose means these chains can be trusted to sample. Among the variates,
+    ``<column>_rungs`` has the names of the rungs."""
     fit: Callable[[Array, Array, Sequence[int]], Fitted] = cross_fit
     """From raw values (draw, τ), a ladder and the chains' lengths to the improved values. It must
     never apply coefficients to the draws that they were fitted on."""

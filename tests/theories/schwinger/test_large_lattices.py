@@ -119,7 +119,7 @@ def test_the_short_ladders_are_part_of_the_whole_ones(mass, monkeypatch):
     short = variates(fields)
     for name, rungs in ladders.LADDERS.items():
         column = f"{name}_variates"
-        kept = [rungs.index(rung) for rung in ladders.stored_rungs(name, short[column].shape[-1])]
+        kept = [rungs.index(rung) for rung in ladders.ladders_at(model)[name]]
         assert len(kept) < len(rungs)
         assert_allclose(short[column], whole[column][..., kept], atol=1e-12)
     assert short["pion_unseen"].any() == (mass < 0)

@@ -202,6 +202,7 @@ def test_many_chains_that_are_each_frozen_do_not_count_as_moving(measured_rate):
     moving = [{"charge": row} | rate for row in charges]
     rungs, cautions = np.array(LADDERS["pion"]), theory_of(WILSON).identities.cautions
     stored = {"pion_variates": rungs, "pion_unseen": np.zeros(1)}
+    stored["pion_rungs"] = [rung.name for rung in rungs]
     ladder = trusted_ladder("pion", frozen, stored)
     assert ladder.fixed is None and list(ladder.fitted) == WITHIN_A_SECTOR
     assert [caution.kind for caution in cautions(frozen)] == [Kind.FROZEN_SECTOR]

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from sdcv.cautions import as_attrs, cautions_in
 from sdcv.errors import InputError
+from sdcv.generator.ladder import names_attrs
 from sdcv.jobs.stages import Files
 from sdcv.lattice.arrays import Block, Columns
 from sdcv.pipeline.accidents import signature_of
@@ -94,4 +96,7 @@ def ladder_chain(theory: Theory, chain: Measurements, folder: str, files: Files)
         return
     workers = Workers(label=f"{theory.key}, {name} variates")
     blocks = variates(theory, chain.column(theory.space.name), name, count, workers)
-    _record(theory, chain, _gathered(blocks), files, theory.observables[name].columns)
+    observable = theory.observables[name]
+    names = names_attrs(observable.rungs) if count is None else {}
+    files = replace(files, attrs={**files.attrs, **names})
+    _record(theory, chain, _gathered(blocks), files, observable.columns)

@@ -6,6 +6,7 @@ The choices were made once, on other seeds and sizes than the study's.
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from sdcv.generator.ladder import Rung
 from sdcv.theories.schwinger.parameters import Parameters
 
 
@@ -54,7 +55,7 @@ class Smoothing:
 
 
 @dataclass(frozen=True)
-class Jump:
+class Jump(Rung):
     """Barker's generator for ± a move."""
 
     move: Move
@@ -64,7 +65,7 @@ class Jump:
 
 
 @dataclass(frozen=True)
-class PlaquetteLangevin:
+class PlaquetteLangevin(Rung):
     """Langevin applied to the mean of cos(harmonic θ)."""
 
     diffusion: Diffusion
@@ -74,14 +75,12 @@ class PlaquetteLangevin:
 
 
 @dataclass(frozen=True)
-class ValenceLangevin:
+class ValenceLangevin(Rung):
     """Langevin applied to LOG_DET or to the CONDENSATE of a valence fermion."""
 
     valence: Smoothing
     function: Function
 
-
-Rung = Jump | PlaquetteLangevin | ValenceLangevin
 
 INSTANTON, SPACE_TWIST, TIME_TWIST = Move
 PION, CONDENSATE, LOG_DET, CHARGE_SQUARED, CHARGE_SIZE, ETA = Function
@@ -182,12 +181,6 @@ def ladders_at(model: Parameters) -> dict[str, tuple[Rung, ...]]:
     return {column: _for_large(column, model.mass < 0) for column in LADDERS}
 
 
-def stored_rungs(column: str, count: int) -> tuple[Rung, ...]:
-    """The ladder of this length. Releases up to 1.1 stored the whole one at every size."""
-    ladders = (LADDERS[column], _for_large(column, True), _for_large(column, False))
-    return next(ladder for ladder in ladders if len(ladder) == count)
-
-
-def changes_the_charge(rung: Rung) -> bool:
-    """Whether its mean is zero only if the draws weigh the sectors of Q rightly."""
-    return isinstance(rung, Jump) and rung.move is INSTANTON
+def changes_the_charge(name: str) -> bool:
+    """Whether the rung of this name has mean zero only if the draws weigh Q's sectors rightly."""
+    return name.startswith(f"{Jump.__name__}({INSTANTON.name},")

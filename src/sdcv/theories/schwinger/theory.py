@@ -33,6 +33,7 @@ from sdcv.theories.schwinger import (
 )
 from sdcv.theories.schwinger.action import Dirac, eta_correlator
 from sdcv.theories.schwinger.boundary import boundary_shift
+from sdcv.theories.schwinger.ladders import ladders_at
 from sdcv.theories.schwinger.parameters import Parameters
 
 
@@ -102,6 +103,7 @@ class SchwingerTheory(Theory):
             measure=lambda fields: Dirac(self.model, fields).pion(),
             variates=lambda count: partial(variates.all_ladders, self.model),
             columns=variates.COLUMNS,
+            rungs=ladders_at(self.model),
             companions=("plaquette", "condensate"),
             usable_ladder=topology.trusted_ladder,
             fit=partial(cross_fit, fit=guarded_fit),

@@ -17,7 +17,7 @@ from sdcv.generator.ladder import Ladder
 from sdcv.generator.rates import Variates
 from sdcv.lattice.arrays import Block
 from sdcv.statistics.autocorrelation import integrated_time
-from sdcv.theories.schwinger.ladders import Function, Jump, Move, changes_the_charge, stored_rungs
+from sdcv.theories.schwinger.ladders import Function, Jump, Move, changes_the_charge
 
 FEWEST_CHANGES = 10
 """With fewer changes of Q, or independent values, the weights of its sectors are not known."""
@@ -85,7 +85,7 @@ def trusted_ladder(column: str, chains: Sequence[Block], variates: Block) -> Lad
     those modes from the common draws. So that jump starts from the coefficient 1.
     """
     ladder = variates[f"{column}_variates"]
-    rungs, jump = stored_rungs(column, ladder.shape[-1]), Jump(Move.INSTANTON, Function.PION)
+    rungs, jump = list(variates[f"{column}_rungs"]), Jump(Move.INSTANTON, Function.PION).name
     without_instanton = ladder[..., [not changes_the_charge(rung) for rung in rungs]]
     if frozen_chains(chains):  # within one sector, the instanton's variates do not have mean zero
         return Ladder(without_instanton)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcv.generator.ladder import shifted, side_by_side
+from sdcv.generator.ladder import Rung, shifted, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import laplacian
 from sdcv.theories.schwinger.action import action_gradient, determinant_of
@@ -19,7 +19,6 @@ from sdcv.theories.schwinger.ladders import (
     Jump,
     Move,
     PlaquetteLangevin,
-    Rung,
     ValenceLangevin,
     ladders_at,
 )
@@ -35,6 +34,7 @@ COLUMNS: Columns = {
 
 
 def spectrum_of(model: Parameters, rung: PlaquetteLangevin) -> Array:
+    """The spectrum k of a rung's diffusion, as ``rfft2`` orders it."""
     if rung.diffusion is Diffusion.LOCAL:
         return laplacian(model.nt, model.nx)
     photon = soft_spectrum(model, rung.softness)
@@ -59,7 +59,7 @@ def rung_values(model: Parameters, fields: Array) -> tuple[dict[Rung, Array], Ar
             found[rung] = plaquette_variate(
                 fields, gradient, spectrum_of(model, rung), rung.harmonic
             )
-        else:
+        elif isinstance(rung, ValenceLangevin):
             valence = rung.valence
             heavier = valence.mass_shift + valence.mass_shift_times_beta / model.beta
             both = fermion_variates(

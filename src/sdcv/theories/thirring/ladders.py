@@ -11,6 +11,8 @@ seen none returns error bars that are too small. Run the coverage study after an
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from sdcv.generator.ladder import Rung
+
 
 class Process(Enum):
     """A Markov process that preserves exp(-S). Its generator turns any function into a variate."""
@@ -42,7 +44,7 @@ class Smoothing:
 
 
 @dataclass(frozen=True)
-class Generated:
+class Generated(Rung):
     """A generator applied to a function of a valence fermion."""
 
     process: Process
@@ -53,14 +55,14 @@ class Generated:
 
 
 @dataclass(frozen=True)
-class MassSlope:
+class MassSlope(Rung):
     """A generator on log det(HEAVY) - log det(SEA). That slope in mass is nearly the condensate."""
 
     process: Process
 
 
 @dataclass(frozen=True)
-class Perturbative:
+class Perturbative(Rung):
     """The paper's leading-order variate, at the mass m + ``mass_shift`` g²."""
 
     mass_shift: float
@@ -69,11 +71,9 @@ class Perturbative:
 
 
 @dataclass(frozen=True)
-class Trace:
+class Trace(Rung):
     """F[0,0,0] + F[1,1,0], the identity that fixes g²."""
 
-
-Rung = Generated | MassSlope | Perturbative | Trace
 
 HEAT_BATH, LANGEVIN = Process
 CORRELATOR, PION, LOG_DET = Function

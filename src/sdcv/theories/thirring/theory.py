@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sdcv.errors import InputError
+from sdcv.generator.ladder import SHORT_LADDER
 from sdcv.lattice.arrays import Array, Block
 from sdcv.lattice.fields import DIRECTION, Boundary, FieldKind, FieldSpace
 from sdcv.sampling.sampler import Sampler
@@ -24,7 +25,7 @@ from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Diagnosis, Suspect, Theory
 from sdcv.theories.suspects import halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import costs, identities, kernel, observables, scan, variates
-from sdcv.theories.thirring.ladders import PION_LADDER
+from sdcv.theories.thirring.ladders import CONDENSATE_LADDER, CORRELATOR_LADDER, PION_LADDER
 from sdcv.theories.thirring.parameters import Parameters
 
 MASS_FACTORS = (0.1, 0.25, 2, 4, 10)
@@ -33,7 +34,7 @@ MASS_FACTORS = (0.1, 0.25, 2, 4, 10)
 
 def _fit_pion(raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
     """For the mass. A shortened ladder is there to have few parameters, and takes no more."""
-    fit = fit_innovations if variates.shape[-1] == len(PION_LADDER) else cross_fit
+    fit = fit_innovations if variates.shape[-1] > SHORT_LADDER else cross_fit
     return fit(raw, variates, lengths, guarded_fit)
 
 
@@ -84,6 +85,7 @@ class ThirringTheory(Theory):
             measure=partial(observables.raw_fermion, model),
             variates=partial(variates.fermion_ladder, model),
             columns=variates.COLUMNS,
+            rungs={"correlator": CORRELATOR_LADDER, "condensate": CONDENSATE_LADDER},
             companions=("condensate",),
             fit=fit,
             methods=("dense", "lasso", "perturbative", "scan", "generator8", "generator"),
@@ -95,6 +97,7 @@ class ThirringTheory(Theory):
             measure=partial(observables.raw_pion, model),
             variates=partial(variates.pion_ladder, model),
             columns=variates.COLUMNS,
+            rungs={"pion": PION_LADDER},
             fit=_fit_pion,
             methods=("generator", "generator8"),
             mass_shape=observables.mass_shape(model, "boson"),

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from sdcv.generator.ladder import shifted, side_by_side
+from sdcv.generator.ladder import Rung, shifted, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import angle_basis
 from sdcv.theories.thirring import ladders
@@ -16,7 +16,6 @@ from sdcv.theories.thirring.ladders import (
     MassSlope,
     Perturbative,
     Process,
-    Rung,
     Smoothing,
     Trace,
 )
