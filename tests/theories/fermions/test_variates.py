@@ -8,13 +8,13 @@ from support import REFERENCE, SIGMAS
 from theories.fermions.tiny import blocks_of, dense, log_weight, shipped, slow_correlator, yukawa
 
 import sdcv
+from sdcv.generator.poles import FADING, is_near_a_zero
 from sdcv.lattice.slices import PivotedFactors, windows
 from sdcv.study.analysis.hubbard_ring import exact_ring
 from sdcv.theories.fermions.generator import moves_of
-from sdcv.theories.fermions.ladders import is_near_a_zero
+from sdcv.theories.fermions.ladders import OWN_STRIDE
 from sdcv.theories.fermions.structure import MASS_STEP
-from sdcv.theories.fermions.valences import FADING, valences_of
-from sdcv.theories.fermions.variates import OWN_STRIDE
+from sdcv.theories.fermions.valences import valences_of
 from sdcv.theories.fermions.widths import random_field
 
 MODELS = {

@@ -1,9 +1,5 @@
 """The generator of single-variable moves: f = Σ rate · (u' - u), over all variables and moves.
 
-A move changes D by a patch Δ on the rows R and columns C. With g = G[C, R],
-
-    det D'/det D = r = det(1 + gΔ),      G' = G - G[:, R] Y G[C, :],      Y = Δ (1 + gΔ)⁻¹.
-
 The rates obey detailed balance for the true weight, so f has mean zero for any function u.
 """
 
@@ -14,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from sdcv.generator.rates import barker_rates, heat_bath_rates
+from sdcv.generator.updates import LowRankUpdate
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
 from sdcv.theories.fermions.structure import Structure
@@ -36,16 +33,24 @@ def moves_of(structure: Structure, field: Array) -> Array:
     return field + 2 * np.pi * np.arange(1, count)[:, None] / count
 
 
-class Response:
-    """How one set of matrices responds to each move. ``patches`` is what Structure gives."""
+class Response(LowRankUpdate):
+    """How one set of matrices responds to each move. Its ``ratios`` are (move, species, variable).
+
+    Args:
+        structure: the model's.
+        values: the matrices, as (species, entry).
+        patches: what each move adds to them, as (move, species, variable, R, C).
+    """
 
     def __init__(self, structure: Structure, values: Array, patches: Array) -> None:
-        self.structure, self.values, self.patches = structure, values, patches
+        self.structure, self.values = structure, values
         self.factors = structure.factorised(values, TOLERANCE)
-        across = structure.across_patches(self.factors)
-        self._matrices = np.eye(across.shape[2]) + across @ patches
-        self.ratios = np.linalg.det(self._matrices)
-        """r, as (move, species, variable)."""
+        super().__init__(structure.across_patches(self.factors), patches)
+
+    @property
+    def log_determinant(self) -> Array:
+        """Σ log |det D| over the species."""
+        return self.factors.determinant[1].sum()
 
     @cached_property
     def log_ratios(self) -> Array:
@@ -69,13 +74,6 @@ class Response:
         determinant."""
         log_ratios = np.log(self.ratios.astype(complex) + 1e-300)
         return np.abs([log_ratios, self.trace_changes]).max(axis=2)
-
-    @cached_property
-    def dressed_patches(self) -> Array:
-        """Y, in the shape of the patches. A move to a singular matrix, whose rate is 0, keeps Δ."""
-        is_singular = (self.ratios == 0)[..., None, None]
-        matrices = np.where(is_singular, np.eye(self._matrices.shape[-1]), self._matrices)
-        return self.patches @ np.linalg.inv(matrices)
 
     def change_of_green(self, rates: Array) -> Callable[[Array], Array]:
         """The function that takes G b to Σ rate · (G' - G) b, as (species, index, count)."""

@@ -4,27 +4,24 @@ The choices were made once, on other sizes and couplings than the study's.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
+from sdcv.generator import functions
+from sdcv.generator.functions import DeterminantFunction
 from sdcv.generator.ladder import Ladder, shifted, side_by_side
+from sdcv.generator.poles import NO_VALENCE, PoleGuard
 from sdcv.lattice.arrays import Array, Block
-from sdcv.statistics.ladder_fit import guarded_fit
-from sdcv.statistics.splits import DEFAULT_FOLDS, folds
-from sdcv.statistics.subtraction import Fitted, subtract
 from sdcv.theories.fermions.valences import Valence
-from sdcv.theories.fermions.variates import OWN_STRIDE
 
 MOST_PARAMETERS = 40
 SHIFTS = (2, 4)
 """A correlator also takes the variates of τ ± these, which cost nothing more."""
-NO_VALENCE = -1
-OUTLIER, SAFE_RATIO = 3, 0.7
-"""A valence is near a zero if a move lowers its determinant so many times more than on a typical
-draw, and to below this ratio. The margin is wide, since the draws that decide are not those that
-would meet the pole."""
+DETERMINANT_FUNCTIONS: dict[str, DeterminantFunction] = {"valence_log_det": functions.log_det}
+"""The functions u whose variates serve every observable, by the name of their column."""
+OWN_STRIDE = 2
+"""The variates of the user's observables are costly, and are taken on every second valence."""
 
 
 @dataclass(frozen=True)
@@ -33,40 +30,6 @@ class Rungs:
 
     values: Array
     valences: Array
-
-
-def is_near_a_zero(nearness: Array) -> Array:
-    """For each valence, from the least ratio of determinants on each draw as (draw, valence)."""
-    typical = np.median(nearness, axis=0)
-    limit = np.maximum(1 - OUTLIER * (1 - typical), typical / OUTLIER)
-    return nearness.min(axis=0) < np.clip(limit, 0, SAFE_RATIO)
-
-
-def _fit(
-    valences: Sequence[Valence],
-    owners: Array,
-    nearness: Array,
-    raw: Array,
-    variates: Array,
-    lengths: Sequence[int],
-) -> Fitted:
-    """Cross-fit. Each fold leaves out the valences that come near a zero on its fitting draws."""
-    improved, coefficients, ever_left_out = raw.copy(), 0, np.zeros(len(valences), bool)
-    for split in folds(raw, lengths, DEFAULT_FOLDS):
-        if len(split.train):
-            ever_left_out |= (left_out := is_near_a_zero(nearness[split.train]))
-            kept = (owners == NO_VALENCE) | ~left_out[owners]
-            result = subtract(raw, variates[..., kept], [split], guarded_fit)
-            improved[split.test] = result.improved[split.test]
-            coefficients = max(
-                coefficients, int(np.count_nonzero(result.coefficients, axis=-1).max())
-            )
-    fitted = Fitted(improved, coefficients + len(valences))  # each choice counts as a parameter
-    if not ever_left_out.any():
-        return fitted
-    listed = "; ".join(str(valences[n]) for n in np.flatnonzero(ever_left_out).tolist())
-    note = f"these valences come near a zero of their determinant, and were left out: {listed}"
-    return replace(fitted, left_out=note)
 
 
 def ladder_of(
@@ -84,7 +47,8 @@ def ladder_of(
         return Rungs(values if values.ndim == 3 else values[:, None], every[::stride])
 
     free = stored["valence_free_variates"][:, None]
-    shared = [rungs("valence_log_det"), Rungs(free, np.full(free.shape[2], NO_VALENCE))]
+    measured = [name for name in DETERMINANT_FUNCTIONS if f"{name}_variates" in stored]
+    shared = [*map(rungs, measured), Rungs(free, np.full(free.shape[2], NO_VALENCE))]
     traces, own = rungs("valence_trace"), {name: rungs(name, OWN_STRIDE) for name in own_names}
     if column == "condensate":
         parts = [traces, *shared, *own.values()]
@@ -105,6 +69,5 @@ def ladder_of(
     most = MOST_PARAMETERS - len(valences)
     values = side_by_side([part.values for part in parts], parts[0].values.shape[1])
     owners = np.concatenate([part.valences for part in parts])
-    return Ladder(
-        values[..., :most], fit=partial(_fit, valences, owners[:most], stored["valence_nearness"])
-    )
+    guard = PoleGuard(list(map(str, valences)), owners[:most], stored["valence_nearness"])
+    return Ladder(values[..., :most], fit=guard.fit)

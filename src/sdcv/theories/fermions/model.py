@@ -16,7 +16,7 @@ from sdcv.statistics.mass.shapes import MassShape
 from sdcv.theories.costs import Costs
 from sdcv.theories.fermions.costs import costs
 from sdcv.theories.fermions.kernel import LocalSweep
-from sdcv.theories.fermions.ladders import ladder_of
+from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, ladder_of
 from sdcv.theories.fermions.own_observables import IMAGINARY_PARTS, imaginary_cautions
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.structure import Structure
@@ -158,7 +158,7 @@ class ModelTheory(Theory):
             f"{name}_variates": (("tau", "valence"), f"variates of {name}")
             for name in model.sources
         }
-        for name in (*model.own_names, "valence_log_det", "valence_trace"):
+        for name in (*model.own_names, *DETERMINANT_FUNCTIONS, "valence_trace"):
             columns[f"{name}_variates"] = (
                 ("valence",),
                 f"variates of {name.removeprefix('valence_')}",

@@ -21,8 +21,6 @@ MEAN_FIELD_STEPS = 25
 TRIAL_FIELDS = 7
 RELEVANT_RATE = 0.01
 """A move with a smaller rate does not count in how near a valence comes to a zero."""
-FADING = ((1.0, 1.5), (1.0, 2.5))
-"""A move's rate fades between these multiples of the usual largest jolt, of each kind."""
 
 
 @dataclass(frozen=True)
@@ -107,14 +105,3 @@ def usual_jolts(structure: Structure, mean: Array) -> Array:
                 ]
             )
     return np.median(found, axis=0) if found else np.full((len(valences_of(structure)), 2), np.inf)
-
-
-def damped_rates(generator: Generator, valence: Response, usual: Array) -> Array:
-    """The rates, fading out for moves that jolt the valence's determinant more than is usual.
-
-    The factor is the same for a move and its reverse, so every mean stays zero. It cuts off the
-    poles, which a run may meet once or never, and which would carry much of a variate's mean.
-    """
-    start, end = np.transpose(FADING)[..., None, None]
-    excess = (valence.jolts / (usual[:, None, None] + 1e-12) - start) / (end - start)
-    return generator.rates * (1 - np.clip(excess, 0, 1)).prod(axis=0)

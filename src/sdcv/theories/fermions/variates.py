@@ -6,23 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from sdcv.errors import InputError
+from sdcv.generator.poles import faded_rates
 from sdcv.lattice.arrays import Array, Block
 from sdcv.lattice.fields import FieldKind
 from sdcv.lattice.slices import Factors
 from sdcv.theories.fermions.generator import Generator, Response
+from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, OWN_STRIDE
 from sdcv.theories.fermions.own_observables import IMAGINARY_PARTS, observable_variates, observed
 from sdcv.theories.fermions.sources import correlator, sources_of
 from sdcv.theories.fermions.structure import PHASE_TOLERANCE, SIGN_PROBLEM, Structure
 from sdcv.theories.fermions.valences import (
     RELEVANT_RATE,
-    damped_rates,
     mean_field,
     responses,
     usual_jolts,
 )
-
-OWN_STRIDE = 2
-"""The variates of the user's observables are costly, and are taken on every second valence."""
 
 
 def _stacked(draws: list[Mapping[str, Array | float]]) -> Block:
@@ -108,11 +106,11 @@ class Measurer:
         }
         found |= {
             f"{name}_variates": 0.0
-            for name in (*self.own_names, "valence_log_det", "valence_trace")
+            for name in (*self.own_names, *DETERMINANT_FUNCTIONS, "valence_trace")
         }
         if valence is None:
             return found | {"valence_nearness": -1.0}
-        rates = damped_rates(generator, valence, self.usual_jolts[number])
+        rates = faded_rates(generator.rates, valence.jolts, self.usual_jolts[number])
         change = valence.change_of_green(rates)
         for name, vectors in self.sources.items():
             found[f"{name}_variates"] = correlator(valence.factors, vectors, nt, change)
@@ -121,9 +119,10 @@ class Measurer:
             found |= {
                 f"{name}_variates": value for name, value in zip(self.own_names, own, strict=True)
             }
+        for name, function in DETERMINANT_FUNCTIONS.items():
+            found[f"{name}_variates"] = generator.variate(function(valence), rates)
         is_relevant = generator.rates[:, None] > RELEVANT_RATE
         return found | {
-            "valence_log_det_variates": generator.variate(valence.log_ratios, rates),
             "valence_trace_variates": generator.variate(valence.trace_changes.sum(axis=1), rates),
             "valence_nearness": np.where(is_relevant, valence.ratios.real, 1.0).min(),
         }

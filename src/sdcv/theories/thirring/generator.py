@@ -1,7 +1,8 @@
 """Generators of Markov processes that preserve exp(-S), applied to valence observables.
 
 Turning one link by φ, with d = exp(iφ) - 1, changes D[b,a] by δ = ρU d, and the mass at both ends
-by e = -k Re(exp(iA) d). With n = e² + |δ|², the change has rank 2:
+by e = -k Re(exp(iA) d). With n = e² + |δ|², the change has rank 2, and the
+general update of generator/updates.py becomes
 
     det D'/det D = r = 1 + e (G_aa + G_bb) + 2 Re(δ G_ab) + n (G_aa G_bb + |G_ab|²),
     G' = G - G Y G,    r Y_aa = e + n G_bb,    r Y_bb = e + n G_aa,    r Y_ba = δ + n conj G_ab.
@@ -11,9 +12,11 @@ first two. So a generator acts on G through its *response*: itself applied to th
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from sdcv.generator.functions import DeterminantFunction, log_det
 from sdcv.generator.rates import heat_bath_rates
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.two_dimensional.geometry import at_link_ends, free_links, onto_sites
@@ -131,7 +134,29 @@ class HeatBath:
         means = (self._weights / self._ratios(valence) ** 2) @ products.T
         return means.reshape(-1, len(features), len(features))
 
+    def determinants(self, valence: Valence) -> "LinkDeterminants":
+        """The valence's determinant after each move."""
+        return LinkDeterminants(valence, np.log(self._ratios(valence)))
+
+    def variate(self, function: DeterminantFunction, valence: Valence) -> Array:
+        """The generator applied to a ``function`` of the valence's determinant, over V; (draw,)."""
+        by_link = np.einsum("lj,lj->l", self._weights, function(self.determinants(valence)))
+        return 2 * by_link.reshape(self._shape[0], -1).mean(axis=1)
+
     def log_determinant_variate(self, valence: Valence) -> Array:
         """The generator applied to log det D / V; shape (draw,)."""
-        by_link = np.einsum("lj,lj->l", self._weights, np.log(self._ratios(valence)))
-        return 2 * by_link.reshape(self._shape[0], -1).mean(axis=1)
+        return self.variate(log_det, valence)
+
+
+@dataclass(frozen=True)
+class LinkDeterminants:
+    """The ``Determinants`` of a valence, for moves as (draw · link, angle)."""
+
+    valence: Valence
+    log_ratios: Array
+
+    @property
+    def log_determinant(self) -> Array:
+        """log det D on the draw of each link, as (draw · link, 1)."""
+        of_draws = self.valence.propagator.log_determinant()
+        return np.repeat(of_draws, len(self.log_ratios) // len(of_draws))[:, None]

@@ -11,6 +11,8 @@ seen none returns error bars that are too small. Run the coverage study after an
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from sdcv.generator import functions
+from sdcv.generator.functions import DeterminantFunction
 from sdcv.generator.ladder import Rung
 
 
@@ -22,11 +24,10 @@ class Process(Enum):
 
 
 class Function(Enum):
-    """What a generator is applied to."""
+    """The functions of a propagator that have tuned kernels."""
 
     CORRELATOR = auto()
     PION = auto()
-    LOG_DET = auto()
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ class Generated(Rung):
     """A generator applied to a function of a valence fermion."""
 
     process: Process
-    function: Function
+    function: Function | DeterminantFunction
+    """Of the functions of the determinant, Langevin takes only LOG_DET."""
     valence: Smoothing
     shift: int = 0
     """Take the variate of τ + shift, which costs nothing more."""
@@ -76,7 +78,8 @@ class Trace(Rung):
 
 
 HEAT_BATH, LANGEVIN = Process
-CORRELATOR, PION, LOG_DET = Function
+CORRELATOR, PION = Function
+LOG_DET = functions.log_det
 LIGHT, DRESSED = 1 / 8, 1 / 4
 
 SEA = Smoothing(1.0, 0.0, 0.0)

@@ -36,8 +36,8 @@ SEA_PION = Generated(Process.HEAT_BATH, Function.PION, ladders.SEA)
 
 def _ends_of(slope: MassSlope) -> tuple[Generated, Generated]:
     return (
-        Generated(slope.process, Function.LOG_DET, ladders.HEAVY),
-        Generated(slope.process, Function.LOG_DET, ladders.SEA),
+        Generated(slope.process, ladders.LOG_DET, ladders.HEAVY),
+        Generated(slope.process, ladders.LOG_DET, ladders.SEA),
     )
 
 
@@ -86,8 +86,10 @@ class Recipe:
                 elif rung.function is Function.PION:
                     pion, found[rung] = pion_with_variate(valence, bath)
                     sea_pion = pion if rung == SEA_PION else sea_pion
+                elif generator is bath:
+                    found[rung] = bath.variate(rung.function, valence)[:, None]
                 else:
-                    found[rung] = generator.log_determinant_variate(valence)[:, None]
+                    found[rung] = langevin.log_determinant_variate(valence)[:, None]
         return found, sea_pion
 
 

@@ -1,0 +1,80 @@
+"""Guards against the poles of a valence, where its determinant has a zero that the sea's has not.
+
+A run may meet such a pole once or never, and it would carry much of a variate's mean.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdcv.lattice.arrays import Array
+from sdcv.statistics.ladder_fit import guarded_fit
+from sdcv.statistics.splits import DEFAULT_FOLDS, folds
+from sdcv.statistics.subtraction import Fitted, subtract
+
+FADING = ((1.0, 1.5), (1.0, 2.5))
+"""A move's rate fades between these multiples of the usual largest jolt, of each kind."""
+NO_VALENCE = -1
+OUTLIER, SAFE_RATIO = 3, 0.7
+"""A valence is near a zero if a move lowers its determinant so many times more than on a typical
+draw, and to below this ratio. The margin is wide, since the draws that decide are not those that
+would meet the pole."""
+
+
+def faded_rates(rates: Array, jolts: Array, usual: Array) -> Array:
+    """The rates, fading out for moves that jolt a valence's determinant more than is usual.
+
+    A jolt must be the same for a move and its reverse. Then every mean stays zero.
+
+    Args:
+        rates: (move, variable).
+        jolts: (2, move, variable): how far log det D jumps, and how far its slope in the mass.
+        usual: (2,): the largest of each on a typical field.
+    """
+    start, end = np.transpose(FADING)[..., None, None]
+    excess = (jolts / (usual[:, None, None] + 1e-12) - start) / (end - start)
+    return rates * (1 - np.clip(excess, 0, 1)).prod(axis=0)
+
+
+def is_near_a_zero(nearness: Array) -> Array:
+    """For each valence, from the least ratio of determinants on each draw as (draw, valence)."""
+    typical = np.median(nearness, axis=0)
+    limit = np.maximum(1 - OUTLIER * (1 - typical), typical / OUTLIER)
+    return nearness.min(axis=0) < np.clip(limit, 0, SAFE_RATIO)
+
+
+@dataclass(frozen=True)
+class PoleGuard:
+    """What a fit needs to leave out the valences that come near a zero."""
+
+    names: Sequence[str]
+    """Of the valences."""
+    owners: Array
+    """(variate,): the number of each rung's valence, or NO_VALENCE."""
+    nearness: Array
+    """(draw, valence): the least ratio of determinants in any likely move."""
+
+    def fit(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
+        """Cross-fit. Each fold chooses its valences on its own fitting draws.
+
+        Args:
+            raw: the observable, (draw, component), one chain after another.
+            variates: (draw, component, variate).
+            lengths: the number of draws in each chain.
+        """
+        improved, coefficients, ever_left_out = raw.copy(), 0, np.zeros(len(self.names), bool)
+        for split in folds(raw, lengths, DEFAULT_FOLDS):
+            if len(split.train):
+                ever_left_out |= (left_out := is_near_a_zero(self.nearness[split.train]))
+                kept = (self.owners == NO_VALENCE) | ~left_out[self.owners]
+                result = subtract(raw, variates[..., kept], [split], guarded_fit)
+                improved[split.test] = result.improved[split.test]
+                fitted = int(np.count_nonzero(result.coefficients, axis=-1).max())
+                coefficients = max(coefficients, fitted)
+        whole = Fitted(improved, coefficients + len(self.names))  # each choice is a parameter
+        if not ever_left_out.any():
+            return whole
+        listed = "; ".join(self.names[n] for n in np.flatnonzero(ever_left_out).tolist())
+        note = f"these valences come near a zero of their determinant, and were left out: {listed}"
+        return replace(whole, left_out=note)
