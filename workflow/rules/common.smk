@@ -172,28 +172,26 @@ def basis_for(method):
     return paths
 
 
-def ladder_files(wildcards):
+def observable_of(wildcards):
+    """The one that the wildcard `method` names, or else the theory's default."""
     theory = ensemble(wildcards).theory
     with plainly():
         require_method(wildcards.method, [*methods_of(theory), *list(theory.observables)[1:]])
-    observable = theory.observables.get(wildcards.method) or default_observable(theory)
-    return chains_of(theory.key, observable.folder)
+    return theory.observables.get(wildcards.method) or default_observable(theory)
 
 
-def checks_itself(wildcards):
-    """Whether the observable's own files hold its measurements and identities, as for the η."""
-    theory = ensemble(wildcards).theory
-    return theory.seen_by(wildcards.method) is not theory
+def ladder_files(wildcards):
+    return chains_of(key_of(wildcards), observable_of(wildcards).folder)
 
 
 def measurements_for_ladder(wildcards):
-    if checks_itself(wildcards):
-        return ladder_files(wildcards)
-    return chains_of(key_of(wildcards), "measurements")
+    observable = observable_of(wildcards)
+    folder = observable.folder if observable.identities else "measurements"
+    return chains_of(key_of(wildcards), folder)
 
 
 def check_for_ladder(wildcards):
-    return [] if checks_itself(wildcards) else check_file(wildcards)
+    return [] if observable_of(wildcards).identities else check_file(wildcards)
 
 
 def reserve_disk(wildcards, folder):

@@ -22,6 +22,7 @@ from sdcv.pipeline.in_memory import chosen_observable
 from sdcv.pipeline.sample import new_chain
 from sdcv.statistics.limits import MAX_DRAWS, require_room
 from sdcv.theories.costs import SAMPLE
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Suspect, Theory
 
 LARGEST_SEED = 2**63 - 1
@@ -99,7 +100,7 @@ class Model(ABC):
         cores: int | None,
         boundary: Boundary = None,
     ) -> xr.Dataset:
-        theory = self._theory.seen_by(name := chosen_observable(self._theory, method, observable))
+        theory = focused(self._theory, name := chosen_observable(self._theory, method, observable))
         task, shape = theory_task(theory, method, name, checked_cores(cores)), theory.space.shape
         chains = as_chains(fields, "fields", theory.space.converted)
         if chains[0].shape[1:] != shape:

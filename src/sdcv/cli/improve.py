@@ -28,6 +28,7 @@ from sdcv.readers.form import Reading
 from sdcv.readers.sources import expanded, sources_of
 from sdcv.statistics.limits import machine_bytes
 from sdcv.storage.images import write_figure
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Theory
 
 RECORDED_NAMES = 1000
@@ -72,7 +73,7 @@ def improve(options: argparse.Namespace) -> None:
     _check_options(options)
     theory, tell = stated_theory(options), _Teller()
     observable = chosen_observable(theory, options.method, options.observable)
-    theory = theory.seen_by(observable)
+    theory = focused(theory, observable)
     cores = _cores(options.cores, working_bytes(theory, options.method, observable))
     draws = _read(options.files, theory, reading)
     for note in (note for chain in draws for note in chain.notes):

@@ -26,6 +26,7 @@ from sdcv.pipeline.summary import with_summary
 from sdcv.pipeline.workers import Workers
 from sdcv.sampling.progress import Tell
 from sdcv.statistics.limits import require_draws
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Estimable, Theory, attrs_of
 
 
@@ -72,7 +73,7 @@ def theory_task(
         shows_progress: whether a long stage shows a bar.
     """
     name = chosen_observable(theory, method, observable)
-    theory = theory.seen_by(name)
+    theory = focused(theory, name)
 
     def workers(stage: str) -> Workers:
         return Workers(cores, stage if shows_progress else None)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sdcv.generator.ladder import Ladder, Rung
-from sdcv.lattice.arrays import Array, Block, Columns
+from sdcv.lattice.arrays import Array, Block, Columns, Variable
 from sdcv.statistics.ladder_fit import cross_fit
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.costs import Costs
+from sdcv.theories.identities import Identities
 
 Basis = Callable[[], Iterator[Array]]
 """Gives the basis on all draws, in blocks (draw, ...), as often as it is called."""
@@ -53,5 +55,12 @@ class Observable:
     """None if it has no mass."""
     folder: str = "variates"
     """Where the workflow stores its ladder."""
+    identities: Identities | None = None
+    """Cheaper ones than the theory's, if it needs no more. Their measurement then gives its ladder
+    too, and its ``folder`` holds all that its check and its fit read."""
+    costs: Costs | None = None
+    """With its own identities, its own costs."""
+    coefficients: Callable[[], Variable] | None = None
+    """Gives coefficients of the basis that need no draws, for the method ``perturbative``."""
     facts: Callable[[], Mapping[str, Any]] = dict
     """More attributes for its estimates, like an exact value."""

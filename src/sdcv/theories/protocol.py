@@ -66,13 +66,6 @@ class Theory(Estimable):
         """Optional: the memory and time of each stage, for refusals and for a cluster."""
         return costs_by_size(self.space)
 
-    def seen_by(self, observable: str) -> Theory:
-        """Optional: the same theory with cheaper identities, for an observable that allows them.
-
-        Its measurement then gives that observable's ladder too.
-        """
-        return self
-
     @property
     def action_digest(self) -> str:
         """Only for a user's action, which its key does not fix. It then seeds and marks chains."""

@@ -10,6 +10,7 @@ from sdcv.pipeline.check import WrongActionError, check
 from sdcv.pipeline.datasets import Contents, warned
 from sdcv.pipeline.estimate import estimate_in_detail
 from sdcv.pipeline.measurements import Chains
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Theory
 
 
@@ -31,7 +32,7 @@ def _named(estimates: Contents, measurements: Chains) -> Contents:
 
 def fit(theory: Theory, measurements: Chains, variates: Chains, **settings: Any) -> Contents:
     """The estimates of the method in ``settings``."""
-    own, cautions = theory.seen_by(settings.get("observable", "")), []
+    own, cautions = focused(theory, settings.get("observable")), []
     if own is not theory:  # no other job has checked these measurements
         cautions = cautions_in(check_ensemble(own, measurements, measurements).attrs)
     estimates = estimate_in_detail(own, measurements, variates, **settings)[0]

@@ -19,6 +19,7 @@ from sdcv.pipeline.measure import measure, variates
 from sdcv.pipeline.measurements import NUMBER, Measurements
 from sdcv.pipeline.workers import Workers
 from sdcv.storage.netcdf import write_chain
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Theory, attrs_of
 
 GATHERED_NUMBERS = 2**18
@@ -91,7 +92,7 @@ def ladder_chain(theory: Theory, chain: Measurements, folder: str, files: Files)
     An observable with identities of its own has them, and its measurements, in the same file.
     """
     name, count = observable_in(theory, folder), 0 if folder.startswith("raw_") else None
-    if (own := theory.seen_by(name)) is not theory:
+    if (own := focused(theory, name)) is not theory:
         _record(own, chain, _measured(own, chain), files, own.identities.columns | KNOWN_BY)
         return
     workers = Workers(label=f"{theory.key}, {name} variates")

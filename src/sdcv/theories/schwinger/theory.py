@@ -118,11 +118,17 @@ class SchwingerTheory(Theory):
             methods=("generator",),
             mass_shape=MassShape("boson", constant=True, latest_start=eta.LATEST_START),
             folder="eta_variates",
+            # The pion needs all of G, and so is not measured.
+            identities=replace(
+                self.identities,
+                measure=partial(eta.measure, self.model),
+                slow_quantities=("plaquette", "condensate", "eta"),
+                columns=eta.COLUMNS,
+                cautions=topology.charge_warnings,
+            ),
+            costs=costs.eta_costs(self.model),
         )
         return {"pion": pion, "eta": singlet}
-
-    def seen_by(self, observable: str) -> Theory:
-        return EtaTheory(self.model) if observable == "eta" else self
 
     @property
     def diagnosis(self) -> Diagnosis:
@@ -136,36 +142,10 @@ class SchwingerTheory(Theory):
         return costs.costs(self.model)
 
     def _with(self, **changes: Any) -> "SchwingerTheory":
-        return type(self)(replace(self.model, **changes))
+        return SchwingerTheory(replace(self.model, **changes))
 
     def _cautions(self, chains: Sequence[Block]) -> list[Caution]:
         return identities.pole_warnings(self.model) + topology.charge_warnings(chains)
-
-
-@dataclass(frozen=True)
-class EtaTheory(SchwingerTheory):
-    """The same, measured without the pion, which needs all of G."""
-
-    @property
-    def identities(self) -> Identities:
-        return replace(
-            super().identities,
-            measure=partial(eta.measure, self.model),
-            slow_quantities=("plaquette", "condensate", "eta"),
-            columns=eta.COLUMNS,
-            cautions=topology.charge_warnings,
-        )
-
-    @property
-    def observables(self) -> Mapping[str, Observable]:
-        return {"eta": super().observables["eta"]}
-
-    def seen_by(self, observable: str) -> Theory:
-        return self
-
-    @property
-    def costs(self) -> Costs:
-        return costs.eta_costs(self.model)
 
 
 def _from_key(key: str) -> SchwingerTheory | None:
