@@ -1,6 +1,8 @@
 """Libraries that take long to import, loaded when first used.
 
-Every job of the workflow is a new process, and most of them need few of these.
+Every job of the workflow is a new process, and most of them need few of these. lazy_loader does
+not serve: it imports the parent of a submodule at once, and Matplotlib alone takes longer than most
+jobs' work.
 """
 
 from importlib import import_module

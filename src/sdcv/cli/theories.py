@@ -5,7 +5,6 @@ import argparse
 from sdcv.errors import InputError
 from sdcv.readers.chains import recorded_key
 from sdcv.readers.sources import expanded
-from sdcv.theories.fermions.theory import FileModel
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import (
     all_options,
@@ -13,6 +12,7 @@ from sdcv.theories.registry import (
     description_of,
     entry_of,
     statable,
+    theory_in_file,
     theory_of,
 )
 
@@ -30,9 +30,7 @@ def _model(options: argparse.Namespace) -> Theory:
         if not equals or name in parameters:
             raise InputError(f"--set takes NAME=VALUE, once for each name, and not {setting!r}")
         parameters[name] = value
-    model = FileModel.named(options.model, parameters)
-    model.make_known()
-    return model
+    return theory_in_file(options.model, parameters)
 
 
 def stated_theory(options: argparse.Namespace) -> Theory:

@@ -13,6 +13,7 @@ import yaml
 
 from sdcv.errors import InputError
 from sdcv.storage.decoding import decode
+from sdcv.study.sections import FORMATS
 from sdcv.theories.keys import (
     MASS_RANGE,
     checked_extent,
@@ -21,7 +22,6 @@ from sdcv.theories.keys import (
     parse_size,
 )
 from sdcv.theories.registry import all_options, statable
-from sdcv.theories.thirring.parameters import G2_RANGE
 
 Config = dict[str, Any]
 Place = Sequence[str | int]
@@ -189,9 +189,8 @@ def _formats() -> jsonschema.FormatChecker:
     checker.checks("size", InputError)(lambda value: bool(parse_size(value)))
     checker.checks("extents", InputError)(lambda value: bool(parse_extents(value)))
     checker.checks("extent", InputError)(lambda value: bool(checked_extent("an extent", value)))
-    checker.checks("g2", InputError)(
-        lambda value: bool(checked_positive("a coupling", value, G2_RANGE))
-    )
+    for name, check in FORMATS.items():
+        checker.checks(name, InputError)(check)
     checker.checks("mass", InputError)(
         lambda value: bool(checked_positive("a mass", value, MASS_RANGE))
     )

@@ -35,8 +35,7 @@ from sdcv.storage import netcdf, origins
 from sdcv.storage.images import FORMATS, write_figure
 from sdcv.storage.receipts import is_receipt, open_taken
 from sdcv.storage.tables import write_csv, write_latex, write_macros
-from sdcv.theories.fermions.theory import FileModel
-from sdcv.theories.registry import theory_of
+from sdcv.theories.registry import theory_in_file, theory_of
 
 TRIGGER, UNREAD = "now", "after"
 """The input that makes a stale job run, and the one that only has to exist."""
@@ -88,8 +87,8 @@ def _write(
 
 
 def _apply(job: Any, tell: Tell) -> None:
-    for path, arguments in job.config.get("model_files", []):
-        FileModel(path, arguments).make_known()
+    for path, parameters in job.config.get("model_files", []):
+        theory_in_file(Path(path), parameters)
     inputs = {name: paths for name, paths in job.input.items() if name != TRIGGER and paths}
     listed = {name: [p] if isinstance(p, str) else list(p) for name, p in inputs.items()}
     settings = dict(job.params.items())

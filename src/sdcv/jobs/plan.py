@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +17,9 @@ from sdcv.statistics.limits import require_draws
 from sdcv.statistics.splits import fitting_counts
 from sdcv.storage.atomic import user_path
 from sdcv.storage.chains import IMPORTED, sampled_origin, stored_chains
-from sdcv.theories.fermions.theory import FileModel
-from sdcv.theories.keys import parse_size, spelt
+from sdcv.study import sections
 from sdcv.theories.protocol import Theory
-from sdcv.theories.registry import described, entry_of, theory_of
-from sdcv.theories.thirring.exact import WIDEST_CORRELATOR, WIDEST_MASSES
+from sdcv.theories.registry import described, entry_of, theory_in_file, theory_of
 
 READING_KEYS = tuple(field.name for field in fields(Reading))
 
@@ -79,6 +77,17 @@ def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
     return Ensemble(theory, lengths, IMPORTED, tuple(sources), reading)
 
 
+@dataclass(frozen=True)
+class ModelFile:
+    """A user's model at one point of its parameters, with its entry in the config."""
+
+    theory: Theory
+    path: Path
+    parameters: Mapping[str, Any]
+    place: str
+    entry: Mapping[str, Any]
+
+
 class Plan:
     """The keys that each part of the study uses, and the one ensemble behind each key.
 
@@ -111,23 +120,23 @@ class Plan:
         spectrum, gauge = (config[name] or {} for name in ("spectrum", "schwinger"))
         self.spectrum = self._yielding("spectrum.ensembles", spectrum.get("ensembles"))
         self.schwinger, self.outside, self.eta, self.pion_volumes = (
-            self._yielding(f"schwinger.{name}", gauge.get(name), theory="schwinger")
+            self._yielding(f"schwinger.{name}", sections.gauge_entries(gauge.get(name)))
             for name in ("ensembles", "outside", "eta", "pion_volumes")
         )
-        self.calibration = self._solvable(
-            "spectrum.calibration", spectrum.get("calibration"), WIDEST_MASSES
+        coverage, alarms = (config[name] or {} for name in ("coverage", "alarms"))
+        with _at("spectrum.calibration"):
+            self.calibration = sections.solvable_points(spectrum.get("calibration"), True)
+        with _at("coverage.exact"):
+            self.exact = sections.solvable_points(coverage.get("exact"), False)
+        with _at("coverage.schwinger"):
+            self.zero_modes = sections.gauge_points(coverage.get("schwinger"))
+        with _at("alarms.schwinger"):
+            self.gauge_alarms = sections.gauge_points(alarms.get("schwinger"))
+        self.scalar = self._bosonic("scalar", sections.scalar_draws(config["scalar"]))
+        self.oscillator = self._bosonic(
+            "oscillator", sections.oscillator_draws(config["oscillator"])
         )
-        self.exact = self._solvable(
-            "coverage.exact", (config["coverage"] or {}).get("exact"), WIDEST_CORRELATOR
-        )
-        self.zero_modes, self.gauge_alarms = (
-            self._gauge_points(f"{name}.schwinger", (config[name] or {}).get("schwinger"))
-            for name in ("coverage", "alarms")
-        )
-        self.scalar = self._scalar(config["scalar"])
-        self.oscillator = self._oscillator(config["oscillator"])
-        self.model_files: dict[str, FileModel] = {}
-        self._model_entries: dict[str, tuple[str, Mapping[str, Any]]] = {}
+        self.model_files: dict[str, ModelFile] = {}
         self.models = [self._model(f"models[{n}]", one) for n, one in enumerate(config["models"])]
         self.model_checks = {
             name: self._model(f"model_checks.{name}", entry)
@@ -146,13 +155,13 @@ class Plan:
         with _at(place):
             if not path.is_file():
                 raise InputError(f"there is no model file {path}")
-            model = FileModel.named(path, entry.get("parameters", {}))
-            if model.key in self.model_files and place.startswith("models"):
-                raise InputError(f"{model.key} is listed twice, and one key is one ensemble")
-        if model.key not in self.model_files:
-            self.model_files[model.make_known()] = model
-            self._model_entries[model.key] = place, entry
-        return model.key
+            parameters = entry.get("parameters", {})
+            theory = theory_in_file(path, parameters)
+            if theory.key in self.model_files and place.startswith("models"):
+                raise InputError(f"{theory.key} is listed twice, and one key is one ensemble")
+        found = ModelFile(theory, path, parameters, place, entry)
+        first = self.model_files.setdefault(theory.key, found)
+        return theory_in_file(first.path, first.parameters).key
 
     def _sampled(
         self, place: str, entry: Mapping[str, Any], theory: Theory | None = None
@@ -186,10 +195,8 @@ class Plan:
             self._named[key] = ensemble
         return key
 
-    def _yielding(self, place: str, entries: list[Config] | None, **more: str) -> list[str]:
-        found = (
-            self._listed(f"{place}[{n}]", entry | more) for n, entry in enumerate(entries or [])
-        )
+    def _yielding(self, place: str, entries: list[Config] | None) -> list[str]:
+        found = (self._listed(f"{place}[{n}]", entry) for n, entry in enumerate(entries or []))
         return [self._named.setdefault(e.theory.key, e).theory.key for e in found]
 
     def _overrides(self, entries: list[Config]) -> list[str]:
@@ -205,29 +212,6 @@ class Plan:
             keys.append(key)
         return keys
 
-    def _solvable(self, place: str, entries: list[Config] | None, widest: int) -> dict[str, Config]:
-        """Points with exact answers, which sample for themselves."""
-        with _at(place):
-            for entry in entries or []:
-                nt, nx = parse_size(entry["size"])
-                if "correlator" in entry and len(entry["correlator"]) != nt:
-                    raise InputError(
-                        f"the correlator of {described(entry).key} needs one value for each tau"
-                    )
-                if nx > widest and not {"correlator", "condensate"} <= entry.keys():
-                    raise InputError(
-                        f"exact values can be had up to nx = {widest}, not at {entry['size']}"
-                    )
-        return {described(entry).key: entry for entry in entries or []}
-
-    def _gauge_points(self, place: str, entries: list[Config] | None) -> dict[str, Config]:
-        """Schwinger points that sample for themselves."""
-        with _at(place):
-            for entry in entries or []:
-                if max(entry.get("runs_of", [0])) > entry["draws"]:
-                    raise InputError(f"a run cannot be longer than the {entry['draws']} draws")
-            return {described(e | {"theory": "schwinger"}).key: e for e in entries or []}
-
     def _bosonic(self, place: str, draws: dict[str, Any]) -> list[str]:
         for key, count in draws.items():
             with _at(place):
@@ -235,34 +219,12 @@ class Plan:
             self._named[key] = self._sampled(place, {"draws": count}, theory)
         return list(draws)
 
-    def _scalar(self, section: Config | None) -> list[str]:
-        if not section:
-            return []
-        points = [section | {"quartic": quartic} for quartic in section["quartic"]]
-        if critical := section["critical"]:
-            points.insert(0, critical | {"draws": min(critical["draws"], section["draws"])})
-        size = "{}x{}".format(*parse_size(section["size"]))
-        keys = {
-            f"L{size}_lambda{spelt(p['quartic'])}_msq{spelt(p['mass2'] + 0.0)}": p["draws"]
-            for p in points
-        }
-        return self._bosonic("scalar", keys)
-
-    def _oscillator(self, section: Config | None) -> list[str]:
-        if not section:
-            return []
-        time, quartic = section["time"], spelt(section["quartic"])
-        keys = [
-            f"N{round(min(time / a, 1e9))}_lambda{quartic}_a{spelt(a)}" for a in section["spacing"]
-        ]
-        return self._bosonic("oscillator", dict.fromkeys(keys, section["draws"]))
-
     def __getitem__(self, key: str) -> Ensemble:
         if key not in self._named and key in self.model_files:
-            place, entry = self._model_entries[key]
-            with _at(place):
-                self.model_files[key].model  # noqa: B018  (this runs the file, and may refuse it)
-            self._named[key] = self._listed(place, entry, self.model_files[key])
+            model = self.model_files[key]
+            with _at(model.place):
+                model.theory.space  # noqa: B018  (this runs the file, and may refuse it)
+            self._named[key] = self._listed(model.place, model.entry, model.theory)
         if key not in self._named:
             theory = theory_of(key)
             section = self.config.get(entry_of(theory).name)
@@ -273,7 +235,7 @@ class Plan:
     @property
     def imported(self) -> list[str]:
         """The keys for which the config names files."""
-        models = [key for key, (_, entry) in self._model_entries.items() if "files" in entry]
+        models = [key for key, model in self.model_files.items() if "files" in model.entry]
         return [key for key, ensemble in self._named.items() if ensemble.sources] + models
 
     def require_basis_fit(self, key: str) -> None:

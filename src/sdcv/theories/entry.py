@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 from sdcv.theories.protocol import Theory
 
@@ -37,5 +39,7 @@ class Entry:
     """Each parameter but the size, named as in ``Theory.parameters``."""
     required: tuple[tuple[str, ...], ...] = ()
     """The options that have no default. Of each inner tuple, one must be given."""
+    from_file: Callable[[Path, Mapping[str, Any]], Theory] | None = None
+    """For a theory that users write themselves: from their file and its parameters."""
     is_default: bool = False
     """Whether it is meant where no theory is named."""

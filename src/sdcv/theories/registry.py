@@ -100,3 +100,14 @@ def described(
         raise InputError(missing.format(", ".join(absent)))
     assert entry.from_options
     return entry.from_options(parse_extents(values["size"]), **given)
+
+
+def theory_in_file(path: Path, parameters: Mapping[str, Any]) -> Theory:
+    """The model that a user's file defines. From now on, ``theory_of`` knows its key.
+
+    Args:
+        path: the Python file. It is run only when the model is first needed.
+        parameters: for its function ``model``, as numbers or as text.
+    """
+    (from_file,) = (entry.from_file for entry in entries().values() if entry.from_file)
+    return from_file(path, parameters)

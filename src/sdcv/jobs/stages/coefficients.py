@@ -1,14 +1,13 @@
-"""The Thirring model's perturbative coefficients, as a file."""
+"""A theory's perturbative coefficients, as a file."""
 
+from sdcv.errors import InputError
 from sdcv.pipeline.datasets import Contents, tau_axis
-from sdcv.theories.protocol import attrs_of
-from sdcv.theories.thirring.perturbative import perturbative_coefficients
-from sdcv.theories.thirring.theory import ThirringTheory
+from sdcv.theories.protocol import Theory, attrs_of, default_observable
 
 
-def coefficients(theory: ThirringTheory) -> Contents:
-    """They need no Monte Carlo input."""
-    model = theory.model
-    values = perturbative_coefficients(model.nt, model.nx, model.g2, model.mass)
-    table = ("tau mu nu t x", values, "coefficients c[τ, mu, nu, r]")
-    return Contents({**tau_axis(model.nt), "coefficients": table}, attrs_of(theory))
+def coefficients(theory: Theory) -> Contents:
+    """Those for the default observable of ``theory``. They need no Monte Carlo input."""
+    if not (compute := default_observable(theory).coefficients):
+        raise InputError(f"{theory.key} has no perturbative coefficients")
+    table = compute()
+    return Contents({**tau_axis(len(table[1])), "coefficients": table}, attrs_of(theory))

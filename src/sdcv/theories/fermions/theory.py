@@ -78,11 +78,6 @@ class FileModel(ModelTheory):
         values = {name: parsed_value(value) for name, value in parameters.items()}
         return cls(str(path), json.dumps(values, sort_keys=True))
 
-    def make_known(self) -> str:
-        """Let its key stand for it, and return that key."""
-        _KNOWN[self.key] = self
-        return self.key
-
     @property
     def model(self) -> Examined:
         return _loaded(self.path, self.arguments)
@@ -113,4 +108,12 @@ class FileModel(ModelTheory):
         return Path(self.path).read_bytes() + self.model.result_digest.encode()
 
 
-ENTRIES = [Entry(name="model", family="models", example="", from_key=_KNOWN.get)]
+def _from_file(path: Path, parameters: Mapping[str, object]) -> FileModel:
+    model = FileModel.named(path, parameters)
+    _KNOWN[model.key] = model
+    return model
+
+
+ENTRIES = [
+    Entry(name="model", family="models", example="", from_key=_KNOWN.get, from_file=_from_file)
+]

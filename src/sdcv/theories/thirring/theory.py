@@ -27,6 +27,7 @@ from sdcv.theories.suspects import halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import costs, identities, kernel, observables, scan, variates
 from sdcv.theories.thirring.ladders import CONDENSATE_LADDER, CORRELATOR_LADDER, PION_LADDER
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.perturbative import perturbative_coefficients
 
 MASS_FACTORS = (0.1, 0.25, 2, 4, 10)
 """Other masses to try if the check fails, over the stated one."""
@@ -91,6 +92,11 @@ class ThirringTheory(Theory):
             methods=("dense", "lasso", "perturbative", "scan", "generator8", "generator"),
             own_fits={name: partial(method, model) for name, method in scan.METHODS.items()},
             mass_shape=observables.mass_shape(model, "fermion"),
+            coefficients=lambda: (
+                "tau mu nu t x",
+                perturbative_coefficients(model.nt, model.nx, model.g2, model.mass),
+                "coefficients c[τ, mu, nu, r]",
+            ),
         )
         pion = Observable(
             column="pion",
