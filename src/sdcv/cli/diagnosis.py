@@ -18,6 +18,7 @@ from sdcv.pipeline.screen import Draws, screen_chain
 from sdcv.pipeline.workers import Workers
 from sdcv.readers.form import Reading
 from sdcv.readers.layout import Layout
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Suspect, Theory
 from sdcv.theories.registry import described, description_of
 
@@ -96,7 +97,7 @@ class Input:
         for size in map(size_text, sorted(set(permutations(stated)) - {stated})):
             with suppress(InputError):
                 turned = described(description_of(self.theory) | {"size": size})
-                turned = turned.seen_by(next(iter(self.theory.observables)))
+                turned = focused(turned, next(iter(self.theory.observables)))
                 yield self._rearranged(
                     "the size", {"size": size}, turned, replace(self.layout, space=turned.space)
                 )
