@@ -4,8 +4,9 @@ from support import SIGMAS, autoregressive
 
 import sdcv
 from sdcv.pipeline.estimate import on_draws
-from sdcv.pipeline.mass import ESTIMATORS, mass_of
+from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.summary import ESTIMATORS
 from sdcv.statistics.mass.effective import effective_masses
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.theories.thirring.action import sea_propagator

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import slow
 from numpy.testing import assert_allclose
-from support import ROOT
+from support import ROOT, SIGMAS
 
 import sdcv
 from sdcv.pipeline.check import check
@@ -83,6 +83,16 @@ def test_the_kernel_samples_the_action_that_the_identities_test(theory):
 def test_the_gradient_against_finite_differences(model):
     field = np.random.default_rng(4).normal(0, 0.5, (2, 4, 6))
     assert_allclose(model.action_gradient(field), slow.gradient(model.action, field), atol=1e-6)
+
+
+def test_one_more_step_keeps_the_weight(theory):
+    """By detailed balance for each update, a step leaves the mean of anything as it was."""
+    chain = new_chain(theory, 4)
+    before, rng = chain.draw(150), np.random.default_rng(6)
+    after = np.array([chain.kernel.step(field, rng)[0] for field in before])
+    changes = chain.monitor(after) - chain.monitor(before)
+    assert changes.any()
+    assert (abs(changes.mean(axis=0)) <= SIGMAS * changes.std(axis=0) / np.sqrt(len(changes))).all()
 
 
 def test_what_the_nested_kernel_remembers_changes_no_action():

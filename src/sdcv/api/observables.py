@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from sdcv.api.inputs import warn_of
 from sdcv.cautions import Caution, Kind
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
+from sdcv.lattice.arrays import Array
 from sdcv.numpy_state import with_usual_errors
 from sdcv.pipeline.improve import checked_name
 from sdcv.pipeline.mass_observable import mass_observable
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import is_a_number, means_of, require_estimates
+from sdcv.pipeline.summary import axes_of, in_pyerrors, means_of, require_estimates
 from sdcv.statistics.errors import GAMMA_METHOD
 from sdcv.statistics.mass.result import MassFit
 
@@ -22,8 +25,10 @@ def to_pyerrors(
     *,
     observable: str | None = None,
     ensemble: str | None = None,
-) -> pe.Corr | pe.Obs:
+) -> pe.Corr | pe.Obs | Array:
     """A correlator as a pyerrors ``Corr``; a number or a mass as an ``Obs``. Errors are computed.
+
+    A matrix of correlators is a ``Corr`` of matrices, and an array is an array of ``Obs``.
 
     Args:
         estimates: what an ``improve``, ``load`` or ``fit_mass`` returned.
@@ -48,8 +53,9 @@ def to_pyerrors(
     require_estimates(estimates)
     named = estimates.assign_attrs(Metadata(ensemble=ensemble).attrs())
     means = means_of(named, which, True, observable)
-    correlator = means[0] if is_a_number(estimates, observable) else pe.Corr(means)
-    correlator.gamma_method(**GAMMA_METHOD)
-    correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} {which}"
-    correlator.tag += f" {observable}" if observable else ""
-    return correlator
+    tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} {which}"
+    found = in_pyerrors(means, axes_of(estimates, observable))
+    for one in found.flat if isinstance(found, np.ndarray) else [found]:
+        one.gamma_method(**GAMMA_METHOD)
+        one.tag = f"{tag} {observable}" if observable else tag
+    return found

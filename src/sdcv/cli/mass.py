@@ -15,8 +15,9 @@ from sdcv.figures.fits import figure_of_fits
 from sdcv.figures.text import lines_of_fit
 from sdcv.pipeline.correlator_screen import to_be_fitted
 from sdcv.pipeline.correlators import StoredDraws
-from sdcv.pipeline.mass import ESTIMATORS, correlator_of
+from sdcv.pipeline.mass import correlator_of
 from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.summary import ESTIMATORS
 from sdcv.readers.correlators.files import TableOptions
 from sdcv.readers.correlators.sets import read_correlator, rereadable
 from sdcv.readers.form import Reading

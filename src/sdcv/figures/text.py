@@ -6,9 +6,9 @@ import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.pipeline.comparison import largest_score
-from sdcv.pipeline.mass import ESTIMATORS, mass_of, with_mass
+from sdcv.pipeline.mass import mass_of, with_mass
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import companions_of, summarize, with_summary
+from sdcv.pipeline.summary import ESTIMATORS, companions_of, summarize, with_summary
 from sdcv.statistics.formatting import with_error
 from sdcv.statistics.mass.result import PARTS, MassFit, budget_text
 

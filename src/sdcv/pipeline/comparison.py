@@ -7,8 +7,8 @@ of the action than any single identity, and it tests just what would bias the re
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,7 +35,7 @@ HEAVY_QUANTILE = 0.75
 
 @dataclass(frozen=True)
 class Pair:
-    """An observable on all draws, as (draw, τ); a single number has one τ."""
+    """An observable on all draws, raw and improved, as (draw, component)."""
 
     name: str
     raw: Array
@@ -43,16 +43,29 @@ class Pair:
     """NaN on draws that only fitted."""
     unseen_variance: Array | float = 0.0
     """Of raw minus improved, from events too rare for the draws to show."""
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    """The name and the length of each axis that the components run over; none for a number."""
 
+    def variable(self, values: Array, long_name: str) -> Variable:
+        """Values (draw, component) or (component,) as a variable on the observable's own axes."""
+        dims = ["draw"] * (values.ndim - 1) + list(self.sizes)
+        shape = (*values.shape[:-1], *self.sizes.values())
+        return " ".join(dims), values.reshape(shape), long_name
 
-def _estimating(values: Array, pair: Pair, lengths: Sequence[int]) -> list[Array]:
-    """The chains of ``values``, on the draws that have an improved value."""
-    masks = by_chain(~np.isnan(pair.improved[:, 0]), lengths)
-    return [chain[mask] for chain, mask in zip(by_chain(values, lengths), masks, strict=True)]
+    def place(self, component: int) -> str:
+        """One component in words, like ``the pion at τ = 3`` or ``the spin[0, 1] at τ = 3``."""
+        index = list(map(int, np.unravel_index(component, tuple(self.sizes.values()))))
+        tau = f" at τ = {index.pop()}" if "tau" in self.sizes else ""
+        return f"the {self.name}{index or ''}" + tau * (self.raw.shape[1] > 1)
+
+    def estimating(self, values: Array, lengths: Sequence[int]) -> list[Array]:
+        """The chains of ``values`` (draw, ...), on the draws that have an improved value."""
+        masks = by_chain(~np.isnan(self.improved[:, 0]), lengths)
+        return [chain[mask] for chain, mask in zip(by_chain(values, lengths), masks, strict=True)]
 
 
 def difference_scores(pairs: Sequence[Pair], lengths: Sequence[int]) -> Scores:
-    """The mean of raw minus improved over its error, for every τ of one pair after another."""
+    """The mean of raw minus improved over its error, for each component of one pair after another."""
     columns, unseen = [], []
     for pair in pairs:
         difference = pair.raw - pair.improved
@@ -60,23 +73,20 @@ def difference_scores(pairs: Sequence[Pair], lengths: Sequence[int]) -> Scores:
         unit = np.nanmax(np.abs(difference), axis=0) + rounding  # τ may differ by many decades
         columns.append(difference / unit)
         unseen.append((pair.unseen_variance + len(difference) * rounding**2) / unit**2)
-    chains = _estimating(np.hstack(columns), pairs[0], lengths)
+    chains = pairs[0].estimating(np.hstack(columns), lengths)
     time = float(integrated_time(chains).max())
     return mean_scores(chains, sum(map(len, chains)), time, DIFFERENCE_ALARM, np.hstack(unseen))
 
 
 def _worst(pairs: Sequence[Pair], scores: Scores) -> str:
     """Like ``the pion at τ = 3``."""
-    places = [
-        f"the {pair.name}" + (f" at τ = {tau}" if pair.raw.shape[1] > 1 else "")
-        for pair in pairs
-        for tau in range(pair.raw.shape[1])
-    ]
-    return places[np.abs(scores.values).argmax()]
+    places = [(pair, component) for pair in pairs for component in range(pair.raw.shape[1])]
+    pair, component = places[np.abs(scores.values).argmax()]
+    return pair.place(component)
 
 
 def _chain_warnings(pair: Pair, lengths: Sequence[int]) -> list[Caution]:
-    for chains in (by_chain(pair.raw, lengths), _estimating(pair.improved, pair, lengths)):
+    for chains in (by_chain(pair.raw, lengths), pair.estimating(pair.improved, lengths)):
         if (odd := odd_chain(chains)) is not None:
             return [
                 Caution(
@@ -115,7 +125,7 @@ def compared(
 
     Args:
         estimates: what the pairs are stored as.
-        pairs: the main observable, and then each number that was improved with it.
+        pairs: the main observable, and then each one that was improved with it.
         lengths: the draws of each chain.
         advice: what to suspect if raw and improved disagree.
         refuse: raise WrongActionError past the limit. Otherwise that too is only a warning.
@@ -133,14 +143,10 @@ def compared(
         cautions.insert(0, Caution(Kind.DISAGREEMENT, text))
     about = "mean of raw - improved over its error"
     first, *others = np.split(scores.values, np.cumsum([pair.raw.shape[1] for pair in pairs])[:-1])
-    variables: dict[str, Variable] = {"difference_score": ("tau", first, about)}
+    variables = {"difference_score": main.variable(first, about)}
     for pair, own in zip(companions, others, strict=True):
-        dims = "tau" if len(own) > 1 else ""
-        variables[f"{pair.name}_difference_score"] = (
-            dims,
-            own.squeeze(),
-            f"{about}, for the {pair.name}",
-        )
+        long_name = f"{about}, for the {pair.name}"
+        variables[f"{pair.name}_difference_score"] = pair.variable(own, long_name)
     limits = Metadata(
         difference_warning=scores.level(WARNING_SIGMAS), difference_limit=scores.limit
     )

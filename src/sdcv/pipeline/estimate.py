@@ -27,7 +27,7 @@ from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import DEFAULT_FRACTION, holdout
 from sdcv.statistics.subtraction import Fitted, subtract
-from sdcv.theories.observable import Observable
+from sdcv.theories.observable import TAU, Observable, Quantity
 from sdcv.theories.protocol import Estimable, attrs_of
 
 LADDERS = {"generator": None, "generator8": SHORT_LADDER}
@@ -81,18 +81,26 @@ def _basis_fit(
 
 def _ladder_fit(
     observable: Observable,
-    name: str,
-    raw: Array,
+    quantity: Quantity,
+    values: Array,
     ladder: Ladder,
     rungs: int | None,
     lengths: Sequence[int],
 ) -> tuple[Pair, Fitted]:
     """Add the ladder's fixed variate, and fit its first ``rungs`` to what is left."""
+    raw = values.reshape(len(values), -1)
     start, unseen = raw, np.zeros(raw.shape[1])
     if ladder.fixed is not None:
         start, unseen = raw + ladder.fixed.values, ladder.fixed.unseen.mean(axis=0)
     fitted = (ladder.fit or observable.fit)(start, ladder.fitted[..., :rungs], lengths)
-    return Pair(name, raw, fitted.improved, unseen), fitted
+    sizes = dict(zip(quantity.axes, values.shape[1:], strict=True))
+    return Pair(quantity.name, raw, fitted.improved, unseen, sizes), fitted
+
+
+def _companions(observable: Observable, measured: Chains) -> list[Quantity]:
+    """Their real parts. The files of an earlier release may lack some."""
+    parts = (part for companion in observable.companions for part in companion.parts)
+    return [part for part in parts if part.name in measured[0]]
 
 
 def _fits(
@@ -112,33 +120,29 @@ def _fits(
         else:
             basis = partial(blocks_of, variates, "basis")
             fitted = observable.own_fits[method](raw, basis, lengths, **settings)
-        return [(Pair(name, raw, fitted.improved), fitted)]
+        return [(Pair(name, raw, fitted.improved, sizes={"tau": raw.shape[1]}), fitted)]
     chains, stored = [chain.block() for chain in measurements], block_of(variates)
     stored |= names_in({**names_attrs(observable.rungs), **variates[0].attrs})
     ladder = observable.usable_ladder(column, chains, stored)
-    fits = [_ladder_fit(observable, name, raw, ladder, LADDERS[method], lengths)]
-    for companion in observable.companions if LADDERS[method] is None else ():
-        values = joined(variates if companion in variates[0] else measurements, companion)
-        ladder = observable.usable_ladder(companion, chains, stored)
-        fits.append(
-            _ladder_fit(
-                observable, companion, values.reshape(len(values), -1), ladder, None, lengths
-            )
-        )
+    fits = [_ladder_fit(observable, Quantity(name, TAU), raw, ladder, LADDERS[method], lengths)]
+    for companion in _companions(observable, measurements) if LADDERS[method] is None else ():
+        values = joined(measurements, companion.name)
+        ladder = observable.usable_ladder(companion.name, chains, stored)
+        fits.append(_ladder_fit(observable, companion, values, ladder, None, lengths))
     return fits
 
 
 def _per_draw(pairs: Sequence[Pair], measurements: Chains) -> dict[str, Variable]:
     main, *companions = pairs
-    about = "improved estimator; NaN on draws used only for fitting"
-    variables: dict[str, Variable] = {
-        "raw": ("draw tau", main.raw, "raw estimator"),
-        "improved": ("draw tau", main.improved, about),
+    variables = {
+        "raw": main.variable(main.raw, "raw estimator"),
+        "improved": main.variable(
+            main.improved, "improved estimator; NaN on draws used only for fitting"
+        ),
     }
     for pair in companions:
         for which, values in (("raw", pair.raw), ("improved", pair.improved)):
-            shaped = ("draw tau", values) if values.shape[1] > 1 else ("draw", values[:, 0])
-            variables[f"{pair.name}_{which}"] = (*shaped, f"{which} {pair.name}")
+            variables[f"{pair.name}_{which}"] = pair.variable(values, f"{which} {pair.name}")
     for name, (_, long_name) in NUMBER.items():
         if all(name in chain for chain in measurements):
             variables[name] = ("draw", joined(measurements, name), long_name)

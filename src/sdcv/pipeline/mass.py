@@ -12,14 +12,13 @@ from sdcv.errors import InputError
 from sdcv.lattice.arrays import Variable
 from sdcv.pipeline.datasets import build
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import draws_of, is_a_number, replicas_of
+from sdcv.pipeline.summary import ESTIMATORS, axes_of, draws_of, replicas_of
 from sdcv.statistics.mass.correlator import Correlator, Labels, MassOptions
 from sdcv.statistics.mass.effective import effective_masses_of
 from sdcv.statistics.mass.fit import fit_mass
 from sdcv.statistics.mass.result import PARTS, MassFit
 from sdcv.statistics.mass.shapes import MassShape
 
-ESTIMATORS = ("raw", "improved")
 NO_OPTIONS = MassOptions()
 
 
@@ -46,7 +45,7 @@ def correlator_of(
         np.moveaxis(draws_of(estimates, which, observable), 0, -1),
         Metadata.of(estimates.attrs),
     )
-    if is_a_number(estimates, observable):
+    if not axes_of(estimates, observable):
         raise InputError(f"the {observable} is a single number, and has no mass")
     has_value, replicas = ~np.isnan(padded[..., 0]), replicas_of(estimates, uneven=True)
     numbers = np.indices(has_value.shape)[1] + 1 if replicas.numbers is None else replicas.numbers

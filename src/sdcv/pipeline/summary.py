@@ -21,7 +21,9 @@ from sdcv.statistics.errors import (
     median_of,
     with_errors,
 )
+from sdcv.statistics.exact import is_exact
 
+ESTIMATORS = ("raw", "improved")
 WORTHWHILE = 1.05
 """The least error gain that is called one."""
 WORTHWHILE_WITH_ZEROS = 1.3
@@ -65,31 +67,74 @@ def require_estimates(estimates: object) -> None:
         raise InputError("these are not estimates: the variables raw and improved are needed")
 
 
+def prefix_of(estimates: xr.Dataset, observable: str | None) -> str:
+    """What stands before ``raw``, ``mean`` and so on in the names of an observable's variables.
+
+    Args:
+        estimates: what an ``improve`` returned.
+        observable: its name; None for the main correlator, whose prefix is empty.
+    """
+    require_estimates(estimates)
+    if observable in (companions := companions_of(estimates)):
+        return f"{observable}_"
+    main = Metadata.of(estimates.attrs).observable or "correlator"
+    if observable not in (None, main, "correlator"):
+        raise InputError(
+            f"these estimates have no {observable!r}; choose from {', '.join([main, *companions])}"
+        )
+    return ""
+
+
+def axes_of(estimates: xr.Dataset, observable: str | None = None) -> tuple[str, ...]:
+    """The names of the axes of one ``observable``, without ``chain`` and ``draw``."""
+    dims = estimates[f"{prefix_of(estimates, observable)}raw"].dims
+    return tuple(str(dim) for dim in dims if dim not in ("chain", "draw"))
+
+
 def draws_of(estimates: xr.Dataset, which: str, observable: str | None = None) -> Array:
-    """``raw`` or ``improved`` as (τ, chain, draw). An observable that is a number has one τ."""
+    """An observable's draws, as (*its axes, chain, draw).
+
+    Args:
+        estimates: what an ``improve`` returned.
+        which: ``raw`` or ``improved``.
+        observable: a companion's name; None for the main correlator.
+    """
     if which not in ("raw", "improved"):
         raise InputError(f"choose 'raw' or 'improved', not {which!r}")
-    require_estimates(estimates)
-    main = estimates.attrs.get("observable", "correlator")
-    if observable not in (None, main, "correlator", *companions_of(estimates)):
-        raise InputError(
-            f"these estimates have no {observable!r}; choose from "
-            f"{', '.join([main, *companions_of(estimates)])}"
-        )
-    name = f"{observable}_{which}" if observable in companions_of(estimates) else which
-    values = estimates[name].transpose(..., "chain", "draw").values
-    return values.reshape(-1, *values.shape[-2:])
+    name = prefix_of(estimates, observable) + which
+    return estimates[name].transpose(..., "chain", "draw").values
+
+
+def of_each_component(function: Callable[..., pe.Obs], *draws: Array) -> Array:
+    """``function`` of each component of arrays (*axes, chain, draw), as an array of objects."""
+    found = np.empty(draws[0].shape[:-2], object)
+    for index in np.ndindex(found.shape):
+        found[index] = function(*(values[index] for values in draws))
+    return found
+
+
+def in_pyerrors(means: Array, axes: tuple[str, ...]) -> pe.Corr | pe.Obs | Array:
+    """An array of ``Obs`` as pyerrors' users hold it: a ``Corr`` along τ, and one number alone.
+
+    Args:
+        means: in the observable's shape.
+        axes: the names of its axes. A matrix of correlators has a sink, a source and ``tau``.
+    """
+    if "tau" not in axes:
+        return means if axes else means.item()
+    is_single = means.size == means.shape[-1]
+    return pe.Corr(list(means.ravel() if is_single else np.moveaxis(means, -1, 0)))
 
 
 def count_of_draws(estimates: xr.Dataset) -> int:
-    """In all chains together."""
+    """How many draws the ``estimates`` have, in all chains together."""
     return int(estimates["raw"].isel(tau=0).count())
 
 
 def means_of(
     estimates: xr.Dataset, which: str, uneven: bool = False, observable: str | None = None
-) -> list[pe.Obs]:
-    """The mean of an observable at each τ, with its autocorrelation.
+) -> Array:
+    """The mean of each component of an observable, as an array of ``Obs`` in its shape.
 
     Args:
         estimates: what an ``improve`` returned.
@@ -97,15 +142,8 @@ def means_of(
         uneven: whether to keep configuration numbers with uneven steps; see ``replicas_of``.
         observable: a companion's name; None for the main correlator.
     """
-    draws, replicas = draws_of(estimates, which, observable), replicas_of(estimates, uneven)
-    return [mean_of(values, replicas) for values in draws]
-
-
-def is_a_number(estimates: xr.Dataset, observable: str | None) -> bool:
-    """Whether it is a companion that has no τ."""
-    return (
-        observable in companions_of(estimates) and "tau" not in estimates[f"{observable}_raw"].dims
-    )
+    mean = partial(mean_of, replicas=replicas_of(estimates, uneven))
+    return of_each_component(mean, draws_of(estimates, which, observable))
 
 
 def gains_of(estimates: xr.Dataset) -> list[pe.Obs]:
@@ -148,31 +186,36 @@ def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
     ]
 
 
-def _companion_summary(estimates: xr.Dataset, name: str, replicas: Replicas) -> dict[str, Variable]:
-    """Of a number, or of another correlator."""
-    raw, improved = (estimates[f"{name}_{which}"] for which in ("raw", "improved"))
-    dims = "tau" if "tau" in raw.dims else ""
-
-    def each(function: Callable[..., pe.Obs], *arrays: xr.DataArray) -> object:
-        values = [array.transpose(..., "chain", "draw").values for array in arrays]
-        return list(map(function, *values)) if dims else function(*values)
-
-    mean = partial(mean_of, replicas=replicas)
+def _companion_summary(estimates: xr.Dataset, name: str) -> dict[str, Variable]:
+    """Its means and gains on its own axes, and if it has axes the median gains."""
+    axes = axes_of(estimates, name)
+    dims, raw_mean, mean = " ".join(axes), f"{name}_raw_mean", f"{name}_mean"
+    gains = of_each_component(gain_of, *(draws_of(estimates, which, name) for which in ESTIMATORS))
     variables = {
-        **with_errors(f"{name}_raw_mean", dims, each(mean, raw), f"raw {name}"),
-        **with_errors(f"{name}_mean", dims, each(mean, improved), f"improved {name}"),
-        **with_errors(f"{name}_gain", dims, gains := each(gain_of, raw, improved), f"{name} gain"),
+        **with_errors(raw_mean, dims, means_of(estimates, "raw", observable=name), f"raw {name}"),
+        **with_errors(
+            mean, dims, means_of(estimates, "improved", observable=name), f"improved {name}"
+        ),
+        **with_errors(f"{name}_gain", dims, gains, f"{name} gain"),
     }
-    ratios = _error_gain(*(variables[f"{name}_{which}_error"][1] for which in ("raw_mean", "mean")))
+    ratios = _error_gain(variables[f"{raw_mean}_error"][1], variables[f"{mean}_error"][1])
     variables[f"{name}_error_gain"] = (dims, ratios, f"{name} error gain")
-    if isinstance(gains, list):
-        variables |= with_errors(f"{name}_median_gain", "", median_of(gains), f"median {name} gain")
-        variables[f"{name}_median_error_gain"] = (
-            "",
-            np.median(ratios),
-            f"median {name} error gain",
-        )
+    if axes:
+        counted = _counted_in_median(draws_of(estimates, "raw", name), axes)
+        middle = median_of(list(gains[counted]))
+        variables |= with_errors(f"{name}_median_gain", "", middle, f"median {name} gain")
+        about = f"median {name} error gain"
+        variables[f"{name}_median_error_gain"] = ("", np.median(ratios[counted]), about)
     return variables
+
+
+def _counted_in_median(raw: Array, axes: tuple[str, ...]) -> Array:
+    """Every τ of a correlator, of a matrix on its diagonal; of an array, whatever varies."""
+    counted = np.ones(raw.shape[:-2], bool)
+    if "tau" not in axes:
+        varies = ~is_exact(raw, (-2, -1))
+        return varies if varies.any() else counted
+    return counted if len(axes) == 1 else counted & np.eye(len(raw), dtype=bool)[..., None]
 
 
 @with_usual_errors
@@ -193,7 +236,7 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
         ``_error``; ``error_gain`` along ``tau``, and ``median_error_gain``.
     """
     raw, improved = means_of(estimates, "raw"), means_of(estimates, "improved")
-    gains, replicas = gains_of(estimates), replicas_of(estimates)
+    gains = gains_of(estimates)
     variables = {
         **tau_axis(len(gains)),
         **with_errors("raw_mean", "tau", raw, "mean of the raw estimator"),
@@ -206,7 +249,7 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
     variables["median_error_gain"] = ("", np.median(ratios), "median over τ of the error gain")
     variables["tau"] = ("tau", estimates["tau"].values, variables["tau"][2])
     for name in companions_of(estimates):
-        variables |= _companion_summary(estimates, name, replicas)
+        variables |= _companion_summary(estimates, name)
     attrs = {name: value for name, value in estimates.attrs.items() if name not in _OF_THE_FILE}
     scores = [name for name in map(str, estimates) if name.endswith("difference_score")]
     return build(variables, **attrs).assign(estimates[scores])

@@ -18,7 +18,7 @@ import numpy as np
 from sdcv.deferred import pe, xr
 from sdcv.lattice.arrays import Array
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import draws_of, is_a_number, replicas_of
+from sdcv.pipeline.summary import axes_of, draws_of, in_pyerrors, of_each_component, replicas_of
 from sdcv.statistics.errors import Replicas, mean_of, value_and_error
 
 MANY_CHAINS, SHORT_CHAIN = 5, 200
@@ -59,13 +59,14 @@ def pyerrors_json(estimates: xr.Dataset, observable: str | None = None) -> bytes
     """The improved correlator as a ``Corr``, or another observable. The description holds the
     attributes and every single number, like the masses."""
     draws = draws_of(estimates, "improved", observable)
-    written, rows = replicas_of(estimates, uneven=True), draws.shape[1]
-    if rows >= MANY_CHAINS and draws.shape[2] < SHORT_CHAIN:
-        written, rows = _joined(written, draws.shape[1:]), 1
+    written, rows = replicas_of(estimates, uneven=True), draws.shape[-2]
+    if rows >= MANY_CHAINS and draws.shape[-1] < SHORT_CHAIN:
+        written, rows = _joined(written, draws.shape[-2:]), 1
     replicas = replicas_of(estimates)
-    means = [_observable(values, replicas, written, rows) for values in draws]
-    correlator = means[0] if is_a_number(estimates, observable) else pe.Corr(means)
-    correlator.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} improved"
+    means = of_each_component(lambda values: _observable(values, replicas, written, rows), draws)
+    correlator = in_pyerrors(means, axes_of(estimates, observable))
+    for one in correlator.flat if isinstance(correlator, np.ndarray) else [correlator]:
+        one.tag = f"sdcv {Metadata.of(estimates.attrs).method or ''} improved"
     description = {name: str(value) for name, value in estimates.attrs.items()}
     description |= {str(name): str(one.item()) for name, one in estimates.items() if not one.dims}
     with _with_a_user_name():

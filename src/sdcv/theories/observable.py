@@ -1,7 +1,7 @@
 """An observable: its measurement, its ladder of variates, its fit and the shape of its mass."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdcv.generator.ladder import Ladder, Rung
@@ -21,6 +21,29 @@ def whole_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder:
     return Ladder(stored[f"{column}_variates"])
 
 
+TAU = ("tau",)
+"""The axes of a single correlator."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that is improved beside the main correlator, by a ladder of its own."""
+
+    name: str
+    axes: tuple[str, ...] = ()
+    """The names of its axes after ``draw``. A number has none; a correlator's last is ``tau``."""
+    dtype: type = float
+    """float or complex."""
+    mass_shape: MassShape | None = None
+    """None if it has no mass."""
+
+    @property
+    def parts(self) -> tuple["Quantity", ...]:
+        """The real quantities that are stored: itself, and if it is complex ``<name>_imag`` too."""
+        real = replace(self, dtype=float)
+        return (real, replace(real, name=f"{self.name}_imag"))[: 1 + (self.dtype is complex)]
+
+
 @dataclass(frozen=True)
 class Observable:
     """A quantity along τ, with all that is needed to improve it."""
@@ -37,8 +60,8 @@ class Observable:
     """The dimensions and the long name of all that ``variates`` returns, for their file."""
     rungs: Mapping[str, Sequence[Rung]] = field(default_factory=dict)
     """The rungs that ``variates`` measures for each quantity, if they have names."""
-    companions: tuple[str, ...] = ()
-    """Measured numbers, or correlators, that are improved with it, each by its own ladder."""
+    companions: tuple[Quantity, ...] = ()
+    """What is measured and improved with it. Fits see their axes flattened, in the place of τ."""
     usable_ladder: Callable[[str, Sequence[Block], Block], Ladder] = whole_ladder
     """From a column's name, each chain's quantities, and the variates on all draws, to the part of
     its ladder whose means these chains can be trusted to sample. Among the variates,

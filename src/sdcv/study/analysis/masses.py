@@ -10,9 +10,9 @@ import numpy as np
 from sdcv.deferred import xr
 from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import on_draws
-from sdcv.pipeline.mass import ESTIMATORS, mass_analysis, mass_of
+from sdcv.pipeline.mass import mass_analysis, mass_of
 from sdcv.pipeline.measurements import Chains, joined, lengths_of
-from sdcv.pipeline.summary import count_of_draws, gains_of
+from sdcv.pipeline.summary import ESTIMATORS, count_of_draws, gains_of
 from sdcv.statistics.errors import value_and_error
 from sdcv.statistics.mass.result import PARTS, MassFit, largest_part
 from sdcv.study.analysis.comparison import median_gains

@@ -11,10 +11,10 @@ from sdcv.deferred import pd, xr
 from sdcv.errors import InputError
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.estimate import estimate
-from sdcv.pipeline.mass import ESTIMATORS, mass_of
+from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.measurements import Chains, Measurements
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import companions_of, summarize
+from sdcv.pipeline.summary import ESTIMATORS, companions_of, summarize
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.hubbard_ring import exact_ring

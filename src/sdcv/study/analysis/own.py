@@ -9,7 +9,7 @@ from sdcv.cautions import cautions_in
 from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets, warned
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import companions_of, count_of_draws, is_a_number, with_summary
+from sdcv.pipeline.summary import axes_of, companions_of, count_of_draws, with_summary
 from sdcv.statistics.formatting import with_error
 from sdcv.study.analysis.claims import pair
 from sdcv.study.analysis.masses import BUDGET_COLUMNS, mass_columns
@@ -39,7 +39,7 @@ def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
         row |= mass_columns(estimates)
     yield row
     for name in companions_of(estimates):
-        if is_a_number(estimates, name):
+        if not axes_of(estimates, name):
             row = shared | {"observable": name}
             for column in ("gain", "raw_mean", "mean"):
                 row[column], row[f"{column}_error"] = pair(result, f"{name}_{column}")

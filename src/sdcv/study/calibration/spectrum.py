@@ -11,10 +11,10 @@ from sdcv.lattice.arrays import Array
 from sdcv.pipeline.datasets import Datasets, build
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.in_memory import ladders_of, measure_all
-from sdcv.pipeline.mass import ESTIMATORS, mass_of
+from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.mass_observable import mass_observable
 from sdcv.pipeline.sample import new_chain
-from sdcv.pipeline.summary import summarize
+from sdcv.pipeline.summary import ESTIMATORS, summarize
 from sdcv.sampling.progress import slices
 from sdcv.statistics.errors import value_and_error
 from sdcv.statistics.mass.doubts import SHORTEST_LATTICE

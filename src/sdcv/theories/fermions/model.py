@@ -24,7 +24,7 @@ from sdcv.theories.fermions.valences import valences_of
 from sdcv.theories.fermions.variates import Measurer
 from sdcv.theories.fermions.widths import random_field
 from sdcv.theories.identities import Identities, Measured
-from sdcv.theories.observable import Observable
+from sdcv.theories.observable import TAU, Observable, Quantity
 from sdcv.theories.protocol import Theory
 
 TRIAL_FIELDS = 4
@@ -173,7 +173,10 @@ class ModelTheory(Theory):
             measure=model.raw,
             variates=lambda count: model.variates,
             columns=columns,
-            companions=(*list(model.sources)[1:], "condensate", *model.own_names),
+            companions=(
+                *(Quantity(name, TAU) for name in list(model.sources)[1:]),
+                *map(Quantity, ("condensate", *model.own_names)),
+            ),
             usable_ladder=partial(ladder_of, valences_of(model.structure), model.own_names),
             methods=("generator",),
             mass_shape=model.mass_shape,

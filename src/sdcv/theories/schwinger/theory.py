@@ -19,7 +19,7 @@ from sdcv.theories.costs import Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities
 from sdcv.theories.keys import parse_size, spelt, two_extents
-from sdcv.theories.observable import Observable
+from sdcv.theories.observable import Observable, Quantity
 from sdcv.theories.protocol import Diagnosis, Theory
 from sdcv.theories.schwinger import (
     costs,
@@ -104,7 +104,7 @@ class SchwingerTheory(Theory):
             variates=lambda count: partial(variates.all_ladders, self.model),
             columns=variates.COLUMNS,
             rungs=ladders_at(self.model),
-            companions=("plaquette", "condensate"),
+            companions=(Quantity("plaquette"), Quantity("condensate")),
             usable_ladder=topology.trusted_ladder,
             fit=partial(cross_fit, fit=guarded_fit),
             mass_shape=MassShape("boson", constant=False),
@@ -112,7 +112,7 @@ class SchwingerTheory(Theory):
         singlet = Observable(
             column="eta",
             measure=eta_correlator,
-            companions=("plaquette", "susceptibility"),
+            companions=(Quantity("plaquette"), Quantity("susceptibility")),
             usable_ladder=eta.usable_ladder,
             fit=eta.fit,
             methods=("generator",),

@@ -21,7 +21,7 @@ from sdcv.theories.costs import Costs
 from sdcv.theories.entry import Entry, Option
 from sdcv.theories.identities import Identities
 from sdcv.theories.keys import parse_size, spelt, two_extents
-from sdcv.theories.observable import Observable
+from sdcv.theories.observable import Observable, Quantity
 from sdcv.theories.protocol import Diagnosis, Suspect, Theory
 from sdcv.theories.suspects import halved_staggered_mass, is_plausible
 from sdcv.theories.thirring import costs, identities, kernel, observables, scan, variates
@@ -87,7 +87,7 @@ class ThirringTheory(Theory):
             variates=partial(variates.fermion_ladder, model),
             columns=variates.COLUMNS,
             rungs={"correlator": CORRELATOR_LADDER, "condensate": CONDENSATE_LADDER},
-            companions=("condensate",),
+            companions=(Quantity("condensate"),),
             fit=fit,
             methods=("dense", "lasso", "perturbative", "scan", "generator8", "generator"),
             own_fits={name: partial(method, model) for name, method in scan.METHODS.items()},
