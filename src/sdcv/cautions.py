@@ -56,7 +56,7 @@ def as_attrs(cautions: Iterable[Caution]) -> dict[str, str]:
 
 
 def cautions_in(attrs: Mapping[str, Any]) -> list[Caution]:
-    """The inverse of ``as_attrs``."""
+    """The warnings that a result's attributes ``attrs`` record; the inverse of ``as_attrs``."""
     lines = str(attrs.get("warning", "")).splitlines()
     words = str(attrs.get("warning_kinds", "")).split()
     known = {kind.value: kind for kind in Kind}

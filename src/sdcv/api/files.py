@@ -82,7 +82,13 @@ def _table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def write_estimates(estimates: xr.Dataset, path: PathLike, observable: str | None = None) -> None:
-    """``save``, whatever is there."""
+    """Write estimates as ``save`` does, replacing whatever is at the path.
+
+    Args:
+        estimates: what an ``improve`` or ``load`` returned.
+        path: its ending sets the format.
+        observable: for JSON, another one than the main correlator.
+    """
     ending = ending_of(path)
     if observable is not None and not ending.startswith(".json"):
         raise InputError(f"a {ending} file holds every observable, so none can be chosen")

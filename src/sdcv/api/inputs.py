@@ -20,7 +20,14 @@ from sdcv.statistics.limits import require_draws
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
-    """A whole number within limits."""
+    """A user's argument as an int. InputError if it is no whole number within the limits.
+
+    Args:
+        name: the argument's name, for the message.
+        value: what the user gave.
+        low: the least value allowed.
+        high: the largest.
+    """
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     return int(value)

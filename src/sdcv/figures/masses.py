@@ -91,7 +91,7 @@ def draw_mass(axes: Axes, fit: xr.Dataset, look: str, name: str) -> None:
 
 
 def key_below(figure: Figure) -> None:
-    """Say what draw_mass shows."""
+    """Write under the ``figure`` what the band, line and arrows of ``draw_mass`` mean."""
     text = (
         "Band: the mass and its error. Line: the best fit, whose thermal terms and constant are "
         "taken off the points. Arrows: points off the scale. Points with errors taller than the "

@@ -88,7 +88,14 @@ def points(axes: Axes, x: Any, data: xr.Dataset, name: str, look: str, **options
 
 
 def band(axes: Axes, data: xr.Dataset, name: str, look: str, **options: Any) -> None:
-    """A scalar and its error, across the panel."""
+    """Draw one number as a line across the panel, and its error as a band.
+
+    Args:
+        axes: the panel.
+        data: has the single numbers ``name`` and ``<name>_error``.
+        name: the variable.
+        look: a key of LOOKS.
+    """
     value, error = float(data[name]), float(data[f"{name}_error"])
     if np.isfinite(value + error):
         axes.axhspan(value - error, value + error, color=LOOKS[look][0], alpha=0.2, lw=0, **options)

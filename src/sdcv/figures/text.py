@@ -14,7 +14,7 @@ from sdcv.statistics.mass.result import PARTS, MassFit, budget_text
 
 
 def completed(estimates: xr.Dataset) -> xr.Dataset:
-    """With the summary, made anew, and the masses."""
+    """The ``estimates`` with all that is shown of them: a new summary, and the masses."""
     return with_mass(with_summary(estimates))
 
 
@@ -23,7 +23,7 @@ def _shown(data: xr.Dataset, name: str) -> str:
 
 
 def table_of(result: xr.Dataset) -> list[str]:
-    """All of ``completed`` estimates."""
+    """The lines that ``sdcv show`` prints for a ``result`` that is ``completed``."""
     known = Metadata.of(result.attrs)
 
     width = max([10, *map(len, companions_of(result))])

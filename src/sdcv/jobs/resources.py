@@ -18,7 +18,7 @@ MEMORY_MARGIN, TIME_MARGIN = 1.25, 4
 
 
 def _needs(stage: str, theory: Theory, draws: int) -> tuple[float, float]:
-    """Bytes and seconds beyond those of starting Python."""
+    """Bytes and seconds beyond what starting Python takes."""
     count, extent = theory.identities.basis_size, max(theory.space.extents)
     basis, dense = 8 * count * draws, dense_bytes(draws, count)
     blocks, series = 8 * count * extent, extent * draws

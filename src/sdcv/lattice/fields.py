@@ -34,7 +34,7 @@ def lattice_axes(dimensions: int) -> tuple[str, ...]:
 
 
 def size_text(extents: Sequence[int]) -> str:
-    """Like ``16x8x8``."""
+    """A lattice's ``extents`` as users write them, with time first, like ``16x8x8``."""
     return "x".join(map(str, extents))
 
 

@@ -204,7 +204,7 @@ def _eliminated(pivot: Array, coupling: Array, beyond: Array) -> tuple[Array, Ar
     """Remove a block's unknowns from the next block row, by pivoting among the rows of both.
 
     Args:
-        pivot, beyond: the reduced row, on the unknowns that go and on those of the next block.
+        pivot, beyond: the reduced row, on the unknowns that go and on the next block's unknowns.
         coupling: the next row, on the unknowns that go.
 
     Returns:

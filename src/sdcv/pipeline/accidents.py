@@ -170,7 +170,7 @@ def repeats(census: Census, end: int, may_vanish: bool) -> Array:
     for here in range(len(runs) - needed + 1):
         first = seen.setdefault(tuple(runs[here : here + needed]), here)
         for step in range(needed if first < here else 0):
-            # Repeats beyond those of the first time are rejections that came later.
+            # Repeats that the first pass lacks are rejections that came later.
             start, size = starts[here + step], sizes[here + step]
             follows = first + step + 1 == len(runs) or repeated[starts[first + step + 1]]
             repeated[start : start + (min(size, sizes[first + step]) if follows else size)] = True

@@ -61,7 +61,12 @@ def _times(values: Array, lengths: Sequence[int]) -> Array:
 
 
 def slow_times(identities: Identities, chains: Sequence[Block]) -> dict[str, float]:
-    """τ_int of each slow quantity; for one along τ, the median."""
+    """τ_int of each slow quantity, by name; for a correlator, the median over τ.
+
+    Args:
+        identities: names the slow quantities.
+        chains: the measured quantities of each chain.
+    """
     return {
         name: float(np.median(integrated_time([c[name].reshape(len(c[name]), -1) for c in chains])))
         for name in identities.slow_quantities

@@ -65,7 +65,7 @@ class Pair:
 
 
 def difference_scores(pairs: Sequence[Pair], lengths: Sequence[int]) -> Scores:
-    """The mean of raw minus improved over its error, for each component of one pair after another."""
+    """The mean of raw minus improved over its error, for each component of each pair in turn."""
     columns, unseen = [], []
     for pair in pairs:
         difference = pair.raw - pair.improved

@@ -49,10 +49,10 @@ Result = TypeVar("Result", Contents, "xr.Dataset")
 
 
 def warned(result: Result, *cautions: Caution) -> Result:
-    """The result with more warnings."""
+    """A copy of a ``result`` whose attributes record these ``cautions`` after its own."""
     return result.assign_attrs(**as_attrs([*cautions_in(result.attrs), *cautions]))
 
 
 def tau_axis(count: int) -> dict[str, Variable]:
-    """The coordinate τ."""
+    """The coordinate ``tau`` of a result, from 0 to ``count`` - 1, as its one variable."""
     return {"tau": ("tau", np.arange(count), "time separation τ")}

@@ -29,7 +29,13 @@ def chosen_observable(theory: Estimable, method: str, observable: str | None) ->
 
 
 def working_bytes(theory: Theory, method: str, observable: str) -> float:
-    """What one process needs beside the draws and their results."""
+    """The memory that one process needs to measure, beside the draws and their results.
+
+    Args:
+        theory: the theory of the draws.
+        method: decides whether a ladder is measured, or only the basis.
+        observable: its name.
+    """
     stage = theory.observables[observable].folder if method in LADDERS else MEASURE
     return theory.costs.of(stage).working_bytes
 
@@ -51,7 +57,14 @@ def require_feasible(theory: Theory, lengths: Sequence[int], method: str, observ
 def measure_all(
     theory: Theory, chains: Sequence[Array], probes: bool = True, workers: Workers = ALONE
 ) -> list[Measurements]:
-    """The quantities and the basis of each chain."""
+    """The measured quantities and the basis of each chain, held in memory.
+
+    Args:
+        theory: the theory of the draws.
+        chains: each as (draw, *shape).
+        probes: whether to measure the costly identities too.
+        workers: the processes that share the draws.
+    """
     return [collected(measure(theory, chain, probes, workers), len(chain)) for chain in chains]
 
 

@@ -23,7 +23,7 @@ NO_OPTIONS = MassOptions()
 
 
 def shape_of(estimates: xr.Dataset) -> MassShape | None:
-    """None for an observable that has no mass."""
+    """The symmetry of the main correlator of ``estimates``; None if it has no mass."""
     return Metadata.of(estimates.attrs).mass_shape
 
 
@@ -86,7 +86,12 @@ def with_mass(estimates: xr.Dataset) -> xr.Dataset:
 
 
 def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATORS) -> xr.Dataset:
-    """``analysis_of`` an ensemble's estimators."""
+    """The mass fits of an ensemble's main correlator, laid out by ``analysis_of``.
+
+    Args:
+        estimates: what an ``improve`` or ``load`` returned.
+        estimators: ``raw``, ``improved`` or both; each gives a channel.
+    """
     particle = Metadata.of(estimates.attrs).particle
     return analysis_of({f"{particle} {which}": mass_of(estimates, which) for which in estimators})
 

@@ -73,7 +73,7 @@ def variates(
 
 
 def collected(blocks: Iterable[Block], draws: int) -> Measurements:
-    """The blocks of one chain, held in memory."""
+    """Join the ``blocks`` of one chain in memory. Together they must have so many ``draws``."""
     whole: Block = {}
     done = 0
     for block in blocks:

@@ -89,7 +89,7 @@ def lengths_of(chains: Chains) -> list[int]:
 
 
 def joined(chains: Chains, name: str) -> Array:
-    """A column on all draws, one chain after another."""
+    """The column ``name`` of all ``chains`` as one array (draw, ...), chain after chain."""
     return np.concatenate([chain[name] for chain in chains])
 
 

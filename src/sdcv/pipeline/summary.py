@@ -57,7 +57,7 @@ def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:
 
 
 def require_estimates(estimates: object) -> None:
-    """Refuse anything else."""
+    """Raise InputError unless ``estimates`` is a Dataset with raw and improved draws."""
     if not isinstance(estimates, xr.Dataset):
         raise InputError(
             "estimates are what an improve or sdcv.load returns, and this is a "
@@ -147,7 +147,7 @@ def means_of(
 
 
 def gains_of(estimates: xr.Dataset) -> list[pe.Obs]:
-    """The gain at each τ."""
+    """The gain std(raw)/std(improved) of the main correlator of ``estimates``, at each τ."""
     return list(map(gain_of, draws_of(estimates, "raw"), draws_of(estimates, "improved")))
 
 
@@ -245,7 +245,7 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
         **with_errors("median_gain", "", median_of(gains), "median over τ of the gain"),
     }
     ratios = _error_gain(variables["raw_mean_error"][1], variables["mean_error"][1])
-    variables["error_gain"] = ("tau", ratios, "error of the raw mean over that of the improved one")
+    variables["error_gain"] = ("tau", ratios, "the raw mean's error over the improved mean's")
     variables["median_error_gain"] = ("", np.median(ratios), "median over τ of the error gain")
     variables["tau"] = ("tau", estimates["tau"].values, variables["tau"][2])
     for name in companions_of(estimates):

@@ -132,7 +132,7 @@ def _table(items: Array, names: tuple[str, ...]) -> Array:
 
 
 def binary_pieces(path: Path, form: Form) -> Iterator[Piece]:
-    """Without an explicit byte order, that of the markers or of plausible numbers is taken."""
+    """If no byte order is given, the markers decide it, or else which numbers are plausible."""
     reading, end = form.reading, path.stat().st_size
     dtype, names, start = reading.record(), form.columns, reading.header_bytes
     with path.open("rb") as file:

@@ -50,7 +50,13 @@ def resident_megabytes() -> float:
 
 
 def require_room(needed: float, what: str, cure: str) -> None:
-    """Refuse work that needs more bytes than there are."""
+    """Raise InputError for work that needs more memory than the machine has.
+
+    Args:
+        needed: in bytes.
+        what: the work in words, for the message.
+        cure: what the user can do instead.
+    """
     if needed > 2**24 and needed > (limit := machine_bytes()):
         raise InputError(
             f"{what} needs about {needed / 2**30:.3g} GB of memory, and there are "

@@ -59,7 +59,12 @@ def _split(observable: Array, lengths: Sequence[int], receiving: Array) -> Split
 
 
 def fitting_counts(lengths: Sequence[int], fraction: float) -> list[int]:
-    """How many draws of each chain a holdout fits on."""
+    """How many draws of each chain a holdout fits on. InputError if either side has too few.
+
+    Args:
+        lengths: the number of draws in each chain.
+        fraction: the share of each chain that fits.
+    """
     if not 0 < fraction < 1:
         raise InputError(f"train_fraction must lie between 0 and 1, not {fraction}")
     counts = [int(fraction * length + 1e-9) for length in lengths]

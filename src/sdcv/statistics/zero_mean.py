@@ -105,7 +105,7 @@ def mean_scores(
 
     Errors come from the means of batches of draws. A sample of a skewed variate often lacks the
     far draws that balance its mean, and then has too small an error as well. So where a tail points
-    against the mean, the score is that of the sample with one more draw far out in that tail.
+    against the mean, the score is taken on the sample with one more draw far out in that tail.
 
     Args:
         blocks: the variates, as consecutive blocks (draw, ...).

@@ -52,6 +52,6 @@ def writing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str) -> None:
-    """Write UTF-8 text."""
+    """Write ``text`` as UTF-8. The file takes the name ``path`` only when it is whole."""
     with writing(path) as partial:
         partial.write_text(text, encoding="utf-8", errors="backslashreplace")

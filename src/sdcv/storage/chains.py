@@ -89,7 +89,7 @@ def stored_chains(folder: Path) -> list[StoredChain]:
 
 
 def move(source: Path, target: Path) -> None:
-    """Rename within ``results``."""
+    """Rename the file ``source`` to ``target``, both below ``results``."""
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         source.rename(target)

@@ -23,7 +23,7 @@ from sdcv.storage.netcdf import open_measurements
 
 
 def is_receipt(path: Path) -> bool:
-    """By its place."""
+    """Whether ``path`` names a chain's receipt. Its place decides; it need not exist."""
     return path.parent.name == "receipts"
 
 
@@ -74,7 +74,13 @@ class Receipt:
 
 
 def write_receipt(path: Path, terms: Mapping[str, Any], warning: str = "") -> None:
-    """Record the chain as it is now."""
+    """Record a chain as it is now, for the jobs that depend on it.
+
+    Args:
+        path: the receipt.
+        terms: what was asked of the chain, like its origin and its draws.
+        warning: what those jobs are to pass on; it may be empty.
+    """
     status = chain_of(path).stat()
     modified, changed = _dates(status)
     chain = {"bytes": status.st_size, "modified_ns": modified, "changed_ns": changed}

@@ -41,7 +41,13 @@ def checked_positive(name: str, value: object, limits: tuple[float, float]) -> f
 
 
 def checked_within(name: str, value: object, limits: tuple[float, float]) -> float:
-    """The same for a number that may be zero or negative."""
+    """A parameter as a float, which may be zero or negative. InputError if it is no such number.
+
+    Args:
+        name: for the message.
+        value: what the user gave.
+        limits: the least and the largest value allowed.
+    """
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {value!r}")
     if not limits[0] <= (number := float(value)) <= limits[1]:

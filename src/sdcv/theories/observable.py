@@ -49,7 +49,7 @@ class Observable:
     """A quantity along τ, with all that is needed to improve it."""
 
     column: str
-    """Its name among the measured quantities, or else among those of ``variates``."""
+    """Its name among the measured quantities, or else among what ``variates`` returns."""
     measure: Callable[[Array], Array] | None = None
     """From fields to the raw observable (draw, τ) alone: what one would do without variates."""
     variates: Callable[[int | None], Callable[[Array], Block]] | None = None

@@ -1,6 +1,6 @@
 """What the pipeline asks of a theory.
 
-Fields always come stacked, as (draw, *shape), where ``shape`` is that of the theory's field space.
+Fields always come stacked, as (draw, *shape), with the shape of the theory's field space.
 """
 
 from __future__ import annotations
@@ -93,7 +93,7 @@ class Suspect:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A theory's suspects. Those of the layout and the precision are the same for all theories."""
+    """A theory's suspects. The layout and the precision are suspected in every theory."""
 
     conventions: Callable[[Boundary], Iterable[Suspect]] = lambda boundary: ()
     """From the stated boundary to other programs' ways of meaning the same parameters."""
@@ -110,5 +110,5 @@ def attrs_of(theory: Estimable) -> dict[str, Any]:
 
 
 def default_observable(theory: Estimable) -> Observable:
-    """The first."""
+    """The observable that a ``theory`` improves if none is named: the first that it lists."""
     return next(iter(theory.observables.values()))

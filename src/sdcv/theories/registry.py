@@ -63,7 +63,7 @@ def theory_of(key: str, family: str | None = None) -> Theory:
 
 
 def entry_of(theory: Theory) -> Entry:
-    """The kind that a theory is of."""
+    """The registry's entry for a ``theory``: its name, its folder and its options."""
     return _named_by(theory.key)[0]
 
 

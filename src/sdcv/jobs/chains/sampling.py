@@ -26,7 +26,7 @@ BLOCK_NUMBERS = 2**20
 
 
 def clear_surplus(request: Request, tell: Tell) -> None:
-    """The first chain's job moves aside those of another origin that no job will look at."""
+    """The first chain's job moves aside chains of another origin that no job will look at."""
     ensemble = request.ensemble
     if request.number == min(ensemble.lengths):
         for path in request.path.parent.glob("chain_[0-9][0-9][0-9].nc"):

@@ -96,7 +96,7 @@ def _locate(batch: Batch, box: Box, pattern: Pattern, keys: Array, order: Array)
 
 @lru_cache(maxsize=4)
 def dissection(pattern: Pattern) -> dict[Box, Batch]:
-    """The batches of a five-point pattern without spin, each after those of its children."""
+    """The batches of a five-point pattern without spin, each after its children's batches."""
     nt, nx = pattern.nt, pattern.nx
     keys = pattern.rows * pattern.size + pattern.columns
     order = np.argsort(keys)

@@ -38,7 +38,10 @@ def at_link_ends(values: Array) -> Array:
 
 @cache
 def link_sites(nt: int, nx: int) -> tuple[Array, Array]:
-    """The sites a and b of each link."""
+    """The sites a and b at which each link starts and ends, each as (2·nt·nx,).
+
+    A site's number is t·nx + x, and the links come in the order of a flattened field.
+    """
     sites = np.arange(nt * nx)
     return np.tile(sites, 2), at_link_ends(sites.reshape(nt, nx)).ravel()
 
@@ -69,7 +72,7 @@ def onto_sites(at_start: Array, at_end: Array) -> Array:
 
 
 def by_separation(pairs: Array) -> Array:
-    """Σ_t M[t, t+τ] for M (..., t, t')."""
+    """Σ_t M[t, t+τ] as (..., τ), from ``pairs`` M as (..., t, t'). Time is periodic."""
     tau = np.arange(pairs.shape[-1])
     t = tau[:, None]
     return pairs[..., t, (t + tau) % len(t)].sum(axis=-2)
@@ -88,7 +91,12 @@ def laplacian(nt: int, nx: int) -> Array:
 
 
 def filtered(values: Array, spectrum: Array) -> Array:
-    """The convolution over the last two axes that has this spectrum."""
+    """A convolution on the periodic lattice, by FFT.
+
+    Args:
+        values: real, as (..., nt, nx).
+        spectrum: the kernel's transform, (nt, nx/2 + 1), as ``rfft2`` orders it.
+    """
     return np.fft.irfft2(np.fft.rfft2(values) * spectrum, values.shape[-2:])
 
 

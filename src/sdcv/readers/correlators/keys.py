@@ -78,7 +78,7 @@ def keys_among(labels: Sequence[Column], others: Sequence[Column], tau: Column |
     """Find the keys, and refuse a table of several channels.
 
     Args:
-        labels: the columns of words or whole numbers, without that of τ.
+        labels: the columns of words or whole numbers, without the column of τ.
         others: any other columns that are no part of the correlator.
         tau: None for a table with a draw in each row.
     """

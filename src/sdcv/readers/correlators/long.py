@@ -90,7 +90,7 @@ def tau_column(table: Table) -> Column | None:
 
 
 def has_signal(values: Array, codes: Array) -> bool:
-    """Whether the mean of any group differs from zero, as that of an imaginary part does not."""
+    """Whether the mean of any group differs from zero, which an imaginary part's does not."""
     values = np.nan_to_num(values)
     counts = np.bincount(codes)
     sums = abs(np.bincount(codes, values.real) + 1j * np.bincount(codes, values.imag))

@@ -63,7 +63,7 @@ class Series:
 
 
 def name_of(entry: Entry) -> str:
-    """For messages."""
+    """An ``entry`` as messages write it: a name, or a sink and a source like ``l,s``."""
     return entry if isinstance(entry, str) else ",".join(entry)
 
 

@@ -19,7 +19,7 @@ SHORTEST_DECAY = 2.0
 SMALLEST_GAP = 6.0
 """The least gap·nt. Fits to free correlators with a closer state come out high, at a good χ²."""
 LARGEST_RELATIVE_ERROR = 0.25
-"""Beyond this the error is no longer that of a straight line through the fit."""
+"""Beyond this the error no longer follows from a linearised fit."""
 FEWEST_DRAWS = 25
 """With fewer independent ones, the error of the error is over 15 %."""
 FEWEST_DRAWS_A_POINT = 2

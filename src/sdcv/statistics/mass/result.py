@@ -71,7 +71,7 @@ PARTS = {
 
 
 def largest_part(budget: Mapping[str, float]) -> str:
-    """Its name; empty if there is no mass."""
+    """The name of the largest part in an error's ``budget``; empty if there is no mass."""
     return "" if math.isnan(budget["statistics"]) else max(budget, key=budget.__getitem__)
 
 

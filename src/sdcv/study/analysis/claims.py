@@ -191,7 +191,7 @@ def claims(masses: Datasets = (), needs: Datasets = (), **single: xr.Dataset) ->
 
 
 def beside_long_lattices(masses: Datasets, spectrum: xr.Dataset) -> pd.DataFrame:
-    """The masses behind the claims, each with that of the widest long lattice at its couplings."""
+    """The masses behind the claims, each beside the widest long lattice at its couplings."""
     rows = []
     long = spectrum.to_dataframe()
     for analysis in masses:

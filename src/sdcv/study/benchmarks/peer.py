@@ -25,7 +25,7 @@ KINDS = ("pion", "baryon", "close_states")
 """corrfitter's two-point model has no constant."""
 STATES, FIRST_TAU = 4, 1
 AMPLITUDE_PRIOR, GAP_PRIOR = "1(1)", "0.5(5)"
-"""Each is log-normal, as in corrfitter's manual. The second is that of E too."""
+"""Each is log-normal, as in corrfitter's manual. The second is the prior on E too."""
 BIN_TIMES = 4
 """Correlated draws are binned over so many τ_int."""
 OPEN_SHARE = 0.4

@@ -132,7 +132,7 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
 
 @styled
 def with_companions(analyses: Datasets) -> Figure:
-    """From estimates: the gain against τ, and those of the numbers improved with it as bands."""
+    """From estimates: the gain against τ, and a band for each number improved with it."""
     figure, row = panels(columns=len(analyses), sharey=True)
     for axes, estimates in zip(row, analyses, strict=True):
         summary = summarize(estimates)

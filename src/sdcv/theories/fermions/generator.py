@@ -61,8 +61,8 @@ class Response(LowRankUpdate):
     def trace_changes(self) -> Array:
         """The change in tr G times a small step, nearly, as (move, species, variable).
 
-        It is that of log |det(D + step)/det D|, whose variate has mean zero exactly and needs no
-        G².
+        It is the change in log |det(D + step)/det D|, whose variate has mean zero exactly and
+        needs no G².
         """
         heavier = Response(self.structure, self.values + self.structure.mass_step, self.patches)
         return np.log((np.abs(heavier.ratios) + 1e-300) / (np.abs(self.ratios) + 1e-300))

@@ -78,7 +78,7 @@ class Statement:
         if not (
             isinstance(self.shape, tuple | list) and self.shape and all(map(_is_count, self.shape))
         ):
-            raise InputError(f"shape is that of one field, like (3, 8, 4, 4), not {self.shape!r}")
+            raise InputError(f"shape is one field's shape, like (3, 8, 4, 4), not {self.shape!r}")
         if not _is_count(self.nt) or self.nt < 2:
             raise InputError(f"nt must be a whole number of 2 or more, not {self.nt!r}")
         if self.field not in list(FieldKind):

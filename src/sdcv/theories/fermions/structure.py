@@ -25,7 +25,7 @@ SIGN_PROBLEM = (
 
 def _grouped(owners: Array, indices: Array, variables: int) -> tuple[Array, Array]:
     """Each variable's distinct indices as (variable, most), padded with its first or with 0; and
-    the place of each of the ``indices`` among those of its owner."""
+    the place of each of the ``indices`` in its owner's row."""
     pairs, which = np.unique(np.c_[owners, indices], axis=0, return_inverse=True)
     place = np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0])
     table = np.zeros((variables, place.max(initial=0) + 1), int)

@@ -38,5 +38,9 @@ def slice_correlation(first: Array, second: Array) -> Array:
 
 
 def correlator(fields: Array) -> Array:
-    """The zero-momentum correlator C(τ) = (1/V) Σ_t Φ(t) Φ(t+τ)."""
+    """The zero-momentum correlator C(τ) = (1/V) Σ_t Φ(t) Φ(t+τ), Φ being a slice's sum.
+
+    Args:
+        fields: (draw, nt, *space). The result is (draw, τ), for τ from 0 to nt/2.
+    """
     return slice_correlation(fields, fields)

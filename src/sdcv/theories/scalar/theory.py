@@ -150,7 +150,7 @@ class OscillatorTheory(ScalarTheory):
         return np.stack([particle.direct_kinetic(paths), particle.virial_kinetic(paths)], axis=1)
 
     def _facts(self) -> dict[str, float]:
-        """Its estimates give the particle's own λ, where its chains give that of φ."""
+        """Its estimates give the particle's own λ, where its chains give the λ of φ."""
         particle = self.particle
         return {
             "spacing": particle.spacing,

@@ -26,7 +26,7 @@ def pole_warnings(model: Parameters) -> list[Caution]:
 
 
 def parameter_tests(chains: Sequence[Block]) -> Variates:
-    """The identity of β; then those of the fermions, less what they share with it."""
+    """The identity of β; then the fermions' identities, less what they share with it."""
     measured = joined_blocks(chains)
     trace = measured["trace"][:, None]
     if "probes" not in measured:

@@ -90,7 +90,7 @@ def probes_of(
 
 
 def _require_positive_weight(model: Parameters, sea: Determinant) -> None:
-    """Only an even power of det D is that of |det D| whatever its sign. At m > 0 it is positive."""
+    """An odd power of det D has its sign, which |det D| lacks. At m > 0 it is positive."""
     if model.mass <= 0 and model.flavours % 2 and sea.is_negative().any():
         raise InputError(
             f"det D is negative on some draws, so |det D|^{model.flavours:g} is not the weight of "

@@ -131,7 +131,12 @@ def fermion_ladder(model: Parameters, count: int | None) -> Callable[[Array], Bl
 
 
 def pion_ladder(model: Parameters, count: int | None) -> Callable[[Array], Block]:
-    """The raw pion, and its first ``count`` rungs."""
+    """A function from fields (draw, 2, nt, nx) to ``pion`` and ``pion_variates``.
+
+    Args:
+        model: the lattice and its couplings.
+        count: how many of the first rungs; None for all. With 0, it gives only the raw pion.
+    """
     if not (rungs := ladders.PION_LADDER[:count]):
         return lambda fields: {"pion": raw_pion(model, fields)}
     recipe = Recipe(model, (*rungs, SEA_PION))
