@@ -20,8 +20,12 @@ if TYPE_CHECKING:
     from sdcv.api.theory import improve, improve_with_variates
     from sdcv.api.thirring import Thirring
     from sdcv.pipeline.summary import summarize
+    from sdcv.theories.fermions.bilinears import Bilinear
+    from sdcv.theories.fermions.functions import Batched
 
 __all__ = [
+    "Batched",
+    "Bilinear",
     "FermionModel",
     "InputError",
     "SamplerError",
@@ -44,6 +48,8 @@ __all__ = [
 
 # Loaded on first use, so that a workflow job imports only what it needs.
 _HOMES = {
+    "Batched": "sdcv.theories.fermions.functions",
+    "Bilinear": "sdcv.theories.fermions.bilinears",
     "FermionModel": "sdcv.api.fermions",
     "Schwinger": "sdcv.api.schwinger",
     "Thirring": "sdcv.api.thirring",

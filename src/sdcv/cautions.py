@@ -24,8 +24,6 @@ class Kind(StrEnum):
     HEAVY_TAIL = auto()
     TOO_MANY_COEFFICIENTS = auto()
     NO_GAIN = auto()
-    IMAGINARY_PART = auto()
-    """A user's observable is complex, and only its real part is kept."""
     OTHER = auto()
     """Read from a file of another release, which gave no kind or an unknown one."""
 

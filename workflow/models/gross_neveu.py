@@ -29,4 +29,9 @@ def model(size="12x8", g2=1.0, mass=0.1, flavours=4):
         flavours=flavours,
         mass_term=1.0,
         sources={"wall": (x[1:, 0] % 2 == 0).all(axis=0).reshape(1, -1)},
+        correlators={
+            "sigma": sdcv.Batched(
+                lambda sigma: sigma.reshape(len(sigma), extents[0], -1).sum(axis=2)
+            )
+        },
     )

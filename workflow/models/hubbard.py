@@ -28,11 +28,24 @@ def model(size="4x4", U=4.0, slices=20, step=0.125, source="fermi_surface"):
         up, down = 1 - np.diagonal(green, axis1=2, axis2=3)
         return np.mean(up * down)
 
+    x = np.indices(extents).reshape(len(extents), -1)
+    waves = np.cos(2 * np.pi * (x.T / extents) @ x), np.sin(2 * np.pi * (x.T / extents) @ x)
+
+    def structure(s, green):  # of the spin n↑ - n↓ at each momentum, for a batch of fields
+        filled = np.diagonal(green, axis1=3, axis2=4)
+        spin = filled[:, 1] - filled[:, 0]
+        pairs = spin.swapaxes(1, 2) @ spin - np.einsum("bstij,bstji->bij", green, green)
+        pairs += unit * filled.sum(axis=(1, 2))[:, None]
+        spectrum = sum(((wave @ pairs) * wave).sum(axis=2) for wave in waves)
+        return spectrum.reshape(-1, *extents) / (slices * site.size)
+
+    staggered = np.diag((-1.0) ** x.sum(axis=0))
     return sdcv.FermionModel(
         matrix=lambda s: (matrix(s), matrix(-s)),
         shape=(slices, site.size),
         nt=slices,
         field="ising",
         sources={source: {"fermi_surface": fermi_surface, "local": unit}[source]},
-        observables={"double_occupancy": double_occupancy},
+        observables={"double_occupancy": double_occupancy, "structure": sdcv.Batched(structure)},
+        correlators={"spin": sdcv.Bilinear([[staggered, -staggered]])},
     )

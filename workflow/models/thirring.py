@@ -26,6 +26,7 @@ def model(size="8x4x4", g2=1.0, mass=0.1, compact=False):
         links = (phases * (np.exp(1j * A) if compact else 1 + 1j * A)).ravel()
         return coo_array((np.r_[links, -links.conj(), np.full(site.size, mass)], places))
 
+    parity = np.diag((-1.0) ** x[1:, 0].sum(axis=0).ravel())
     return sdcv.FermionModel(
         matrix=dirac,
         shape=ahead.shape,
@@ -34,4 +35,5 @@ def model(size="8x4x4", g2=1.0, mass=0.1, compact=False):
         potential=lambda A: -2 * np.cos(A) / g2 if compact else A**2 / g2,
         mass_term=1.0,
         sources={"wall": (x[1:, 0] % 2 == 0).all(axis=0).reshape(1, -1)},
+        correlators={"pion": sdcv.Bilinear(parity, disconnected=False, alternating=True)},
     )

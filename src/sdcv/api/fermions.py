@@ -12,7 +12,9 @@ from sdcv.api.models import Model
 from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
+from sdcv.lattice.fields import FieldKind
 from sdcv.numpy_state import with_usual_errors
+from sdcv.theories.fermions.bilinears import Bilinear
 from sdcv.theories.fermions.model import StatedModel
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.theory import HasModel
@@ -36,9 +38,12 @@ class FermionModel(Model, HasModel):
             Give it if there is one, since it raises the gains.
         sources: by name, each as (k, width): k vectors in a slice. The default, ``local``, is the
             identity. A source's correlator is the mean of ± Re w† G(t+τ, t) w.
-        observables: by name, functions f(field, green) that give a number. ``green`` is G within
-            each slice, as (species, nt, width, width). Of a complex number the real part is
-            estimated, with a warning if the imaginary part is more than rounding.
+        observables: by name, functions f(field, green) that give a number or an array. ``green`` is
+            G within each slice, as (species, nt, width, width). An imaginary part is one more
+            observable, ``<name>_imag``.
+        correlators: by name, each for a k×k matrix of correlators: a ``Bilinear``, or a function
+            from a field to k operators on each slice, as (k, nt) or (nt,). Such a function, and an
+            observable, may be ``Batched``.
 
     Raises:
         InputError: for a model that sdcv cannot treat, with the cause and the cure.
@@ -57,6 +62,7 @@ class FermionModel(Model, HasModel):
         mass_term: Any = None,
         sources: Mapping[str, Any] | None = None,
         observables: Mapping[str, Callable[[Array, Array], Any]] | None = None,
+        correlators: Mapping[str, Bilinear | Callable[[Array], Any]] | None = None,
     ) -> None:
         statement = Statement(
             matrix,
@@ -69,6 +75,7 @@ class FermionModel(Model, HasModel):
             mass_term,
             sources,
             observables,
+            correlators,
         )
         self._stated = StatedModel(statement)
 
@@ -87,9 +94,33 @@ class FermionModel(Model, HasModel):
         """The action S of one ``field``, as a number."""
         return self._of(lambda fields: self._stated.model.structure.action(fields.ravel()), field)
 
-    def correlator(self, field: ArrayLike) -> Array:
-        """The first source's correlator on one ``field``, as (nt,)."""
-        return self._of(self._stated.model.raw, field)[0]
+    def action_gradient(self, field: ArrayLike) -> Array:
+        """∂S/∂φ on one ``field``, in its shape, to about ten digits. Spins have none."""
+        structure = self._stated.model.structure
+        if structure.statement.space.kind is FieldKind.ISING:
+            raise InputError("an Ising field has no gradient; take differences of the action")
+        return self._of(
+            lambda one: structure.action_gradient(one.ravel()).reshape(one.shape[1:]), field
+        )
+
+    def correlator(self, field: ArrayLike, name: str | None = None) -> Array:
+        """A correlator on one field.
+
+        Args:
+            field: in the model's shape.
+            name: of a source, or of one of the ``correlators``. None means the first source.
+
+        Returns:
+            A source's as (nt,), and any other as (k, k, nt): the sink, the source and τ.
+        """
+        model = self._stated.model
+        columns = {model.first_source: "correlator"} | {
+            other: other for other in (*model.sources, *model.bilinears, *model.field_operators)
+        }
+        if (column := columns.get("correlator" if name is None else name)) is None:
+            known = ", ".join(other for other in columns if other != "correlator")
+            raise InputError(f"this model has no correlator {name!r}; choose from {known}")
+        return self._of(lambda one: model.correlator(one.ravel(), column), field)
 
     def improve(
         self, fields: ArrayLike | list[Array], *, ensemble: str | None = None, cores: int | None = 1
@@ -103,7 +134,7 @@ class FermionModel(Model, HasModel):
 
         Returns:
             The estimates. ``raw``, ``improved``, ``mean`` and ``gain`` are of the first source. The
-            other sources, the ``condensate`` and each observable have ``<name>_mean`` and so on.
+            ``condensate`` and all else that has a name have ``<name>_mean`` and so on.
 
         Raises:
             ZeroMeanError: if the draws fail a test.

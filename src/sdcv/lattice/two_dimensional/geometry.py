@@ -71,13 +71,6 @@ def onto_sites(at_start: Array, at_end: Array) -> Array:
     return at_start.sum(axis=-3) + arriving
 
 
-def by_separation(pairs: Array) -> Array:
-    """Σ_t M[t, t+τ] as (..., τ), from ``pairs`` M as (..., t, t'). Time is periodic."""
-    tau = np.arange(pairs.shape[-1])
-    t = tau[:, None]
-    return pairs[..., t, (t + tau) % len(t)].sum(axis=-2)
-
-
 def flux_transposed(values: Array) -> Array:
     """cᵀ of plaquette values (..., nt, nx), where θ = cA."""
     return np.stack([values - np.roll(values, 1, -2), np.roll(values, 1, -1) - values], axis=-3)

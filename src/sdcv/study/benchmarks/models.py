@@ -12,6 +12,7 @@ from sdcv.deferred import pd
 from sdcv.pipeline.sample import new_chain
 from sdcv.study.benchmarks.timing import peak_megabytes, seconds, unit_call
 from sdcv.theories.fermions.theory import FileModel
+from sdcv.theories.fermions.variates import measured, variates
 
 SPACE = "8x8"
 SETTLING_SWEEPS = 5
@@ -31,8 +32,8 @@ def growth(model: str, extents: Sequence[int], seed: int) -> pd.DataFrame:
             field = sampler.kernel.step(field, rng)[0]
         calls: dict[str, Callable[[], object]] = {
             "sampling": partial(sampler.kernel.step, field, rng),
-            "measuring": partial(theory.model.measured, field[None]),
-            "variates": partial(theory.model.variates, field[None]),
+            "measuring": partial(measured, theory.model, field[None]),
+            "variates": partial(variates, theory.model, field[None]),
         }
         unit = seconds(unit_call())
         costs = {f"{name}_U26": seconds(call) / unit for name, call in calls.items()}

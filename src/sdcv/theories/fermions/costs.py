@@ -4,8 +4,8 @@ from functools import partial
 
 from sdcv.theories.costs import MEASURE, SAMPLE, Cost, Costs
 from sdcv.theories.fermions.generator import moves_of
+from sdcv.theories.fermions.measurer import Measurer
 from sdcv.theories.fermions.valences import valences_of
-from sdcv.theories.fermions.variates import Measurer
 
 SWEEPS_PER_DRAW = 3
 
@@ -21,14 +21,16 @@ def _cost(measurer: Measurer, stage: str) -> Cost:
         1e-3 + 3e-4 * structure.blocks.count + 12 * product * block + 5e-7 * moves * variables
     )
     solving = 4 * product * statement.nt * sum(map(len, measurer.sources.values()))
+    two_particles = 2 * product * order if measurer.bilinears else 0
     held = 1e8 + 400 * numbers + 100 * moves * structure.identity.size
     if stage == SAMPLE:
         return Cost(held, SWEEPS_PER_DRAW * (5 * call + 5 * factorising))
     if stage == MEASURE or stage.startswith("raw_"):
-        return Cost(held, (1 + moves) * call + 1.5 * factorising + solving)
-    own = moves * variables * (3e-5 + 5e-9 * numbers) if measurer.own_names else 0
-    each = (1 + moves) * call / 2 + 2 * factorising + 2 * solving + own / 2
-    return Cost(held, len(valences_of(structure)) * each)
+        return Cost(held, (1 + moves) * call + 1.5 * factorising + solving + 2 * two_particles)
+    own = moves * variables * (3e-5 + 5e-9 * numbers) if measurer.own.quantities else 0
+    each = (1 + moves) * call / 2 + 2 * factorising + 2 * solving + own / 2 + 7 * two_particles
+    of_fields = len(measurer.field_operators) * moves * variables * (1e-5 + 2e-9 * variables)
+    return Cost(held, len(valences_of(structure)) * each + of_fields)
 
 
 def costs(measurer: Measurer) -> Costs:

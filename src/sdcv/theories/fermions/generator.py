@@ -13,6 +13,7 @@ from sdcv.generator.rates import barker_rates, heat_bath_rates
 from sdcv.generator.updates import LowRankUpdate
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
+from sdcv.lattice.slices import Factors
 from sdcv.theories.fermions.structure import Structure
 
 REAL_STEP = 0.3
@@ -33,6 +34,11 @@ def moves_of(structure: Structure, field: Array) -> Array:
     return field + 2 * np.pi * np.arange(1, count)[:, None] / count
 
 
+def each_moved(field: Array, moved: Array, variables: Array) -> Array:
+    """A flat field for each of these ``variables``, in which it alone has its value in ``moved``."""
+    return np.where(np.arange(len(field)) == variables[:, None], moved, field)
+
+
 class Response(LowRankUpdate):
     """How one set of matrices responds to each move. Its ``ratios`` are (move, species, variable).
 
@@ -46,6 +52,11 @@ class Response(LowRankUpdate):
         self.structure, self.values = structure, values
         self.factors = structure.factorised(values, TOLERANCE)
         super().__init__(structure.across_patches(self.factors), patches)
+
+    @cached_property
+    def transposed(self) -> Factors:
+        """The factors whose solutions are rows of G."""
+        return self.structure.transpose_factorised(self.values, TOLERANCE)
 
     @property
     def log_determinant(self) -> Array:

@@ -4,16 +4,20 @@ The choices were made once, on other sizes and couplings than the study's.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from sdcv.generator import functions
 from sdcv.generator.functions import DeterminantFunction
-from sdcv.generator.ladder import Ladder, shifted, side_by_side
+from sdcv.generator.ladder import Ladder, side_by_side
 from sdcv.generator.poles import NO_VALENCE, PoleGuard
 from sdcv.lattice.arrays import Array, Block
-from sdcv.theories.fermions.valences import Valence
+from sdcv.lattice.correlations import hartley
+from sdcv.statistics.subtraction import Fitted
+from sdcv.theories.fermions.measurer import Measurer
+from sdcv.theories.fermions.valences import valences_of
 
 MOST_PARAMETERS = 40
 SHIFTS = (2, 4)
@@ -22,52 +26,92 @@ DETERMINANT_FUNCTIONS: dict[str, DeterminantFunction] = {"valence_log_det": func
 """The functions u whose variates serve every observable, by the name of their column."""
 OWN_STRIDE = 2
 """The variates of the user's observables are costly, and are taken on every second valence."""
+ROUNDING = 1e-12
+"""Of a Fourier transform, beside its largest value."""
 
 
 @dataclass(frozen=True)
 class Rungs:
-    """Some variates (draw, τ or 1, k), and the number of the valence behind each."""
+    """Some variates (draw, *axes, k), and the number of the valence behind each.
+
+    The axes are the observable's own, or one of length 1 if all its components share the variates.
+    """
 
     values: Array
     valences: Array
 
+    @classmethod
+    def without_valence(cls, values: Array) -> "Rungs":
+        """Variates that need no fermion matrix."""
+        return cls(values, np.full(values.shape[-1], NO_VALENCE))
 
-def ladder_of(
-    valences: Sequence[Valence],
-    own_names: Sequence[str],
-    column: str,
-    chains: Sequence[Block],
-    stored: Block,
-) -> Ladder:
-    """For a source's correlator, the condensate or one of the user's observables."""
-    every = np.arange(len(valences))
 
-    def rungs(name: str, stride: int = 1) -> Rungs:
-        values = stored[f"{name}_variates"][..., ::stride]
-        return Rungs(values if values.ndim == 3 else values[:, None], every[::stride])
+def _of_valences(stored: Block, name: str, stride: int = 1) -> Rungs:
+    values = stored[f"{name}_variates"]
+    some = values[..., ::stride]
+    return Rungs(some if some.ndim > 2 else some[:, None], np.arange(values.shape[-1])[::stride])
 
-    free = stored["valence_free_variates"][:, None]
+
+def _of_nearby_tau(stored: Block, name: str) -> list[Rungs]:
+    some = _of_valences(stored, name, 2)
+    return [
+        Rungs(np.roll(some.values, n, axis=-2) + np.roll(some.values, -n, axis=-2), some.valences)
+        for n in SHIFTS
+    ]
+
+
+def _of_other_entries(own: Array) -> Rungs:
+    """For each entry of a matrix (draw, k, k, τ), the others in its row and in its column."""
+    others = [np.roll(own, n, axis) for n in range(1, own.shape[1]) for axis in (1, 2)]
+    return Rungs.without_valence(np.stack([own, *others], axis=-1)[..., 1:])
+
+
+def _parts(model: Measurer, column: str, stored: Block) -> list[Rungs]:
+    """The most useful first."""
     measured = [name for name in DETERMINANT_FUNCTIONS if f"{name}_variates" in stored]
-    shared = [*map(rungs, measured), Rungs(free, np.full(free.shape[2], NO_VALENCE))]
-    traces, own = rungs("valence_trace"), {name: rungs(name, OWN_STRIDE) for name in own_names}
+    shared = [_of_valences(stored, name) for name in measured]
+    shared.append(Rungs.without_valence(stored["valence_free_variates"][:, None]))
+    traces = _of_valences(stored, "valence_trace")
+    others = [_of_valences(stored, n, OWN_STRIDE) for n in model.own.numbers if n != column]
     if column == "condensate":
-        parts = [traces, *shared, *own.values()]
-    elif column in own:
-        parts = [own.pop(column), *shared, traces, *own.values()]
-    else:
-        some = rungs(column, 2)
-        both_ways = (shifted(some.values, -n) + shifted(some.values, n) for n in SHIFTS)
-        others = list(own.values())
-        parts = [
-            rungs(column),
-            *shared,
-            *others[:1],
-            traces,
-            *(Rungs(one, some.valences) for one in both_ways),
-            *others[1:],
-        ]
-    most = MOST_PARAMETERS - len(valences)
-    values = side_by_side([part.values for part in parts], parts[0].values.shape[1])
-    owners = np.concatenate([part.valences for part in parts])
-    guard = PoleGuard(list(map(str, valences)), owners[:most], stored["valence_nearness"])
-    return Ladder(values[..., :most], fit=guard.fit)
+        return [traces, *shared, *others]
+    if column in model.field_operators:
+        own = stored[f"{column}_variates"]
+        return [Rungs.without_valence(own), _of_other_entries(own[..., 0]), *shared, traces]
+    if column in model.sources or column in model.bilinears:
+        own_rungs, nearby = _of_valences(stored, column), _of_nearby_tau(stored, column)
+        return [own_rungs, *shared, *others[:1], traces, *nearby, *others[1:]]
+    return [_of_valences(stored, column, OWN_STRIDE), *shared, traces, *others]
+
+
+def _by_frequency(
+    guard: PoleGuard, nt: int, raw: Array, variates: Array, lengths: Sequence[int]
+) -> Fitted:
+    """Fit each frequency of correlators apart, and transform back."""
+
+    def transformed(values: Array) -> Array:
+        by_tau = values.reshape(len(values), -1, nt, *values.shape[2:])
+        return hartley(by_tau, axis=2).reshape(values.shape)
+
+    spectra = transformed(variates)
+    # A rung that is the same at all τ leaves only rounding at other frequencies than zero.
+    spectra[np.abs(spectra) < ROUNDING * np.abs(spectra).max(axis=1, keepdims=True)] = 0
+    fitted = guard.fit(transformed(raw), spectra, lengths)
+    return replace(fitted, improved=transformed(fitted.improved))
+
+
+def ladder_of(model: Measurer, column: str, chains: Sequence[Block], stored: Block) -> Ladder:
+    """The ladder of one quantity, from the ``stored`` variates of all draws."""
+    parts, names = _parts(model, column, stored), list(map(str, valences_of(model.structure)))
+    flat = [
+        part.values.reshape(len(part.values), -1, len(part.valences))
+        for part in parts
+        if len(part.valences)
+    ]
+    most = MOST_PARAMETERS - len(names)
+    values = side_by_side(flat, flat[0].shape[1])[..., :most]
+    owners = np.concatenate([part.valences for part in parts])[:most]
+    guard = PoleGuard(names, owners, stored["valence_nearness"])
+    if column in model.field_operators:
+        return Ladder(values, fit=partial(_by_frequency, guard, model.structure.statement.nt))
+    return Ladder(values, fit=guard.fit)

@@ -3,32 +3,30 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Mapping
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from sdcv.generator.rates import Variates
-from sdcv.lattice.arrays import Array, Block, Columns, joined_blocks
+from sdcv.lattice.arrays import Array, Block, joined_blocks
 from sdcv.lattice.fields import FieldKind, FieldSpace
 from sdcv.sampling.sampler import Sampler
-from sdcv.statistics.mass.shapes import MassShape
 from sdcv.theories.costs import Costs
 from sdcv.theories.fermions.costs import costs
 from sdcv.theories.fermions.kernel import LocalSweep
-from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, ladder_of
-from sdcv.theories.fermions.own_observables import IMAGINARY_PARTS, imaginary_cautions
+from sdcv.theories.fermions.ladders import ladder_of
+from sdcv.theories.fermions.measurer import Measurer
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.structure import Structure
-from sdcv.theories.fermions.valences import valences_of
-from sdcv.theories.fermions.variates import Measurer
+from sdcv.theories.fermions.variates import measured, measured_columns, variate_columns, variates
 from sdcv.theories.fermions.widths import random_field
 from sdcv.theories.identities import Identities, Measured
-from sdcv.theories.observable import TAU, Observable, Quantity
+from sdcv.theories.observable import Observable
 from sdcv.theories.protocol import Theory
 
 TRIAL_FIELDS = 4
-SYMMETRY_TOLERANCE = 1e-7
 
 
 def _digest(*values: Any) -> str:
@@ -45,7 +43,8 @@ class Examined(Measurer):
             field = random_field(statement, structure.spread, rng)
             try:
                 actions.append(structure.action(field))
-                observed.append(self.observed(field, structure.factorised(structure.values(field))))
+                values = structure.values(field)
+                observed.append(self.observed(field, values, structure.factorised(values)))
             except np.linalg.LinAlgError:
                 actions.append(0.0)
         changes = [round(action - actions[0], 5) + 0.0 for action in actions]
@@ -54,21 +53,6 @@ class Examined(Measurer):
         rounded = [{n: (np.round(v, 8) + 0.0).tolist() for n, v in one.items()} for one in observed]
         self.result_digest = _digest(rounded, self.action_digest)
         """The same of all that is measured."""
-
-    @cached_property
-    def mass_shape(self) -> MassShape:
-        """By the symmetry that the correlator has on the mean field."""
-        nt, structure = self.structure.statement.nt, self.structure
-        try:
-            free = self.correlator(structure.factorised(structure.values(self.mean)))
-        except np.linalg.LinAlgError:
-            return MassShape("open", constant=False)
-        tau, tolerance = np.arange(1, nt), SYMMETRY_TOLERANCE * np.abs(free).max()
-        for name in ("fermion", "boson", "odd")[nt % 2 :]:
-            shape = MassShape(name, constant=False)
-            if np.allclose(free[tau], shape.mirror_signs(tau) * free[-tau], 0, tolerance):
-                return shape
-        return MassShape("open", constant=False)
 
 
 def _monitor(fields: Array) -> Array:
@@ -115,23 +99,14 @@ class ModelTheory(Theory):
         )
 
     def _measure(self, fields: Array, probes: bool = False) -> Measured:
-        block = self.model.measured(fields)
+        block = measured(self.model, fields)
         basis = block.pop("basis")
         return Measured(block | {"valence_identities": basis}, basis)
 
     @property
     def identities(self) -> Identities:
-        columns: Columns = {
-            name: (("tau",), f"correlator of the source {name}") for name in self.model.sources
-        }
-        columns |= {name: ((), name) for name in ("condensate", *self.model.own_names)}
-        about = "variates of log |det D|, of S_B, and of the field's sum and sum of squares"
-        columns |= {
-            "valence_log_det": ((), "log |det D|"),
-            "valence_identities": (("identity",), about),
-            "basis": (("identity",), about),
-            IMAGINARY_PARTS: (("observable",), "imaginary part of each of the user's observables"),
-        }
+        columns = measured_columns(self.model)
+        columns["valence_identities"] = columns["basis"]
         return Identities(
             measure=self._measure,
             basis_size=4,
@@ -141,7 +116,6 @@ class ModelTheory(Theory):
             parameter_tests=lambda chains: Variates.plain(
                 joined_blocks(chains)["valence_identities"]
             ),
-            cautions=partial(imaginary_cautions, self.model.own_names),
             advice="Check that this action made the draws: the potential, the flavours, the matrix "
             "and its boundary, and the order of the field's axes",
         )
@@ -154,32 +128,18 @@ class ModelTheory(Theory):
     @property
     def observables(self) -> Mapping[str, Observable]:
         model = self.model
-        columns: Columns = {
-            f"{name}_variates": (("tau", "valence"), f"variates of {name}")
-            for name in model.sources
-        }
-        for name in (*model.own_names, *DETERMINANT_FUNCTIONS, "valence_trace"):
-            columns[f"{name}_variates"] = (
-                ("valence",),
-                f"variates of {name.removeprefix('valence_')}",
-            )
-        columns["valence_nearness"] = (("valence",), "the least ratio of determinants in any move")
-        columns["valence_free_variates"] = (
-            ("bosonic",),
-            "variates of S_B and of sums of the field",
-        )
         fermion = Observable(
             column="correlator",
             measure=model.raw,
-            variates=lambda count: model.variates,
-            columns=columns,
-            companions=(
-                *(Quantity(name, TAU) for name in list(model.sources)[1:]),
-                *map(Quantity, ("condensate", *model.own_names)),
+            variates=lambda count: partial(variates, model),
+            columns=variate_columns(model),
+            companions=tuple(
+                replace(quantity, mass_shape=model.mass_shapes.get(quantity.name))
+                for quantity in model.quantities[1:]
             ),
-            usable_ladder=partial(ladder_of, valences_of(model.structure), model.own_names),
+            usable_ladder=partial(ladder_of, model),
             methods=("generator",),
-            mass_shape=model.mass_shape,
+            mass_shape=model.mass_shapes["correlator"],
         )
         return {"fermion": fermion}
 

@@ -1,54 +1,27 @@
 """The user's own observables f(field, green), and the generator applied to them.
 
-Nothing is known of f, so it is called once for every move, on the updated G.
+Nothing is known of f, so it is evaluated after every move, on the updated G.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from sdcv.cautions import Caution, Kind
 from sdcv.errors import InputError
-from sdcv.lattice.arrays import Array, Block, joined_blocks
-from sdcv.lattice.slices import factorised
+from sdcv.lattice.arrays import Array, Block
 from sdcv.sampling.progress import slices
-from sdcv.theories.fermions.calls import called
-from sdcv.theories.fermions.generator import TOLERANCE, Generator, Response
+from sdcv.theories.fermions.functions import UserFunction
+from sdcv.theories.fermions.generator import Generator, Response, each_moved
 from sdcv.theories.fermions.statement import Statement
+from sdcv.theories.observable import Quantity
 
 HELD_NUMBERS = 2**15
 """Of G's columns at once."""
-IMAGINARY_PARTS = "imaginary-parts"
-"""The measured column that has them. No observable can have such a name."""
+BATCH_NUMBERS = 2**16
+"""Of ``green`` in one batch of moves, unless one move needs more."""
 RELATIVE_ROUNDING, ABSOLUTE_ROUNDING = 1e-9, 1e-14
 """What the solver may leave in a number that is real, and in one that a symmetry makes zero."""
-
-
-def observed(statement: Statement, field: Array, green: Array) -> Array:
-    """Each observable as a complex number, from a flat field and G within each slice."""
-    field, values = field.reshape(statement.shape), []
-    for name, function in (statement.observables or {}).items():
-        value = np.asarray(called(f"the observable {name}", function, field.copy(), green.copy()))
-        if value.size != 1 or value.dtype.kind not in "fciub" or not np.isfinite(value.item()):
-            shown = value if value.size == 1 else f"an array of shape {value.shape}"
-            raise InputError(f"the observable {name} must return one finite number, not {shown}")
-        values.append(value.item())
-    return np.array(values, complex)
-
-
-def imaginary_cautions(names: Sequence[str], chains: Sequence[Block]) -> list[Caution]:
-    """A warning for each observable whose imaginary part, which is left out, is not rounding."""
-    measured, cautions = joined_blocks(chains), []
-    for name, parts in zip(names, measured.get(IMAGINARY_PARTS, np.empty(0)).T, strict=False):
-        largest = np.abs(parts).max()
-        if largest > RELATIVE_ROUNDING * np.abs(measured[name]).max() + ABSOLUTE_ROUNDING:
-            text = (
-                f"the observable {name} has an imaginary part of up to {largest:.2g}, and only its "
-                "real part is estimated. Return .real if that is what you want, and .imag from "
-                "one more observable for the rest"
-            )
-            cautions.append(Caution(Kind.IMAGINARY_PART, text))
-    return cautions
 
 
 def _scattered(order: int, rows: Array, patches: Array) -> Array:
@@ -60,12 +33,20 @@ def _scattered(order: int, rows: Array, patches: Array) -> Array:
     return columns.reshape(species, order, -1)
 
 
-def _changes(response: Response) -> Iterator[tuple[int, int, Array]]:
-    """Each move and variable, with G[:, R] Y G[C, :] within each slice."""
+class _Changes(NamedTuple):
+    """One move of some variables."""
+
+    move: int
+    variables: Array
+    green: Array
+    """G' - G = -G[:, R] Y G[C, :] within each slice, as (variable, species, nt, width, width)."""
+
+
+def _changes(response: Response, rates: Array) -> Iterator[_Changes]:
+    """Of every move that has a rate, in batches."""
     structure = response.structure
     rows, columns, order = structure.patch_rows, structure.patch_columns, structure.order
-    transposed = factorised(structure.blocks, structure.transposed, response.values, TOLERANCE)
-    rank = columns.shape[1]
+    rank, batch = columns.shape[1], BATCH_NUMBERS // (structure.species * order * structure.width)
     product = np.multiply if rank == 1 else np.matmul  # the same, but quicker
 
     def by_variable(solved: Array) -> Array:
@@ -74,22 +55,101 @@ def _changes(response: Response) -> Iterator[tuple[int, int, Array]]:
 
     for part in slices(len(rows), max(1, HELD_NUMBERS // (order * rank))):
         units = np.tile(np.eye(rank), (1, len(rows[part]), 1, 1))
-        rights = by_variable(transposed.solve(_scattered(order, columns[part], units)))
+        rights = by_variable(response.transposed.solve(_scattered(order, columns[part], units)))
         for move, dressed in enumerate(response.dressed_patches[:, :, part]):
-            lefts = by_variable(response.factors.solve(_scattered(order, rows[part], dressed)))
-            for variable, (left, right) in enumerate(zip(lefts, rights, strict=True), part.start):
-                yield move, variable, product(left, right.swapaxes(2, 3))
+            lefts = by_variable(response.factors.solve(_scattered(order, rows[part], -dressed)))
+            likely = np.flatnonzero(rates[move, part])
+            for some in (likely[s] for s in slices(len(likely), max(1, batch))):
+                change = product(lefts[some], rights[some].swapaxes(-1, -2))
+                yield _Changes(move, part.start + some, change)
 
 
-def observable_variates(generator: Generator, response: Response, rates: Array) -> Array:
-    """Of each observable, with the G of ``response``."""
-    structure, field = response.structure, generator.field.copy()
-    statement, green = structure.statement, structure.green(response.factors)
-    here = observed(statement, field, green).real
-    total = np.zeros(len(here))
-    for move, variable, change in _changes(response):
-        if rate := rates[move, variable]:
-            field[variable] = generator.moves[move, variable]
-            total += rate * (observed(statement, field, green - change).real - here)
-            field[variable] = generator.field[variable]
-    return total / len(field)
+def _without_rounding(values: Array) -> Array:
+    """The same, but real where the imaginary part is only rounding."""
+    rounding = RELATIVE_ROUNDING * np.abs(values).max() + ABSOLUTE_ROUNDING
+    return np.where(np.abs(values.imag) > rounding, values, values.real)
+
+
+class OwnObservables:
+    """All of one model's.
+
+    Args:
+        statement: the model.
+        fields: trial fields (field, variable), on which each function shows its shape.
+        greens: G within each slice on them, as (field, species, nt, width, width).
+    """
+
+    def __init__(self, statement: Statement, fields: Array, greens: Array) -> None:
+        self._statement = statement
+        self._functions = {
+            name: UserFunction(f"the observable {name}", function, statement.shaped(fields), greens)
+            for name, function in (statement.observables or {}).items()
+        }
+        self.quantities = [self._quantity(name) for name in self._functions]
+        self._require_true_imaginary_parts(self._evaluated(fields, greens.copy()))
+
+    def _quantity(self, name: str) -> Quantity:
+        """A user may measure ``<name>_imag`` as an observable of its own. That one is then kept."""
+        function = self._functions[name]
+        axes = tuple(f"{name}_axis_{number}" for number in range(len(function.shape)))
+        is_complex = function.is_complex and f"{name}_imag" not in self._functions
+        return Quantity(name, axes, complex if is_complex else float)
+
+    def _require_true_imaginary_parts(self, trials: Block) -> None:
+        for name, values in trials.items():
+            own = trials.get(f"{name}_imag")
+            if own is None or not self._functions[name].is_complex:
+                continue
+            if own.shape != values.shape or not np.allclose(own, values.imag):
+                raise InputError(
+                    f"the name '{name}_imag' is taken by the imaginary part of {name}; "
+                    "choose another"
+                )
+
+    @property
+    def numbers(self) -> list[str]:
+        """The names of those that are single numbers. Their variates serve every observable."""
+        return [quantity.name for quantity in self.quantities if not quantity.axes]
+
+    def _evaluated(self, fields: Array, greens: Array) -> Block:
+        """On a batch. The last function gets ``greens`` itself, and may change it."""
+        last = next(reversed(self._functions), None)
+        return {
+            name: function(
+                self._statement.shaped(fields), greens if name == last else greens.copy()
+            )
+            for name, function in self._functions.items()
+        }
+
+    def _in_parts(self, values: Block) -> Block:
+        """The real parts under their own names, and beside them the imaginary parts."""
+        found = {}
+        for quantity in self.quantities:
+            real, *imaginary = quantity.parts
+            found[real.name] = values[quantity.name].real
+            found |= {part.name: values[quantity.name].imag for part in imaginary}
+        return found
+
+    def _on_one(self, field: Array, green: Array) -> Block:
+        return {n: rows[0] for n, rows in self._evaluated(field[None], green[None].copy()).items()}
+
+    def values(self, field: Array, green: Array) -> Block:
+        """Each real quantity, from a flat field and G within each slice."""
+        found = self._on_one(field, green)
+        return self._in_parts({name: _without_rounding(value) for name, value in found.items()})
+
+    def variates(self, generator: Generator, response: Response, rates: Array) -> Block:
+        """Of each real quantity, with the G of ``response``, over the number of variables."""
+        if not self._functions:
+            return {}
+        green = response.structure.green(response.factors)
+        here = self._on_one(generator.field, green)
+        totals = {name: np.zeros(value.shape, complex) for name, value in here.items()}
+        for move, variables, greens in _changes(response, rates):
+            greens += green
+            there = self._evaluated(
+                each_moved(generator.field, generator.moves[move], variables), greens
+            )
+            for name, total in totals.items():
+                total += np.tensordot(rates[move, variables], there[name] - here[name], 1)
+        return self._in_parts({n: total / len(generator.field) for n, total in totals.items()})

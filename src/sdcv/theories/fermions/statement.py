@@ -12,27 +12,10 @@ from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import DIRECTION, FieldKind, FieldSpace
 from sdcv.theories.fermions.calls import called
+from sdcv.theories.fermions.names import require_free
 from sdcv.theories.keys import checked_within
 
 FLAVOURS_RANGE = (0.0, 1000.0)
-TAKEN_NAMES = (
-    "basis",
-    "chain",
-    "condensate",
-    "configuration",
-    "correlator",
-    "difference",
-    "draw",
-    "error",
-    "fitted",
-    "improved",
-    "median",
-    "n",
-    "raw",
-    "signature",
-    "tau",
-)
-"""The estimates and their files use these for other things."""
 
 
 def _is_count(value: object) -> bool:
@@ -69,6 +52,7 @@ class Statement:
     mass_term: Any = None
     sources: Mapping[str, Any] | None = None
     observables: Mapping[str, Callable[[Array, Array], Any]] | None = None
+    correlators: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.matrix):
@@ -92,22 +76,13 @@ class Statement:
         self._check_names()
 
     def _check_names(self) -> None:
-        for what, named in (("sources", self.sources), ("observables", self.observables)):
-            if named is not None and not isinstance(named, Mapping):
+        for what in ("sources", "observables", "correlators"):
+            if not isinstance(getattr(self, what), Mapping | None):
                 raise InputError(f"{what} must be a dict, with a name for each")
-        names = [*list(self.sources or {})[1:], *(self.observables or {})]
-        for name in names:
-            if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
-                raise InputError(
-                    f"a source or an observable is named with letters, digits and _, not {name!r}"
-                )
-            if (
-                name in TAKEN_NAMES
-                or name.endswith(("_raw", "_variates", "_error"))
-                or name.startswith("valence_")
-                or names.count(name) > 1
-            ):
-                raise InputError(f"the name {name!r} is taken; choose another")
+        sources, correlators = list(self.sources or {}), list(self.correlators or {})
+        require_free([*sources[1:], *(self.observables or {}), *correlators])
+        if sources and sources[0] in correlators:
+            raise InputError(f"the name {sources[0]!r} is taken by a source; choose another")
         for name, function in (self.observables or {}).items():
             if not callable(function):
                 raise InputError(f"the observable {name} must be a function f(field, green)")
@@ -119,6 +94,17 @@ class Statement:
         time = shape.index(self.nt) if self.nt in shape else 0
         internal = tuple((f"{DIRECTION}{n or ''}", length) for n, length in enumerate(shape[:time]))
         return FieldSpace(shape[time:], FieldKind(self.field), internal, time_is_last=False)
+
+    def shaped(self, fields: Array) -> Array:
+        """A copy of flat fields (field, variable) as (field, *shape), for a user's observable.
+
+        Angles lie from -π to π, so that every function of them is periodic, as its variates need.
+        """
+        if self.field == FieldKind.ANGLE:
+            fields = np.where(
+                np.abs(fields) > np.pi, (fields + np.pi) % (2 * np.pi) - np.pi, fields
+            )
+        return fields.reshape(-1, *self.shape).copy()
 
     def matrices(self, field: Array) -> list[Any]:
         """The matrix of each species, in coordinate form, from a flat field."""

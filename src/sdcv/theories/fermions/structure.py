@@ -16,6 +16,8 @@ PHASE_TOLERANCE = 1e-5
 PHASE_TRIALS = 12
 MASS_STEP = 0.003
 """Over which tr G is taken as a slope of log |det D|, in units of the largest entry of D."""
+GRADIENT_STEP = 1e-5
+"""Of a variable's width. It balances rounding against curvature, and leaves about ten digits."""
 SIGN_PROBLEM = (
     "the sign or phase of the weight varies from field to field, and sdcv cannot reweight by it. "
     "It needs a product of determinants that is positive: an even number of flavours of a real "
@@ -142,6 +144,10 @@ class Structure:
         """Checked factors; LinAlgError if a matrix is singular."""
         return factorised(self.blocks, self.places, values, tolerance)
 
+    def transpose_factorised(self, values: Array, tolerance: float = TOLERANCE) -> Factors:
+        """The same of the transposed matrices, whose solutions are rows of G."""
+        return factorised(self.blocks, self.transposed, values, tolerance)
+
     def patches(self, values: Array, moved: Array) -> Array:
         """Δ of each variable as (move, species, variable, R, C), from the values (move, species,
         entry) on fields in which every variable has moved."""
@@ -183,3 +189,12 @@ class Structure:
         """S = S_B - flavours Σ log |det D|."""
         log_det = self.factorised(self.values(field)).determinant[1].sum()
         return self.statement.bosonic_action(field) - self.statement.flavours * float(log_det)
+
+    def action_gradient(self, field: Array) -> Array:
+        """∂S = ∂S_B - flavours Σ Re tr(G ∂D), with ∂D and ∂S_B from central differences."""
+        step, values = GRADIENT_STEP * self.spread.width, self.values(field)
+        moves = field + np.outer([1, -1], step)
+        up, down = self.patches(values, np.array([self.values(one) for one in moves]))
+        traces = np.einsum("svcr,svrc->v", self.across_patches(self.factorised(values)), up - down)
+        bosons_up, bosons_down = self.statement.bosonic_changes(field, moves)
+        return (bosons_up - bosons_down - self.statement.flavours * traces.real) / (2 * step)

@@ -6,9 +6,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from sdcv.lattice.arrays import Array, vecdot
+from sdcv.lattice.correlations import by_separation
 from sdcv.lattice.two_dimensional.blocks import BlockFactors, checked
 from sdcv.lattice.two_dimensional.geometry import (
-    by_separation,
     flux,
     flux_transposed,
 )

@@ -13,7 +13,8 @@ from functools import cache
 import numpy as np
 
 from sdcv.lattice.arrays import Array, vecdot
-from sdcv.lattice.two_dimensional.geometry import at_link_ends, by_separation, onto_sites, parity
+from sdcv.lattice.correlations import by_separation
+from sdcv.lattice.two_dimensional.geometry import at_link_ends, onto_sites, parity
 from sdcv.theories.thirring.generator import HeatBath, Valence
 from sdcv.theories.thirring.propagator import Propagator
 
