@@ -63,22 +63,28 @@ def save(estimates: xr.Dataset, path: PathLike, *, observable: str | None = None
 
 
 def _table(result: xr.Dataset) -> pd.DataFrame:
-    """A row for each τ. What does not depend on τ is repeated in each."""
+    """A row for each τ. What does not depend on τ is repeated in each.
+
+    A matrix or an array has a column for each component, like ``spin_mean[0,1]``.
+    """
     others = [
         name for name, one in result.items() if set(one.dims) <= {"tau"} and name not in CSV_COLUMNS
     ]
     table = result[[*CSV_COLUMNS, *others]].to_dataframe().reset_index()
+    components = {
+        f"{name}{list(index)}".replace(" ", ""): one.values[index]
+        for name, one in result.items()
+        if set(one.dims) - {"tau"} and "draw" not in one.dims
+        for index in np.ndindex(one.shape[: one.ndim - ("tau" in one.dims)])
+    }
+    table = pd.concat([table, pd.DataFrame(components, index=table.index)], axis=1)
     attrs = {
         name: value
         for name, value in storable_attrs(result.attrs).items()
         if name not in UNTABULATED and name not in table and np.ndim(value) == 0
     }
-    return table.assign(
-        **{
-            name: " | ".join(value.splitlines()) if isinstance(value, str) else value
-            for name, value in attrs.items()
-        }
-    )
+    texts = {n: " | ".join(v.splitlines()) if isinstance(v, str) else v for n, v in attrs.items()}
+    return pd.concat([table, pd.DataFrame(texts, index=table.index)], axis=1)
 
 
 def write_estimates(estimates: xr.Dataset, path: PathLike, observable: str | None = None) -> None:

@@ -19,7 +19,7 @@ from sdcv.pipeline.correlators import (
     from_pyerrors,
     named,
 )
-from sdcv.pipeline.mass import correlator_of
+from sdcv.pipeline.mass import channels_of
 from sdcv.statistics.mass.channels import Channels, Entry, name_of
 from sdcv.statistics.mass.correlator import Correlator, MassOptions
 from sdcv.statistics.mass.fit import fit_masses
@@ -72,12 +72,21 @@ def _as_stored(correlator: Correlator) -> StoredDraws:
     )
 
 
+def _single(channels: Channels) -> Correlator:
+    if "" not in channels:
+        raise InputError(
+            "this observable is a matrix, so it cannot be one of several correlators. Give the "
+            "estimates alone"
+        )
+    return channels[""]
+
+
 def _channels(data: Any, which: str, observable: str | None, options: MassOptions) -> Channels:
     if isinstance(data, xr.Dataset):
-        return {"": correlator_of(data, which, options, observable)}
+        return channels_of(data, which, options, observable)
     given = _entries(data) if isinstance(data, Mapping) else {"": data}
     ours = {
-        entry: correlator_of(one, which, MassOptions(options.shape), observable)
+        entry: _single(channels_of(one, which, MassOptions(options.shape), observable))
         for entry, one in given.items()
         if isinstance(one, xr.Dataset)
     }
@@ -133,7 +142,7 @@ def fit_mass(
         last: the last τ to fit. None stops after the signal does.
         source_time: the slice of the source, if not 0. ``first`` and ``last`` count from it.
         step: the time between slices, so that the mass is per unit of time.
-        observable: of estimates, another correlator than the main one.
+        observable: of estimates, another correlator than the main one, or a matrix of them.
 
     Returns:
         ``value``, ``error``, ``p_value``, ``trusted``, ``warning`` and ``note``; the parts of the

@@ -15,7 +15,7 @@ from sdcv.figures.fits import figure_of_fits
 from sdcv.figures.text import lines_of_fit
 from sdcv.pipeline.correlator_screen import to_be_fitted
 from sdcv.pipeline.correlators import StoredDraws
-from sdcv.pipeline.mass import correlator_of
+from sdcv.pipeline.mass import channels_of
 from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import ESTIMATORS
 from sdcv.readers.correlators.files import TableOptions
@@ -59,7 +59,7 @@ def _of_estimates(path: Path, observable: str | None, options: MassOptions) -> d
     for caution in warnings_beside(path):
         _tell(f"Warning: {caution}")
     return {
-        f"{name} mass, {which}".strip(): {"": correlator_of(estimates, which, options, observable)}
+        f"{name} mass, {which}".strip(): channels_of(estimates, which, options, observable)
         for which in ESTIMATORS
     }
 

@@ -41,7 +41,9 @@ def _list(results: Path) -> None:
         print(*lines or [f"{folder.name}: no estimates yet"], sep="\n", flush=True)
 
 
-def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
+def show(
+    paths: Sequence[Path], plot: Path | None, force: bool, observable: str | None = None
+) -> None:
     """Print each result in full, or with no path a line for each ensemble."""
     listed = [
         path
@@ -49,6 +51,8 @@ def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
         if path.is_dir() and any((path / name).is_dir() for name in families())
     ]
     files = [_files(path) for path in paths if path not in listed]
+    if observable and not plot:
+        raise InputError("--observable chooses what --plot draws; the table has every observable")
     if plot:
         if len(files) != 1:
             raise InputError("--plot draws one result: name one file or ensemble")
@@ -65,4 +69,4 @@ def show(paths: Sequence[Path], plot: Path | None, force: bool) -> None:
         for line in dict.fromkeys(map(str, [*warnings_beside(path), *cautions_in(result.attrs)])):
             print(f"Warning: {line}", file=sys.stderr)
         if plot and not number:
-            write_figure(ensemble(result), plot)
+            write_figure(ensemble(result, observable), plot)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import itertools
-import textwrap
 from collections.abc import Mapping
 
 import numpy as np
 
-from sdcv.deferred import Figure
+from sdcv.deferred import Axes, Figure
 from sdcv.errors import InputError
 from sdcv.figures.masses import effective_mass
-from sdcv.figures.style import LOOKS, panels, styled, tau_axis
+from sdcv.figures.style import LOOKS, legend_above, panels, styled, tau_axis, write_below
 from sdcv.pipeline.mass import analysis_of
 from sdcv.statistics.formatting import with_error
 from sdcv.statistics.mass.effective import effective_masses_of
@@ -24,11 +23,9 @@ OFFSET = 0.12
 ORDER = ("generator", "raw", "dense", "scan", "lasso", "perturbative", "generator8")
 
 
-@styled
-def _several(fit: MassFit) -> Figure:
+def draw_several(axes: Axes, fit: MassFit, name: str = "mass") -> None:
     """The effective mass of each correlator or eigenvector, over a band for each fitted state."""
-    figure, (axes,) = panels(height=3.7)
-    masses = effective_masses_of(fit)
+    masses = effective_masses_of(fit) if fit.channels else {}
     typical = [
         np.median(found[:, 0][np.isfinite(found[:, 0])][:4])
         for found, _ in masses.values()
@@ -37,11 +34,11 @@ def _several(fit: MassFit) -> Figure:
     heights = [*typical, *fit.states["energy"][: len(masses)]] or [1.0]
     margin = 0.25 * (max(heights) - min(heights)) + 0.03 * max(heights)
     low, high = min(heights) - margin, max(heights) + margin
-    for number, ((name, (found, curve)), look) in enumerate(
+    for number, ((channel, (found, curve)), look) in enumerate(
         zip(masses.items(), itertools.cycle(ORDER))
     ):
         (colour, marker), tau = LOOKS[look], np.arange(len(found)) + 1 + OFFSET * number
-        is_shown, label = found[:, 1] < LOOSEST * (high - low), name.replace("$", r"\$")
+        is_shown, label = found[:, 1] < LOOSEST * (high - low), channel.replace("$", r"\$")
         axes.errorbar(
             tau[is_shown],
             *found[is_shown].T,
@@ -58,11 +55,13 @@ def _several(fit: MassFit) -> Figure:
         axes.axhspan(energy - error, energy + error, color="black", alpha=0.15, linewidth=0)
         axes.axhline(energy, color="black", linewidth=0.5)
     quality = f"$p$ = {fit.p_value:.2g}" if fit.trusted else "not trusted"
-    axes.set_title(f"mass: {with_error(fit.value, fit.error)}, {quality}", fontsize=8, loc="left")
+    axes.set_title(f"{name}: {with_error(fit.value, fit.error)}, {quality}", fontsize=8, loc="left")
     axes.set(ylim=(low, high), ylabel="effective mass")
     tau_axis(axes)
-    figure.legend(loc="outside upper center", ncols=min(4, len(masses)), columnspacing=1)
 
+
+def key_of_several(figure: Figure, fit: MassFit) -> None:
+    """Write under the ``figure`` what ``draw_several`` shows of this ``fit``."""
     basis = fit.best.series.basis if fit.best else None
     points = (
         f"the eigenvectors of the matrix at $\\tau_0$ = {basis.time}"
@@ -73,7 +72,15 @@ def _several(fit: MassFit) -> Figure:
         f"Points: {points}, less the fit's thermal terms and constant; those with large errors are "
         "left out. Coloured lines: the best fit. Grey: the fitted energies and their errors."
     )
-    figure.supxlabel(textwrap.fill(text, 68), fontsize=7)
+    write_below(figure, text)
+
+
+@styled
+def _several(fit: MassFit) -> Figure:
+    figure, (axes,) = panels(height=3.7)
+    draw_several(axes, fit)
+    legend_above(figure, axes, 4)
+    key_of_several(figure, fit)
     return figure
 
 

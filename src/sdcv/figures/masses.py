@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import textwrap
-
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
 from sdcv.figures.style import (
-    COLUMN,
     LOOKS,
     band,
     panels,
     points,
     styled,
     tau_axis,
+    write_below,
 )
 from sdcv.statistics.formatting import with_error
 from sdcv.statistics.mass.result import Reason
@@ -97,8 +95,7 @@ def key_below(figure: Figure) -> None:
         "taken off the points. Arrows: points off the scale. Points with errors taller than the "
         "panel are left out."
     )
-    letters = 100 if figure.get_figwidth() > COLUMN else 68
-    figure.supxlabel(textwrap.fill(text, letters), fontsize=7)
+    write_below(figure, text)
 
 
 @styled

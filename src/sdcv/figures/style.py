@@ -151,6 +151,12 @@ def legend_above(figure: Figure, axes: Axes, columns: int) -> None:
     )
 
 
+def write_below(figure: Figure, text: str) -> None:
+    """Put a small ``text`` under the panels of a ``figure``, in lines that fit its width."""
+    letters = 140 if figure.get_figwidth() > COLUMN else 68
+    figure.supxlabel(textwrap.fill(text, letters), fontsize=7)
+
+
 def title_of(dataset: xr.Dataset) -> str:
     """The lattice and the parameters, as far as the Dataset has them."""
     attrs = dataset.attrs

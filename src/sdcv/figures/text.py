@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sdcv.deferred import xr
 from sdcv.pipeline.comparison import largest_score
-from sdcv.pipeline.mass import mass_of, with_mass
+from sdcv.pipeline.mass import MASSES, correlators_in, mass_of, with_mass
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import ESTIMATORS, companions_of, summarize, with_summary
+from sdcv.pipeline.summary import (
+    ESTIMATORS,
+    axes_of,
+    companions_of,
+    exact_in,
+    prefix_of,
+    summarize,
+    with_summary,
+)
 from sdcv.statistics.formatting import with_error
 from sdcv.statistics.mass.result import PARTS, MassFit, budget_text
+
+ZERO = 1e-11
+"""An exact value that is smaller than this is a rounded zero."""
 
 
 def completed(estimates: xr.Dataset) -> xr.Dataset:
@@ -22,54 +35,84 @@ def _shown(data: xr.Dataset, name: str) -> str:
     return with_error(data[name].item(), data[f"{name}_error"].item())
 
 
+def _rows(result: xr.Dataset, observable: str | None) -> Iterator[tuple[str, str]]:
+    """The label and the cells of each component. A heading has no cells."""
+    prefix, axes = prefix_of(result, observable), axes_of(result, observable)
+    names = ("raw_mean", "mean", "gain")
+    values, errors = (
+        [result[prefix + name + end].values for name in names] for end in ("", "_error")
+    )
+    scores, is_fixed = result.get(f"{prefix}difference_score"), exact_in(result, observable)
+    for index in np.ndindex(is_fixed.shape):
+        if "tau" not in axes:
+            label = f"{observable}{list(index) or ''}"
+        else:
+            label = str(result["tau"].values[index[-1]])
+            if observable and not index[-1]:
+                yield (
+                    (
+                        f"{observable}{list(index[:-1])}:"
+                        if index[1:]
+                        else f"the source {observable}:"
+                    ),
+                    "",
+                )
+        if is_fixed[index]:
+            fixed = f"{values[0][index] * (abs(values[0][index]) > ZERO) + 0.0:.10g}"
+            yield label, f"{fixed:>17} {fixed:>17} {'exact':>11}"
+            continue
+        raw, mean, gain = (
+            with_error(v[index], e[index]) for v, e in zip(values, errors, strict=True)
+        )
+        error_gain = result[f"{prefix}error_gain"].values[index]
+        score = "n/a" if scores is None else f"{scores.values[index]:.1f}"
+        yield label, f"{raw:>17} {mean:>17} {gain:>11} {error_gain:>11.3g} {score:>6}"
+
+
+def _mass_lines(result: xr.Dataset, observable: str | None) -> list[str]:
+    """One correlator's mass, raw and improved, with all that is to be said of it."""
+    prefix, label = prefix_of(result, observable), observable or Metadata.of(result.attrs).particle
+    raw, improved = (prefix + name for name in MASSES.values())
+    lines = []
+    for which, name in zip(ESTIMATORS, (raw, improved), strict=True):
+        p = result[f"{name}_p_value"].item()
+        quality = f", p = {p:.2g}" if np.isfinite(p) else ""
+        quality += ", not trusted" * bool(result.attrs[f"{name}_warning"])
+        lines.append(f"{label} mass, {which}: {_shown(result, name)}{quality}")
+    if np.isfinite(result[improved]):
+        budget = {part: result[f"{improved}_error_{part}"].item() for part in PARTS}
+        lines.append(f"its error: {budget_text(budget)}")
+    if note := result.attrs.get(f"{improved}_note"):
+        lines.append(f"Note: {note}")
+    if warning := result.attrs[f"{improved}_warning"] or result.attrs[f"{raw}_warning"]:
+        lines.append(f"Warning: {warning}")
+    return lines
+
+
 def table_of(result: xr.Dataset) -> list[str]:
     """The lines that ``sdcv show`` prints for a ``result`` that is ``completed``."""
-    known = Metadata.of(result.attrs)
-
-    width = max([10, *map(len, companions_of(result))])
-
-    def row(label: object, data: xr.Dataset, prefix: str = "") -> str:
-        raw, mean, gain = (_shown(data, prefix + name) for name in ("raw_mean", "mean", "gain"))
-        error_gain = data[f"{prefix}error_gain"].item()
-        score = data.get(f"{prefix}difference_score")
-        shown = "n/a" if score is None else f"{score.item():.1f}"
-        return f"{label:>{width}} {raw:>17} {mean:>17} {gain:>11} {error_gain:>11.3g} {shown:>6}"
-
-    lines = [
-        f"{'tau':>{width}} {'raw C(tau)':>17} {'improved':>17} {'gain':>11} "
-        f"{'error gain':>11} {'score':>6}"
-    ]
-    lines += [row(tau, result.sel(tau=tau)) for tau in result["tau"].values]
-    for name in companions_of(result):
-        if "tau" in result[f"{name}_mean"].dims:
-            lines.append(f"the source {name}:")
-            lines += [row(tau, result.sel(tau=tau), f"{name}_") for tau in result["tau"].values]
-        else:
-            lines.append(row(name, result, f"{name}_"))
+    known, companions = Metadata.of(result.attrs), companions_of(result)
+    titles = f"{'raw C(tau)':>17} {'improved':>17} {'gain':>11} {'error gain':>11} {'score':>6}"
+    rows = [("tau", titles), *(row for name in (None, *companions) for row in _rows(result, name))]
+    width = max(10, *(len(label) for label, cells in rows if cells))
+    lines = [f"{label:>{width}} {cells}" if cells else label for label, cells in rows]
     lines.append(
         f"median gain: {_shown(result, 'median_gain')} ({known.method}, "
         f"{known.n_parameters} parameters per tau)"
     )
     lines.append(f"median error gain: {result['median_error_gain'].item():.3g}")
+    lines += [
+        f"median gain of {name}: {_shown(result, f'{name}_median_gain')}"
+        for name in companions
+        if axes_of(result, name) and not exact_in(result, name).all()
+    ]
     if (score := largest_score(result)) is not None:
         lines.append(
             f"score, raw - improved over its error: at most {score:.1f}, where the limit is "
             f"{known.difference_limit:.1f}"
         )
-    for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
-        if name in result:
-            p, warning = result[f"{name}_p_value"].item(), result.attrs[f"{name}_warning"]
-            quality = (f", p = {p:.2g}" if np.isfinite(p) else "") + (
-                ", not trusted" if warning else ""
-            )
-            lines.append(f"{known.particle} mass, {which}: {_shown(result, name)}{quality}")
-    if "fitted_mass" in result and np.isfinite(result["fitted_mass"]):
-        budget = {part: result[f"fitted_mass_error_{part}"].item() for part in PARTS}
-        lines.append(f"its error: {budget_text(budget)}")
-    lines += [f"Note: {n}" for n in (known.note, result.attrs.get("fitted_mass_note")) if n]
-    if warning := result.attrs.get("fitted_mass_warning") or result.attrs.get("raw_mass_warning"):
-        lines.append(f"Warning: {warning}")
-    return lines
+    lines += [f"Note: {known.note}"] * bool(known.note)
+    return lines + [line for name in correlators_in(result) for line in _mass_lines(result, name)]
 
 
 def lines_of_fit(label: str, fit: MassFit) -> list[str]:

@@ -27,6 +27,9 @@ from sdcv.statistics.zero_mean import Scores, mean_scores
 DIFFERENCE_ALARM = 1e-5
 """The nominal rate at which honest draws are refused, for all of a result's numbers together."""
 WARNING_SIGMAS = 3.5
+USUAL_COMPANIONS = 40
+"""With more components than so many beside the main correlator, the level of the warning rises,
+so that large arrays bring no more false alarms."""
 ROUNDING = 1e-13
 """A difference below this share of the largest raw value may be rounding in the fit."""
 HEAVY_QUANTILE = 0.75
@@ -131,8 +134,10 @@ def compared(
         refuse: raise WrongActionError past the limit. Otherwise that too is only a warning.
     """
     scores, (main, *companions) = difference_scores(pairs, lengths), pairs
+    crowd = max(1.0, len(scores.values) / (main.raw.shape[1] + USUAL_COMPANIONS))
+    level = scores.level(WARNING_SIGMAS, crowd)
     cautions = _chain_warnings(main, lengths) + _tail_warnings(pairs)
-    if scores.worst > scores.level(WARNING_SIGMAS):
+    if scores.worst > level:
         found = f"raw and improved disagree by {scores.worst:.1f}σ for {_worst(pairs, scores)}"
         if refuse and not scores.passed:
             raise WrongActionError(
@@ -147,9 +152,7 @@ def compared(
     for pair, own in zip(companions, others, strict=True):
         long_name = f"{about}, for the {pair.name}"
         variables[f"{pair.name}_difference_score"] = pair.variable(own, long_name)
-    limits = Metadata(
-        difference_warning=scores.level(WARNING_SIGMAS), difference_limit=scores.limit
-    )
+    limits = Metadata(difference_warning=level, difference_limit=scores.limit)
     scored = Contents({**estimates.variables, **variables}, {**estimates.attrs, **limits.attrs()})
     return warned(scored, *cautions)
 

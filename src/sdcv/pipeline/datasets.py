@@ -53,6 +53,16 @@ def warned(result: Result, *cautions: Caution) -> Result:
     return result.assign_attrs(**as_attrs([*cautions_in(result.attrs), *cautions]))
 
 
+def dims_and_draws(result: Contents | xr.Dataset, name: str) -> tuple[list[str], Array]:
+    """The dimensions of the variable ``name``, and its values as (*its other axes, chain, draw)."""
+    if isinstance(result, Contents):
+        dims = result.variables[name][0].split()
+    else:
+        dims = list(map(str, result[name].dims))
+    places = dims.index("chain"), dims.index("draw")
+    return dims, np.moveaxis(np.asarray(result[name]), places, (-2, -1))
+
+
 def tau_axis(count: int) -> dict[str, Variable]:
     """The coordinate ``tau`` of a result, from 0 to ``count`` - 1, as its one variable."""
     return {"tau": ("tau", np.arange(count), "time separation τ")}

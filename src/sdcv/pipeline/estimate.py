@@ -23,6 +23,7 @@ from sdcv.pipeline.measurements import (
     padded,
 )
 from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.worth import no_gain_warnings
 from sdcv.statistics.dense import DEFAULT_RIDGE, require_memory, ridge_fit
 from sdcv.statistics.lasso import lasso_fit
 from sdcv.statistics.splits import DEFAULT_FRACTION, holdout
@@ -97,10 +98,10 @@ def _ladder_fit(
     return Pair(quantity.name, raw, fitted.improved, unseen, sizes), fitted
 
 
-def _companions(observable: Observable, measured: Chains) -> list[Quantity]:
+def _companions(observable: Observable, measured: Chains, variates: Chains) -> list[Quantity]:
     """Their real parts. The files of an earlier release may lack some."""
     parts = (part for companion in observable.companions for part in companion.parts)
-    return [part for part in parts if part.name in measured[0]]
+    return [part for part in parts if part.name in measured[0] or part.name in variates[0]]
 
 
 def _fits(
@@ -113,7 +114,11 @@ def _fits(
 ) -> list[tuple[Pair, Fitted]]:
     """Of the observable, and with the whole ladder then of each companion."""
     column, lengths = observable.column, lengths_of(measurements)
-    raw = joined(variates if column in variates[0] else measurements, column)
+
+    def raw_values(column: str) -> Array:
+        return joined(variates if column in variates[0] else measurements, column)
+
+    raw = raw_values(column)
     if method not in LADDERS:
         if method in BASIS_FITS:
             fitted = _basis_fit(method, raw, variates, **settings)
@@ -125,8 +130,10 @@ def _fits(
     stored |= names_in({**names_attrs(observable.rungs), **variates[0].attrs})
     ladder = observable.usable_ladder(column, chains, stored)
     fits = [_ladder_fit(observable, Quantity(name, TAU), raw, ladder, LADDERS[method], lengths)]
-    for companion in _companions(observable, measurements) if LADDERS[method] is None else ():
-        values = joined(measurements, companion.name)
+    for companion in (
+        _companions(observable, measurements, variates) if LADDERS[method] is None else ()
+    ):
+        values = raw_values(companion.name)
         ladder = observable.usable_ladder(companion.name, chains, stored)
         fits.append(_ladder_fit(observable, companion, values, ladder, None, lengths))
     return fits
@@ -176,6 +183,11 @@ def estimate_in_detail(
         fitting_draws=fitted.fitting_draws,
         observable=name if shape else None,
         mass_shape=shape,
+        companion_shapes={
+            companion.name: companion.mass_shape
+            for companion in wanted.companions
+            if companion.mass_shape and any(pair.name == companion.name for pair in pairs[1:])
+        },
         note=fitted.left_out,
     )
     attrs = {**attrs_of(theory), **wanted.facts(), **fitted.settings, **metadata.attrs()}
@@ -184,7 +196,8 @@ def estimate_in_detail(
         on_draws(_per_draw(pairs, measurements) | shared, lengths, **attrs), *fitted.cautions
     )
     details = on_draws(shared | fitted.details, lengths, **attrs)
-    return compared(estimates, pairs, lengths, theory.identities.advice, refuse), details
+    estimates = compared(estimates, pairs, lengths, theory.identities.advice, refuse)
+    return warned(estimates, *no_gain_warnings(estimates)), details
 
 
 def estimate(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,28 +13,54 @@ from sdcv.errors import InputError
 from sdcv.lattice.arrays import Variable
 from sdcv.pipeline.datasets import build
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import ESTIMATORS, axes_of, draws_of, replicas_of
+from sdcv.pipeline.summary import (
+    ESTIMATORS,
+    axes_of,
+    companions_of,
+    draws_of,
+    prefix_of,
+    replicas_of,
+)
+from sdcv.statistics.mass.channels import Channels
 from sdcv.statistics.mass.correlator import Correlator, Labels, MassOptions
 from sdcv.statistics.mass.effective import effective_masses_of
-from sdcv.statistics.mass.fit import fit_mass
-from sdcv.statistics.mass.result import PARTS, MassFit
+from sdcv.statistics.mass.fit import fit_masses, unmeasured
+from sdcv.statistics.mass.result import PARTS, Doubt, MassFit, Reason
 from sdcv.statistics.mass.shapes import MassShape
 
 NO_OPTIONS = MassOptions()
+MASSES = {"raw": "raw_mass", "improved": "fitted_mass"}
+"""The variable that holds each estimator's mass."""
 
 
-def shape_of(estimates: xr.Dataset) -> MassShape | None:
-    """The symmetry of the main correlator of ``estimates``; None if it has no mass."""
-    return Metadata.of(estimates.attrs).mass_shape
+def shape_of(estimates: xr.Dataset, observable: str | None = None) -> MassShape | None:
+    """The symmetry of a correlator of ``estimates``; None if it has no mass.
+
+    Args:
+        estimates: of any method.
+        observable: a companion's name; None for the main correlator.
+    """
+    known, prefix = Metadata.of(estimates.attrs), prefix_of(estimates, observable)
+    if "tau" not in axes_of(estimates, observable):
+        return None
+    return known.companion_shapes.get(prefix.removesuffix("_"), known.mass_shape)
 
 
-def correlator_of(
+def correlators_in(estimates: xr.Dataset) -> list[str | None]:
+    """Those that have a mass: None for the main one, and then the companions by name."""
+    return [name for name in (None, *companions_of(estimates)) if shape_of(estimates, name)]
+
+
+def channels_of(
     estimates: xr.Dataset,
     which: str,
     options: MassOptions = NO_OPTIONS,
     observable: str | None = None,
-) -> Correlator:
+) -> Channels:
     """The draws that an estimator has, with what the estimates and the options say of them.
+
+    The sources of a matrix are named by their numbers, and its entries (a, b) and (b, a) are
+    averaged. A single correlator is the one channel ``""``.
 
     Args:
         estimates: of any method.
@@ -41,47 +68,72 @@ def correlator_of(
         options: the user's.
         observable: another correlator than the main one, like a second source.
     """
-    padded, known = (
-        np.moveaxis(draws_of(estimates, which, observable), 0, -1),
-        Metadata.of(estimates.attrs),
-    )
-    if not axes_of(estimates, observable):
-        raise InputError(f"the {observable} is a single number, and has no mass")
-    has_value, replicas = ~np.isnan(padded[..., 0]), replicas_of(estimates, uneven=True)
+    draws, axes = draws_of(estimates, which, observable), axes_of(estimates, observable)
+    if "tau" not in axes:
+        raise InputError(
+            f"the {observable} is {'an array' if axes else 'a single number'}, and has no mass"
+        )
+    matrix = draws if len(axes) > 1 else draws[None, None]
+    has_value, replicas = ~np.isnan(matrix[0, 0, 0]), replicas_of(estimates, uneven=True)
     numbers = np.indices(has_value.shape)[1] + 1 if replicas.numbers is None else replicas.numbers
-    chains = [chain[kept] for chain, kept in zip(padded, has_value, strict=True)]
     labels = Labels(
         [own[kept] for own, kept in zip(numbers, has_value, strict=True)],
-        replicas.names(len(chains)),
+        replicas.names(len(has_value)),
     )
-    return replace(options.applied(chains, known.nt, known.mass_shape), labels=labels)
+    nt, shape = Metadata.of(estimates.attrs).nt, shape_of(estimates, observable)
+
+    def entry(sink: int, source: int) -> Correlator:
+        padded = np.moveaxis(matrix[sink, source] + matrix[source, sink], 0, -1) / 2
+        chains = [chain[kept] for chain, kept in zip(padded, has_value, strict=True)]
+        return replace(options.applied(chains, nt, shape), labels=labels)
+
+    if len(matrix) == 1:
+        return {"": entry(0, 0)}
+    pairs = itertools.combinations_with_replacement(range(len(matrix)), 2)
+    return {(str(sink), str(source)): entry(sink, source) for sink, source in pairs}
 
 
-def mass_of(estimates: xr.Dataset, which: str = "improved") -> MassFit:
-    """The mass fit to the ``raw`` or to the ``improved`` correlator of some estimates."""
-    return fit_mass(correlator_of(estimates, which))
+def mass_of(
+    estimates: xr.Dataset, which: str = "improved", observable: str | None = None
+) -> MassFit:
+    """The mass fit for a table or a figure. What cannot be fitted gives no mass, and says why.
+
+    Args:
+        estimates: of any method.
+        which: ``"raw"`` or ``"improved"``.
+        observable: another correlator than the main one.
+    """
+    try:
+        return fit_masses(channels_of(estimates, which, observable=observable))
+    except InputError as refusal:
+        return unmeasured(Doubt(Reason.REFUSED, str(refusal).replace("{", "{{").replace("}", "}}")))
+
+
+def _with_fit(estimates: xr.Dataset, name: str, fit: MassFit, which: str) -> xr.Dataset:
+    variables: dict[str, Variable] = {
+        name: ("", fit.value, f"mass from the {which} correlator"),
+        f"{name}_error": ("", fit.error, "its error"),
+        f"{name}_p_value": ("", fit.p_value, "p-value of its best fit"),
+        **{
+            f"{name}_error_{part}": ("", size, "part of its error")
+            for part, size in fit.budget.items()
+        },
+    }
+    texts = {f"{name}_warning": fit.warning, f"{name}_note": fit.note}
+    return estimates.assign(build(variables)).assign_attrs(texts)
 
 
 def with_mass(estimates: xr.Dataset) -> xr.Dataset:
-    """The estimates with their masses, ``raw_mass`` and ``fitted_mass``, if they have a shape.
+    """The estimates with ``raw_mass`` and ``fitted_mass``, and each companion's after its name.
 
     Masses that an older release stored, which have no parts of their errors, are fitted again.
     """
-    if "fitted_mass_error_statistics" in estimates or not shape_of(estimates):
-        return estimates
-    for which, name in zip(ESTIMATORS, ("raw_mass", "fitted_mass"), strict=True):
-        fit = mass_of(estimates, which)
-        variables: dict[str, Variable] = {
-            name: ("", fit.value, f"mass from the {which} correlator"),
-            f"{name}_error": ("", fit.error, "its error"),
-            f"{name}_p_value": ("", fit.p_value, "p-value of its best fit"),
-            **{
-                f"{name}_error_{part}": ("", size, "part of its error")
-                for part, size in fit.budget.items()
-            },
-        }
-        texts = {f"{name}_warning": fit.warning, f"{name}_note": fit.note}
-        estimates = estimates.assign(build(variables)).assign_attrs(texts)
+    for observable in correlators_in(estimates):
+        prefix = prefix_of(estimates, observable)
+        if f"{prefix}fitted_mass_error_statistics" not in estimates:
+            for which, name in MASSES.items():
+                fit = mass_of(estimates, which, observable)
+                estimates = _with_fit(estimates, prefix + name, fit, which)
     return estimates
 
 
@@ -99,7 +151,10 @@ def mass_analysis(estimates: xr.Dataset, estimators: tuple[str, ...] = ESTIMATOR
 def analysis_of(named: Mapping[str, MassFit]) -> xr.Dataset:
     """Fits of one correlator each, along ``channel``, with all that a figure or table shows."""
     fits = list(named.values())
-    of_draws, lines = zip(*(effective_masses_of(fit)[""] for fit in fits), strict=True)
+    nothing = np.empty((0, 2)), np.empty(0)
+    of_draws, lines = zip(
+        *(effective_masses_of(fit)[""] if fit.channels else nothing for fit in fits), strict=True
+    )
     effective = np.array(of_draws)
     return build(
         {

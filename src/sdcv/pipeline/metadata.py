@@ -44,6 +44,8 @@ class Metadata:
     """For a method that holds draws out to fit on."""
     observable: str | None = None
     mass_shape: MassShape | None = None
+    companion_shapes: Mapping[str, MassShape] = field(default_factory=dict)
+    """The same for each companion that is a correlator."""
     difference_warning: float | None = None
     """The score of raw minus improved above which they are said to disagree."""
     difference_limit: float | None = None
@@ -63,23 +65,23 @@ class Metadata:
         companions = {n.removesuffix(ending): int(attrs[n]) for n in attrs if n.endswith(ending)}
         companions.pop("n", None)
         plain = {name: attrs[name] for name in _AS_THEY_ARE if name in attrs}
-        return cls(**plain, companion_parameters=companions, mass_shape=_mass_shape(attrs))
+        shaped = [n.removesuffix("_mass_shape") for n in attrs if n.endswith("_mass_shape")]
+        return cls(
+            **plain,
+            companion_parameters=companions,
+            mass_shape=_main_shape(attrs),
+            companion_shapes={
+                name: _shape_in(attrs, f"{name}_", attrs[f"{name}_mass_shape"]) for name in shaped
+            },
+        )
 
     def attrs(self) -> dict[str, Any]:
         """The inverse of ``of``."""
         attrs = {n: getattr(self, n) for n in _AS_THEY_ARE if getattr(self, n) is not None}
         attrs |= {f"{name}_parameters": count for name, count in self.companion_parameters.items()}
-        if shape := self.mass_shape:
-            attrs["mass_shape"] = shape.name
-            if shape.constant is not None:
-                attrs["mass_constant"] = int(shape.constant)
-            if shape.is_isolated:
-                attrs["mass_isolated"] = 1
-            if shape.latest_start is not None:
-                attrs["mass_latest_start"] = shape.latest_start
-            if (shape.thermal_shift, shape.pair_energy) != (THERMAL_SHIFT, math.inf):
-                attrs |= {"thermal_shift": shape.thermal_shift, "pair_energy": shape.pair_energy}
-        return attrs
+        for name, shape in self.companion_shapes.items():
+            attrs |= {f"{name}_{key}": value for key, value in _shape_attrs(shape).items()}
+        return attrs | (_shape_attrs(self.mass_shape) if self.mass_shape else {})
 
     @property
     def particle(self) -> str:
@@ -87,17 +89,35 @@ class Metadata:
         return self.observable or (self.mass_shape.name if self.mass_shape else "")
 
 
-def _mass_shape(attrs: Mapping[str, Any]) -> MassShape | None:
+def _shape_attrs(shape: MassShape) -> dict[str, Any]:
+    attrs: dict[str, Any] = {"mass_shape": shape.name}
+    if shape.constant is not None:
+        attrs["mass_constant"] = int(shape.constant)
+    if shape.is_isolated:
+        attrs["mass_isolated"] = 1
+    if shape.latest_start is not None:
+        attrs["mass_latest_start"] = shape.latest_start
+    if (shape.thermal_shift, shape.pair_energy) != (THERMAL_SHIFT, math.inf):
+        attrs |= {"thermal_shift": shape.thermal_shift, "pair_energy": shape.pair_energy}
+    return attrs
+
+
+def _shape_in(attrs: Mapping[str, Any], prefix: str, name: str) -> MassShape:
+    """The inverse of ``_shape_attrs``, for attributes whose names have this ``prefix``."""
+    own = {n.removeprefix(prefix): value for n, value in attrs.items() if n.startswith(prefix)}
+    return MassShape(
+        name,
+        thermal_shift=float(own.get("thermal_shift", THERMAL_SHIFT)),
+        pair_energy=float(own.get("pair_energy", math.inf)),
+        constant=bool(own["mass_constant"]) if "mass_constant" in own else None,
+        latest_start=int(own["mass_latest_start"]) if "mass_latest_start" in own else None,
+        is_isolated="mass_isolated" in own,
+    )
+
+
+def _main_shape(attrs: Mapping[str, Any]) -> MassShape | None:
     if (name := attrs.get("mass_shape")) is None:  # release 1.0 had only the default observables
         with suppress(InputError):
             shape = default_observable(theory_of(str(attrs.get("key")))).mass_shape
             name = shape.name if shape else None
-    if name is None:
-        return None
-    thermal_shift = float(attrs.get("thermal_shift", THERMAL_SHIFT))
-    constant = bool(attrs["mass_constant"]) if "mass_constant" in attrs else None
-    latest_start = int(attrs["mass_latest_start"]) if "mass_latest_start" in attrs else None
-    pair_energy = float(attrs.get("pair_energy", math.inf))
-    return MassShape(
-        name, thermal_shift, pair_energy, constant, latest_start, "mass_isolated" in attrs
-    )
+    return None if name is None else _shape_in(attrs, "", name)

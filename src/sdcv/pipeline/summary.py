@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from sdcv.cautions import Caution, Kind
 from sdcv.deferred import pe, xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array, Variable
 from sdcv.numpy_state import with_usual_errors
-from sdcv.pipeline.datasets import build, tau_axis, warned
+from sdcv.pipeline.datasets import build, dims_and_draws, tau_axis, warned
 from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.worth import no_gain_warnings
 from sdcv.statistics.errors import (
     Replicas,
     gain_of,
@@ -24,10 +24,6 @@ from sdcv.statistics.errors import (
 from sdcv.statistics.exact import is_exact
 
 ESTIMATORS = ("raw", "improved")
-WORTHWHILE = 1.05
-"""The least error gain that is called one."""
-WORTHWHILE_WITH_ZEROS = 1.3
-"""The same where variates were left out for their poles, since heavy tails make errors rough."""
 _OF_THE_FILE = ("format_version", "versions", "settings", "made_from")
 
 
@@ -101,8 +97,12 @@ def draws_of(estimates: xr.Dataset, which: str, observable: str | None = None) -
     """
     if which not in ("raw", "improved"):
         raise InputError(f"choose 'raw' or 'improved', not {which!r}")
-    name = prefix_of(estimates, observable) + which
-    return estimates[name].transpose(..., "chain", "draw").values
+    return dims_and_draws(estimates, prefix_of(estimates, observable) + which)[1]
+
+
+def exact_in(estimates: xr.Dataset, observable: str | None = None) -> Array:
+    """For each component of an ``observable``, whether a symmetry fixes it on every draw."""
+    return is_exact(draws_of(estimates, "raw", observable), "tau" in axes_of(estimates, observable))
 
 
 def of_each_component(function: Callable[..., pe.Obs], *draws: Array) -> Array:
@@ -161,31 +161,6 @@ def _error_gain(raw_error: Array, improved_error: Array) -> Array:
     return (raw_error + 1e-150) / (improved_error + 1e-150)
 
 
-def _no_gain_warnings(summary: xr.Dataset) -> list[Caution]:
-    """A warning if the improved mean is about as uncertain as the raw one, or more."""
-    known = Metadata.of(summary.attrs)
-    least = WORTHWHILE if known.note is None else WORTHWHILE_WITH_ZEROS
-    varies = summary["raw_mean_error"].values > 0
-    if not varies.any() or (net := np.median(summary["error_gain"].values[varies])) > least:
-        return []
-    gain = float(summary["median_gain"])
-    if known.fitting_draws:
-        cause = "Only part of the draws estimate; the method generator uses them all"
-    elif known.note is not None:
-        cause = "Valences were left out, since the determinant comes near to zeros"
-    elif gain > 2 * net:
-        cause = f"Each draw is {gain:.1f} times less noisy, but a slow mode of the chain is left"
-    else:
-        cause = "The draws may be too few to fit on"
-    return [
-        Caution(
-            Kind.NO_GAIN,
-            f"the result is no better than raw: its error is {1 / net:.2f} times the raw one. "
-            f"{cause}. Variates help only where they follow the observable and share its symmetry",
-        )
-    ]
-
-
 def _companion_summary(estimates: xr.Dataset, name: str) -> dict[str, Variable]:
     """Its means and gains on its own axes, and if it has axes the median gains."""
     axes = axes_of(estimates, name)
@@ -213,7 +188,7 @@ def _counted_in_median(raw: Array, axes: tuple[str, ...]) -> Array:
     """Every τ of a correlator, of a matrix on its diagonal; of an array, whatever varies."""
     counted = np.ones(raw.shape[:-2], bool)
     if "tau" not in axes:
-        varies = ~is_exact(raw, (-2, -1))
+        varies = ~is_exact(raw)
         return varies if varies.any() else counted
     return counted if len(axes) == 1 else counted & np.eye(len(raw), dtype=bool)[..., None]
 
@@ -256,6 +231,8 @@ def summarize(estimates: xr.Dataset) -> xr.Dataset:
 
 
 def with_summary(estimates: xr.Dataset) -> xr.Dataset:
-    """The estimates with their summary, made anew, and with a warning if they gain nothing."""
-    summary = summarize(estimates)
-    return warned(estimates.assign(summary), *_no_gain_warnings(summary))
+    """The estimates with their summary, made anew, and with a warning if they gain nothing.
+
+    The workflow's files of releases up to 1.2 lack that warning.
+    """
+    return warned(estimates.assign(summarize(estimates)), *no_gain_warnings(estimates))

@@ -8,13 +8,17 @@ RELATIVE_ROUNDING, ABSOLUTE_ROUNDING = 1e-11, 1e-14
 """What a solver may leave in a fixed value: beside an observable's largest, and in a zero."""
 
 
-def is_exact(draws: Array, axis: int | tuple[int, ...] = 0) -> Array:
+def is_exact(draws: Array, is_correlator: bool = False) -> Array:
     """For each component of one observable, whether it is the same on every draw.
 
     Args:
-        draws: its values, in which NaN stands for none.
-        axis: the axis, or the axes, of the draws.
+        draws: its values (*components, chain, draw), in which NaN stands for none.
+        is_correlator: a correlator falls by many decades, so each τ is judged by its own size.
     """
-    rounding = RELATIVE_ROUNDING * np.nanmax(np.abs(draws))
-    is_zero = np.nanmax(np.abs(draws)) < ABSOLUTE_ROUNDING
-    return (np.nanmax(draws, axis) - np.nanmin(draws, axis) <= rounding) | is_zero
+    sizes = np.nanmax(np.abs(draws), (-2, -1))
+    ranges = np.nanmax(draws, (-2, -1)) - np.nanmin(draws, (-2, -1))
+    if is_correlator:
+        return np.asarray(ranges <= RELATIVE_ROUNDING * sizes)
+    return np.asarray(
+        (ranges <= RELATIVE_ROUNDING * sizes.max()) | (sizes.max() < ABSOLUTE_ROUNDING)
+    )

@@ -37,9 +37,9 @@ class Scores:
     freedom: int
     """The degrees of freedom of their errors."""
 
-    def level(self, sigmas: float) -> float:
-        """The score that is as rare as a normal deviation of ``sigmas``."""
-        return score_limit(self.freedom, math.erfc(sigmas / math.sqrt(2)), 1)
+    def level(self, sigmas: float, count: float = 1) -> float:
+        """The score that is as rare, among ``count`` tries, as one normal deviation of ``sigmas``."""
+        return score_limit(self.freedom, math.erfc(sigmas / math.sqrt(2)), count)
 
     @property
     def worst(self) -> float:
@@ -52,7 +52,7 @@ class Scores:
         return self.worst <= self.limit
 
 
-def score_limit(freedom: float, false_alarm: float, count: int) -> float:
+def score_limit(freedom: float, false_alarm: float, count: float) -> float:
     """The size that any of ``count`` honest scores exceeds with the chance ``false_alarm``."""
     return float(-special.stdtrit(freedom, false_alarm / (2 * count)))
 

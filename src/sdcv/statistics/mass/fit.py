@@ -134,7 +134,8 @@ def _result_of(usual: Average, channels: Channels, series: Series, points: Point
     return replace(fit, doubts=doubts, note=". Also, ".join(_notes(fit, series)))
 
 
-def _unmeasured(doubt: Doubt) -> MassFit:
+def unmeasured(doubt: Doubt) -> MassFit:
+    """The result that has no mass, for this reason."""
     return MassFit(
         value=math.nan,
         error=math.nan,
@@ -166,15 +167,15 @@ def _fitted_series(channels: Channels, series: Series) -> MassFit:
     correlator = list(channels.values())[0]
     nt, shape, window = correlator.nt, correlator.shape, correlator.window
     if (points := points_of(series.chains, shape, window)) is None:
-        return _unmeasured(advice.without_a_state(correlator))
+        return unmeasured(advice.without_a_state(correlator))
     if (fits := all_candidates(series, points, correlator)) is None:
         if (window.first, window.last) != (None, None):
-            return _unmeasured(Doubt(Reason.NO_SIGNAL, "the window has too few points. Widen it"))
-        return _unmeasured(
+            return unmeasured(Doubt(Reason.NO_SIGNAL, "the window has too few points. Widen it"))
+        return unmeasured(
             Doubt(Reason.SHORT_LATTICE, f"nt = {nt} leaves too few points. Take a longer one")
         )
     if (usual := average_of(fits, points, correlator)) is None:
-        return _unmeasured(advice.without_a_state(correlator))
+        return unmeasured(advice.without_a_state(correlator))
     fit = _result_of(usual, channels, series, points)
     came_folded = not shape.is_open and correlator.chains[0].shape[1] < nt
     if (
@@ -220,7 +221,7 @@ def fit_masses(channels: Channels) -> MassFit:
     """
     first = list(channels.values())[0]
     if looks_transposed(first.chains[0]):
-        return _unmeasured(advice.TRANSPOSED)
+        return unmeasured(advice.TRANSPOSED)
     fit, misread = _fitted(channels), _misreading(channels)
     doubts = (misread,) if misread else fit.doubts  # other advice would not apply
     return replace(fit, doubts=(*doubts_about_the_chains(first), *doubts), channels=channels)

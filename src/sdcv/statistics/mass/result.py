@@ -29,6 +29,7 @@ class Reason(StrEnum):
     SHARED_DRAWS = "the chains are not independent"
     CHAINS_DIFFER = "the chains disagree with each other"
     FEW_DRAWS = "there are too few independent draws"
+    REFUSED = "it cannot be fitted"
 
 
 @dataclass(frozen=True)
