@@ -163,8 +163,9 @@ class Thirring(Parameters, Model):
             fields: draws (draw, 2, nt, nx) in the order of sampling, or a list of such chains.
             method: ``"generator"`` or ``"generator8"``; for the fermion also the paper's
                 ``"dense"``, ``"perturbative"`` and ``"scan"``, and ``"lasso"``.
-            observable: ``"fermion"``, with which ``"generator"`` improves the condensate too; or
-                ``"pion"``.
+            observable: ``"fermion"``, with which ``"generator"`` improves the condensate too;
+                ``"pion"``; or ``"smeared"``, for the fermion from a smeared source, and with it the
+                ``matrix`` of that source and the plain one.
             ensemble: a name under which pyerrors correlates results on the same draws.
             cores: how many processes share the draws. The numbers do not depend on it.
 

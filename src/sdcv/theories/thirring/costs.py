@@ -21,6 +21,8 @@ def _cost(model: Parameters, stage: str) -> Cost:
     if stage in ("pion_variates", "raw_pion"):
         share = 0.1 if stage == "raw_pion" else 1
         return Cost(1e8 + 14 * factor_bytes, share * solve_seconds * (8 + 1.5 * model.nt))
+    if stage in ("smeared_variates", "raw_smeared"):  # it solves for all of G
+        return Cost(1e8 + 64 * volume**2 * model.block_draws, 20 * solve_seconds + 2e-7 * volume**2)
     if is_dissected(model.nt, model.nx):
         front_bytes, solve_seconds = 800 * volume * math.log2(extent), 1e-7 * volume * extent
         held, solves = (2, 5) if stage == MEASURE else (3, 25)

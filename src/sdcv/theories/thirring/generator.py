@@ -122,10 +122,16 @@ class HeatBath:
         count = valence.ratio_terms.shape[-1]
         return 1 + valence.ratio_terms.reshape(-1, count) @ self._features[:count]
 
-    def response(self, valence: Valence) -> Array:
-        """E[feature/r | the other links]."""
+    def response(self, valence: Valence, times: int | None = None) -> Array:
+        """E[feature/r | the other links]; with ``times``, each times the feature of that number."""
         features = self._features[: valence.ratio_terms.shape[-1]]
+        if times is not None:
+            features = features * self._features[times]
         return (features @ (self._weights / self._ratios(valence)).T).reshape(-1, *self._shape)
+
+    def mean_feature(self, number: int) -> Array:
+        """E[one feature | the other links], in the shape of the fields."""
+        return (self._weights @ self._features[number]).reshape(self._shape)
 
     def second_response(self, valence: Valence) -> Array:
         """E[feature × feature/r² | the other links], as (link, feature, feature)."""

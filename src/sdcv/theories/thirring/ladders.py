@@ -28,6 +28,8 @@ class Function(Enum):
 
     CORRELATOR = auto()
     PION = auto()
+    MATRIX = auto()
+    """The fermion's correlators between the plain source and the smeared one."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Trace(Rung):
 
 
 HEAT_BATH, LANGEVIN = Process
-CORRELATOR, PION = Function
+CORRELATOR, PION, MATRIX = Function
 LOG_DET = functions.log_det
 LIGHT, DRESSED = 1 / 8, 1 / 4
 
@@ -163,3 +165,9 @@ CONDENSATE_LADDER: tuple[Rung, ...] = (
     Generated(HEAT_BATH, LOG_DET, COLD),
     Trace(),
 )
+
+
+MATRIX_LADDER: tuple[Rung, ...] = tuple(
+    Generated(HEAT_BATH, MATRIX, valence) for valence in (WARM, COLD, SEA, PLAIN, NEAR, COOL)
+)
+"""Each entry of the matrix takes these, and then the plain correlator's ladder."""

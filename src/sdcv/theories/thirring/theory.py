@@ -109,7 +109,18 @@ class ThirringTheory(Theory):
             mass_shape=observables.mass_shape(model, "boson"),
             folder="pion_variates",
         )
-        return {"fermion": fermion, "pion": pion}
+        smeared = Observable(
+            column="smeared",
+            variates=partial(variates.smeared_ladder, model),
+            columns=variates.SMEARED_COLUMNS,
+            companions=(Quantity("matrix", variates.MATRIX_AXES, mass_shape=fermion.mass_shape),),
+            usable_ladder=variates.usable_smeared_ladder,
+            fit=fit,
+            methods=("generator",),
+            mass_shape=fermion.mass_shape,
+            folder="smeared_variates",
+        )
+        return {"fermion": fermion, "pion": pion, "smeared": smeared}
 
     @property
     def diagnosis(self) -> Diagnosis:

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from sdcv.generator.ladder import Rung, shifted, side_by_side
+import numpy as np
+
+from sdcv.generator.ladder import Ladder, Rung, shifted, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.basis import angle_basis
 from sdcv.theories.thirring import ladders
@@ -23,12 +25,20 @@ from sdcv.theories.thirring.observables import raw_pion
 from sdcv.theories.thirring.parameters import Parameters
 from sdcv.theories.thirring.perturbative import contract, perturbative_coefficients, screened
 from sdcv.theories.thirring.pion import pion_with_variate
+from sdcv.theories.thirring.smearing import smeared_matrix, smeared_variate
 
 COLUMNS: Columns = {
     "correlator_variates": (("tau", "variate"), "variates for C(τ), most useful first"),
     "condensate_variates": (("condensate_variate",), "variates for the condensate"),
     "pion": (("tau",), "pion correlator π(τ), with its disconnected part"),
     "pion_variates": (("tau", "variate"), "variates for π(τ), most useful first"),
+}
+MATRIX_AXES = ("matrix_sink", "matrix_source", "tau")
+SMEARED_COLUMNS: Columns = {
+    "correlator_variates": COLUMNS["correlator_variates"],
+    "smeared": (("tau",), "fermion correlator with the smeared source at both ends"),
+    "matrix": (MATRIX_AXES, "fermion correlators of the plain source, 0, and the smeared one, 1"),
+    "matrix_variates": ((*MATRIX_AXES, "matrix_variate"), "variates for each of them"),
 }
 SEA_PION = Generated(Process.HEAT_BATH, Function.PION, ladders.SEA)
 """The pass that gives this variate gives the raw pion too."""
@@ -86,6 +96,8 @@ class Recipe:
                 elif rung.function is Function.PION:
                     pion, found[rung] = pion_with_variate(valence, bath)
                     sea_pion = pion if rung == SEA_PION else sea_pion
+                elif rung.function is Function.MATRIX:
+                    found[rung] = smeared_variate(valence, bath)
                 elif generator is bath:
                     found[rung] = bath.variate(rung.function, valence)[:, None]
                 else:
@@ -147,3 +159,31 @@ def pion_ladder(model: Parameters, count: int | None) -> Callable[[Array], Block
         return {"pion": pion, "pion_variates": _stacked(found, rungs, model.nt)}
 
     return evaluate
+
+
+def smeared_ladder(model: Parameters, count: int | None) -> Callable[[Array], Block]:
+    """A function from fields (draw, 2, nt, nx) to SMEARED_COLUMNS, whatever the ``count``."""
+    recipe = Recipe(model, ladders.MATRIX_LADDER + ladders.CORRELATOR_LADDER)
+
+    def evaluate(fields: Array) -> Block:
+        found, matrix = recipe(fields)[0], smeared_matrix(sea_propagator(model, fields))
+        return {
+            "smeared": matrix[:, 1, 1],
+            "matrix": matrix,
+            "matrix_variates": np.stack([found[rung] for rung in ladders.MATRIX_LADDER], axis=-1),
+            "correlator_variates": _stacked(found, ladders.CORRELATOR_LADDER, model.nt),
+        }
+
+    return evaluate
+
+
+def usable_smeared_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder:
+    """An entry's own variates, and then the plain correlator's."""
+    own, plain = stored["matrix_variates"], stored["correlator_variates"]
+    if column == "smeared":
+        return Ladder(np.concatenate([own[:, 1, 1], plain], axis=2))
+    return Ladder(
+        np.concatenate(
+            [own.reshape(len(own), -1, own.shape[-1]), np.tile(plain, (1, 4, 1))], axis=2
+        )
+    )
