@@ -225,6 +225,9 @@ def parsed(arguments: Sequence[str]) -> argparse.Namespace:
     show.add_argument("--plot", type=user_path, metavar="FILE", help=PLOT)
     show.add_argument("--force", action="store_true", help=FORCE)
 
+    show.add_argument(
+        "--observable", metavar="NAME", help="for --plot: another than the correlator"
+    )
     about = "convert an estimates file to CSV or to pyerrors' JSON"
     export = commands.add_parser("export", help=about, description=about)
     export.add_argument("file", type=user_path, metavar="FILE", help="an estimates file")

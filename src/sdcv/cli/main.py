@@ -37,7 +37,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
     elif options.command == "show":
         from sdcv.cli.show import show
 
-        show(options.paths, options.plot, options.force)
+        show(options.paths, options.plot, options.force, options.observable)
     else:
         from sdcv.cli.improve import improve
 

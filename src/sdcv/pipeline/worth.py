@@ -53,9 +53,9 @@ def _warning(known: Metadata, name: str, raw: Array, improved: Array) -> str:
         error_gain = float(np.median(_errors(raw) / (_errors(improved) + 1e-150)))
     if error_gain <= least:
         return (
-            f"the {name or 'result'} is no better than raw: its error is {1 / error_gain:.2f} times "
-            f"the raw one. {_cause(known, float(np.median(gains)), error_gain)}. Variates help "
-            "only where they follow the observable and share its symmetry"
+            f"the {name or 'result'} is no better than raw: its error is {1 / error_gain:.2f} "
+            f"times the raw one. {_cause(known, float(np.median(gains)), error_gain)}. Variates "
+            "help only where they follow the observable and share its symmetry"
         )
     if name and gains.min() < HARMED:
         return (

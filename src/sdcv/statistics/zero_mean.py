@@ -38,7 +38,7 @@ class Scores:
     """The degrees of freedom of their errors."""
 
     def level(self, sigmas: float, count: float = 1) -> float:
-        """The score that is as rare, among ``count`` tries, as one normal deviation of ``sigmas``."""
+        """The score that is as rare in ``count`` tries as a normal deviation of ``sigmas``."""
         return score_limit(self.freedom, math.erfc(sigmas / math.sqrt(2)), count)
 
     @property

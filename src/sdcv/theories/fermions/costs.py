@@ -28,7 +28,7 @@ def _cost(measurer: Measurer, stage: str) -> Cost:
     if stage == MEASURE or stage.startswith("raw_"):
         return Cost(held, (1 + moves) * call + 1.5 * factorising + solving + 2 * two_particles)
     own = moves * variables * (3e-5 + 5e-9 * numbers) if measurer.own.quantities else 0
-    each = (1 + moves) * call / 2 + 2 * factorising + 2 * solving + own / 2 + 7 * two_particles
+    each = (1 + moves) * call / 2 + 2 * factorising + 2 * solving + own / 2 + 4 * two_particles
     of_fields = len(measurer.field_operators) * moves * variables * (1e-5 + 2e-9 * variables)
     return Cost(held, len(valences_of(structure)) * each + of_fields)
 

@@ -35,7 +35,7 @@ def moves_of(structure: Structure, field: Array) -> Array:
 
 
 def each_moved(field: Array, moved: Array, variables: Array) -> Array:
-    """A flat field for each of these ``variables``, in which it alone has its value in ``moved``."""
+    """A flat field for each of these ``variables``, in which it alone is as in ``moved``."""
     return np.where(np.arange(len(field)) == variables[:, None], moved, field)
 
 

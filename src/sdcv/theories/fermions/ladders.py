@@ -3,7 +3,7 @@
 The choices were made once, on other sizes and couplings than the study's.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -24,8 +24,6 @@ SHIFTS = (2, 4)
 """A correlator also takes the variates of τ ± these, which cost nothing more."""
 DETERMINANT_FUNCTIONS: dict[str, DeterminantFunction] = {"valence_log_det": functions.log_det}
 """The functions u whose variates serve every observable, by the name of their column."""
-OWN_STRIDE = 2
-"""The variates of the user's observables are costly, and are taken on every second valence."""
 ROUNDING = 1e-12
 """Of a Fourier transform, beside its largest value."""
 
@@ -46,14 +44,24 @@ class Rungs:
         return cls(values, np.full(values.shape[-1], NO_VALENCE))
 
 
-def _of_valences(stored: Block, name: str, stride: int = 1) -> Rungs:
+def takes_bilinears(valence: int) -> bool:
+    """The sea and every second other valence gain as much as all of them, at half the cost."""
+    return valence == 0 or valence % 2 == 1
+
+
+def takes_own(valence: int) -> bool:
+    """The variates of the user's observables are costly, and are taken on every second valence."""
+    return valence % 2 == 0
+
+
+def _of_valences(stored: Block, name: str, takes: Callable[[int], bool] = lambda _: True) -> Rungs:
     values = stored[f"{name}_variates"]
-    some = values[..., ::stride]
-    return Rungs(some if some.ndim > 2 else some[:, None], np.arange(values.shape[-1])[::stride])
+    chosen = np.array(list(filter(takes, range(values.shape[-1]))))
+    some = values[..., chosen]
+    return Rungs(some if some.ndim > 2 else some[:, None], chosen)
 
 
-def _of_nearby_tau(stored: Block, name: str) -> list[Rungs]:
-    some = _of_valences(stored, name, 2)
+def _of_nearby_tau(some: Rungs) -> list[Rungs]:
     return [
         Rungs(np.roll(some.values, n, axis=-2) + np.roll(some.values, -n, axis=-2), some.valences)
         for n in SHIFTS
@@ -72,16 +80,19 @@ def _parts(model: Measurer, column: str, stored: Block) -> list[Rungs]:
     shared = [_of_valences(stored, name) for name in measured]
     shared.append(Rungs.without_valence(stored["valence_free_variates"][:, None]))
     traces = _of_valences(stored, "valence_trace")
-    others = [_of_valences(stored, n, OWN_STRIDE) for n in model.own.numbers if n != column]
+    others = [_of_valences(stored, n, takes_own) for n in model.own.numbers if n != column]
     if column == "condensate":
         return [traces, *shared, *others]
     if column in model.field_operators:
         own = stored[f"{column}_variates"]
         return [Rungs.without_valence(own), _of_other_entries(own[..., 0]), *shared, traces]
-    if column in model.sources or column in model.bilinears:
-        own_rungs, nearby = _of_valences(stored, column), _of_nearby_tau(stored, column)
-        return [own_rungs, *shared, *others[:1], traces, *nearby, *others[1:]]
-    return [_of_valences(stored, column, OWN_STRIDE), *shared, traces, *others]
+    if column in model.bilinears:
+        own_rungs = _of_valences(stored, column, takes_bilinears)
+        return [own_rungs, *shared, *others[:1], traces, *_of_nearby_tau(own_rungs), *others[1:]]
+    if column in model.sources:
+        nearby = _of_nearby_tau(_of_valences(stored, column, lambda valence: valence % 2 == 0))
+        return [_of_valences(stored, column), *shared, *others[:1], traces, *nearby, *others[1:]]
+    return [_of_valences(stored, column, takes_own), *shared, traces, *others]
 
 
 def _by_frequency(

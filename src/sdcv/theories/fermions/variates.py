@@ -10,7 +10,7 @@ from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.fields import FieldKind
 from sdcv.theories.fermions.bilinears import bilinear_variates
 from sdcv.theories.fermions.generator import Generator, Response
-from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, OWN_STRIDE
+from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, takes_bilinears, takes_own
 from sdcv.theories.fermions.measurer import Measurer
 from sdcv.theories.fermions.sources import correlator
 from sdcv.theories.fermions.structure import PHASE_TOLERANCE, SIGN_PROBLEM
@@ -68,8 +68,9 @@ def _of_valence(
         name: correlator(valence.factors, vectors, nt, change)
         for name, vectors in model.sources.items()
     }
-    found |= bilinear_variates(model.bilinears, valence, rates)
-    if number % OWN_STRIDE == 0:
+    if takes_bilinears(number):
+        found |= bilinear_variates(model.bilinears, valence, rates)
+    if takes_own(number):
         found |= model.own.variates(generator, valence, rates)
     changes = {name: function(valence) for name, function in DETERMINANT_FUNCTIONS.items()}
     changes["valence_trace"] = valence.trace_changes.sum(axis=1)
