@@ -25,13 +25,14 @@ class FermionModel(Model, HasModel):
 
     Args:
         matrix: from a field to a square matrix, dense or sparse; or to a tuple with one for each
-            species. Each entry depends on at most one variable. The rows come slice by slice, and
+            species. Each entry depends on at most 16 variables. The rows come slice by slice, and
             only neighbouring slices are coupled, antiperiodically. For an Ising field it is also
             asked for at values between -1 and 1.
         shape: the shape of one field.
         nt: the number of time slices.
         field: ``"real"``, ``"angle"``, or ``"ising"`` for ±1.
-        potential: from a field to the bosonic action of each variable alone, in the same shape.
+        potential: from a field to the bosonic action of each variable alone, in the same shape;
+            or of each site, in that shape without its last axis, which then holds the components.
         stiffness: a symmetric matrix Q on the flattened field, dense or sparse.
         flavours: the power of each |det|.
         mass_term: what a unit of mass adds to the matrix: a matrix, or a multiple of the identity.

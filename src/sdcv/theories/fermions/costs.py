@@ -24,7 +24,7 @@ def _cost(measurer: Measurer, stage: str) -> Cost:
     two_particles = 2 * product * order if measurer.bilinears else 0
     held = 1e8 + 400 * numbers + 100 * moves * structure.identity.size
     if stage == SAMPLE:
-        return Cost(held, SWEEPS_PER_DRAW * (5 * call + 5 * factorising))
+        return Cost(held, SWEEPS_PER_DRAW * len(structure.colours) * (5 * call + 5 * factorising))
     if stage == MEASURE or stage.startswith("raw_"):
         return Cost(held, (1 + moves) * call + 1.5 * factorising + solving + 2 * two_particles)
     own = moves * variables * (3e-5 + 5e-9 * numbers) if measurer.own.quantities else 0

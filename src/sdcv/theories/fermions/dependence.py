@@ -2,8 +2,10 @@
 
 Each variable takes one of two values, by a bit of its index. An entry then shows that bit of the
 index of the variable that it depends on. So log₂ n calls tell the variable of every entry.
+Where that shows entries of several variables, the variables are moved one at a time.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +15,10 @@ import numpy as np
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
-from sdcv.theories.fermions.statement import Statement
+from sdcv.theories.fermions.entries import Entries, differ, entries_of
+from sdcv.theories.fermions.statement import MOST_VARIABLES, Statement
 from sdcv.theories.fermions.widths import Spread, random_field
 
-ROUNDING = 1e-11
-"""Relative to the largest entry, a smaller difference is no change."""
 ROUNDS, RANDOM_CHOICES = 3, 5
 """An entry like max(φ, 1) may show its variable only at some values, so there are several rounds.
 A product of three spins mimics one spin on the bits, but not on random choices."""
@@ -25,66 +26,14 @@ CONSTANT, SEVERAL = -1, -2
 
 
 @dataclass(frozen=True)
-class Entries:
-    """The places at which any species' matrix has an entry."""
+class Dependence:
+    """Which entry depends on which variable, as a list of pairs."""
 
-    order: int
-    species: int
-    keys: Array
-    """row · order + column, rising."""
-    dtype: np.dtype
-
-    @property
-    def rows(self) -> Array:
-        """Of each entry."""
-        return self.keys // self.order
-
-    @property
-    def columns(self) -> Array:
-        """Of each entry."""
-        return self.keys % self.order
-
-    def values_of(self, matrices: list[Any]) -> Array:
-        """(species, entry), from matrices in coordinate form."""
-        if len(matrices) != self.species or matrices[0].shape[0] != self.order:
-            raise InputError(
-                "the matrix function must return the same number of matrices, of the same "
-                "order, for every field"
-            )
-        values = np.zeros((self.species, len(self.keys)), self.dtype)
-        for row, matrix in zip(values, matrices, strict=True):
-            keys = _keys_of(matrix)
-            places = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-            is_known = self.keys[places] == keys
-            if matrix.data[~is_known].any() or (self.dtype.kind != "c" and matrix.data.imag.any()):
-                raise InputError(
-                    "the matrix has a new entry, or a complex one, that it had on none of the "
-                    "fields that were tried. Make each entry a smooth function of its variable"
-                )
-            np.add.at(
-                row,
-                places[is_known],
-                (matrix.data if self.dtype.kind == "c" else matrix.data.real)[is_known],
-            )
-        return values
-
-
-def _keys_of(matrix: Any) -> Array:
-    return matrix.row.astype(np.int64) * matrix.shape[0] + matrix.col
-
-
-def _entries_of(matrices: list[Any], species: int) -> Entries:
-    order = matrices[0].shape[0]
-    keys = [np.arange(order) * (order + 1), *(_keys_of(one)[one.data != 0] for one in matrices)]
-    is_complex = any(one.data.imag.any() for one in matrices)
-    return Entries(
-        order, species, np.unique(np.concatenate(keys)), np.dtype(complex if is_complex else float)
-    )
-
-
-def differ(one: Array, other: Array) -> Array:
-    """Whether values (species, entry) differ by more than rounding, for each entry."""
-    return (np.abs(one - other) > ROUNDING * np.abs(one).max()).any(axis=0)
+    entries: Array
+    variables: Array
+    colours: Array
+    """For each variable of the field, a number from 0. Two variables of one colour share no entry
+    and no term of the potential, so they can be moved together."""
 
 
 def _owners(
@@ -133,12 +82,68 @@ def _require_local_potential(
 ) -> None:
     if differ(statement.potentials(one)[None], statement.potentials(one)[None]).any():
         raise InputError("the potential gave two results for one field. It must be deterministic")
-    owners = _owners(lambda field: statement.potentials(field)[None], one, other, rng)
-    if ((owners != CONSTANT) & (owners != np.arange(len(one)))).any():
+    index, count = np.arange(len(one)), statement.components
+    for number in range(count):
+        partly = np.where(index % count == number, other, one)
+        owners = _owners(lambda field: statement.potentials(field)[None], one, partly, rng)
+        if ((owners != CONSTANT) & (owners // count != index // count)).any():
+            raise InputError(
+                "the potential of a variable depends on other variables. Give terms that couple "
+                "sites as a stiffness. For terms that couple the components of one site, put "
+                "those on the field's last axis, and return one number for each site"
+            )
+
+
+def _one_at_a_time(values: Callable[[Array], Array], pairs: list[tuple[Array, Array]]) -> Array:
+    """The pairs (entry, variable), from moving each variable alone."""
+    found: set[tuple[int, int]] = set()
+    for one, other in pairs:
+        here, index = values(one), np.arange(len(one))
+        for variable in index.tolist():
+            changed = differ(here, values(np.where(index == variable, other, one)))
+            found.update((entry, variable) for entry in np.flatnonzero(changed).tolist())
+    return np.array(sorted(found)).reshape(-1, 2)
+
+
+def _colours(statement: Statement, entries: Entries, links: Array) -> Array:
+    """Each variable in turn takes the lowest colour that none of its partners has."""
+    size, count = statement.space.size, statement.components
+    which, starts, counts = np.unique(links[:, 0], return_index=True, return_counts=True)
+    if counts.max(initial=0) > MOST_VARIABLES:
+        entry = which[counts.argmax()]
         raise InputError(
-            "the potential of a variable depends on other variables. Give terms that couple "
-            "them as a stiffness; sdcv takes no other kind"
+            f"the entry [{entries.rows[entry]}, {entries.columns[entry]}] of the matrix depends on "
+            f"{counts.max()} variables, and the limit is {MOST_VARIABLES}. Give their combination "
+            "a variable of its own, or keep factors apart as more slices"
         )
+    partners = [set(range(v - v % count, v)) for v in range(size)]
+    for start, length in zip(starts[counts > 1], counts[counts > 1], strict=True):
+        for earlier, later in itertools.combinations(links[start : start + length, 1].tolist(), 2):
+            partners[later].add(earlier)
+    colours: list[int] = []
+    for earlier_ones in partners:
+        taken = {colours[partner] for partner in earlier_ones}
+        colours.append(next(colour for colour in itertools.count() if colour not in taken))
+    return np.array(colours)
+
+
+def _require_complete(
+    found: Dependence,
+    values: Callable[[Array], Array],
+    one: Array,
+    other: Array,
+    rng: np.random.Generator,
+) -> None:
+    """On other fields, each colour's variables must move only the entries that they are known to."""
+    for colour in range(found.colours.max() + 1):
+        owners = _owners(values, one, np.where(found.colours == colour, other, one), rng)
+        known, has_colour = np.full(len(owners), CONSTANT), found.colours[found.variables] == colour
+        known[found.entries[has_colour]] = found.variables[has_colour]
+        if ((owners != CONSTANT) & (owners != known)).any():
+            raise InputError(
+                "an entry of the matrix depends on some of its variables only on some fields. Make "
+                "each entry a smooth function of its variables"
+            )
 
 
 def _require_periodic(statement: Statement, values: Callable[[Array], Array], field: Array) -> None:
@@ -153,8 +158,10 @@ def _require_periodic(statement: Statement, values: Callable[[Array], Array], fi
             )
 
 
-def find_dependence(statement: Statement, spread: Spread, also: list[Any]) -> tuple[Entries, Array]:
-    """The entries, with those of the matrices ``also``; and the variable of each, or CONSTANT."""
+def find_dependence(
+    statement: Statement, spread: Spread, also: list[Any]
+) -> tuple[Entries, Dependence]:
+    """The entries, with those of the matrices ``also``; and the variables of each."""
     rng = np.random.default_rng(0)
     pairs = _pairs(statement, spread, rng)
     fields = [field for pair in pairs for field in pair]
@@ -169,7 +176,7 @@ def find_dependence(statement: Statement, spread: Spread, also: list[Any]) -> tu
         raise InputError(
             f"mass_term must be a number, or a matrix of order {again[0].shape[0]} like the model's"
         )
-    entries = _entries_of([one for some in (*seen, again, also) for one in some], len(again))
+    entries = entries_of([one for some in (*seen, again, also) for one in some], len(again))
     if differ(entries.values_of(seen[0]), entries.values_of(again)).any():
         raise InputError(
             "the matrix function gave two results for one field. It must be deterministic: draw "
@@ -182,14 +189,15 @@ def find_dependence(statement: Statement, spread: Spread, also: list[Any]) -> tu
     found = np.array([_owners(values, *pair, rng) for pair in pairs])
     owners = found.max(axis=0)
     has_another_owner = (found != CONSTANT) & (found != owners)
-    tangled = np.flatnonzero((has_another_owner | (found == SEVERAL)).any(axis=0))
-    if len(tangled):
-        raise InputError(
-            f"the entry [{entries.rows[tangled[0]]}, {entries.columns[tangled[0]]}] of the "
-            "matrix depends on two variables or more, and each may depend on only one. Give "
-            "their combination a variable of its own, or keep factors apart as more slices"
-        )
     _require_local_potential(statement, *pairs[0], rng)
     if statement.space.kind is FieldKind.ANGLE:
         _require_periodic(statement, values, fields[0])
-    return entries, owners
+    if is_tangled := (has_another_owner | (found == SEVERAL)).any():
+        is_spins = statement.space.kind is FieldKind.ISING  # whose products may vanish at ±1
+        links = _one_at_a_time(values, pairs + [(pairs[0][0] / 2, pairs[0][1] / 3)] * is_spins)
+    else:
+        links = np.c_[np.flatnonzero(owners != CONSTANT), owners[owners != CONSTANT]]
+    dependence = Dependence(links[:, 0], links[:, 1], _colours(statement, entries, links))
+    for pair in _pairs(statement, spread, rng) if is_tangled else ():
+        _require_complete(dependence, values, *pair, rng)
+    return entries, dependence

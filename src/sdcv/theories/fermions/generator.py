@@ -99,8 +99,7 @@ class Response(LowRankUpdate):
 def values_and_patches(structure: Structure, field: Array, moves: Array) -> tuple[Array, Array]:
     """The matrices on a field, and what each move changes in them."""
     values = structure.values(field)
-    moved = np.array([structure.values(one) for one in moves])
-    return values, structure.patches(values, moved)
+    return values, structure.patches(values, structure.moved_values(field, values, moves))
 
 
 class Generator:

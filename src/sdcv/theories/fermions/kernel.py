@@ -13,7 +13,7 @@ from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
 from sdcv.lattice.slices import windows
 from sdcv.theories.fermions.group_sweep import sweep_group
-from sdcv.theories.fermions.structure import SIGN_PROBLEM, Structure
+from sdcv.theories.fermions.structure import SIGN_PROBLEM, Colour, Structure
 
 CHOICES = 5
 """A continuous variable picks among so many equally spaced values, one of which is its own."""
@@ -51,15 +51,15 @@ def _group(variables: Array, rows: Array, columns: Array) -> Group:
     )
 
 
-def groups_of(structure: Structure) -> list[list[Group]]:
-    """For each window, the variables whose patches begin in it."""
+def groups_of(structure: Structure, colour: Colour) -> list[list[Group]]:
+    """For each window, the variables of a colour whose patches begin in it."""
     blocks, patches = structure.blocks, (structure.patch_rows, structure.patch_columns)
     count = max(1, blocks.count - 1)
     window_of = np.minimum(blocks.block_of[np.hstack(patches)].min(axis=1), count - 1)
     found = []
     for k in range(count):
         place = blocks.place_of + (blocks.block_of > k) * len(blocks.members[k])
-        variables = np.flatnonzero(window_of == k)
+        variables = np.flatnonzero((window_of == k) & colour.variables)
         variables = variables[np.argsort(patches[1][variables].min(axis=1), kind="stable")]
         touched = min(len(np.unique(one[variables])) for one in patches)
         parts = np.array_split(variables, max(1, round(touched / GROUP_INDICES)))
@@ -81,7 +81,8 @@ class LocalSweep:
     tuned: tuple[str, ...] = ("spacing", "rounds")
 
     def __init__(self, structure: Structure) -> None:
-        self._structure, self._groups = structure, groups_of(structure)
+        self._structure = structure
+        self._groups = [groups_of(structure, colour) for colour in structure.colours]
         self._kind = structure.statement.space.kind
         self.spacing, self.rounds = 1.0, 0
         """In units of a variable's width; and how often it has been tuned."""
@@ -94,14 +95,13 @@ class LocalSweep:
         own = rng.integers(CHOICES, size=len(field))
         return field + spacing * ((own + np.arange(1, CHOICES)[:, None]) % CHOICES - own)
 
-    def _sweep(self, field: Array, offers: Array, uniforms: Array) -> None:
-        """Update ``field`` in place."""
+    def _sweep(self, field: Array, offers: Array, uniforms: Array, colour: int) -> None:
+        """Update the variables of one colour, in place. Their patches are independent."""
         structure, statement = self._structure, self._structure.statement
         values = structure.values(field)
-        offered = np.array([structure.values(one) for one in offers])
+        offered = structure.moved_values(field, values, offers, structure.colours[colour])
         patches, stiffness = structure.patches(values, offered), statement.quadratic
-        potentials = np.array([statement.potentials(one) for one in offers])
-        potentials = potentials - statement.potentials(field)
+        potentials = statement.potential_changes(field, offers)
         chosen, shared = np.full(len(field), -1), None
         bosonic = (field, offers, potentials, stiffness.indptr, stiffness.indices, stiffness.data)
         weight = float(statement.flavours), structure.phase_power
@@ -111,7 +111,7 @@ class LocalSweep:
                 raise SamplerError(
                     "the updates of G have lost their precision: the matrix is too near to singular"
                 )
-            for group in self._groups[k]:
+            for group in self._groups[colour][k]:
                 across = green[:, group.columns][:, :, group.rows]
                 change, keeps_phase = sweep_group(
                     across.copy(),
@@ -129,15 +129,16 @@ class LocalSweep:
                 middle = change @ np.linalg.inv(np.eye(len(group.columns)) + across @ change)
                 green -= green[:, :, group.rows] @ middle @ green[:, group.columns]
             shared = green[:, size:, size:]
-            is_new = chosen[structure.owners] >= 0
-            entries = structure.moved[is_new]
-            values[:, entries] = offered[chosen[structure.owners[is_new]], :, entries].T
+            pairs = np.flatnonzero(chosen[structure.owners] >= 0)
+            values[:, structure.moved[pairs]] = offered[chosen[structure.owners[pairs]], :, pairs].T
 
     def step(self, field: Array, rng: np.random.Generator) -> tuple[Array, float]:
         """A new field, and the share of variables that moved; for spins, 1."""
         new = field.ravel().copy()
         try:
-            self._sweep(new, self._offers(new, rng), rng.random(len(new)))
+            offers, uniforms = self._offers(new, rng), rng.random(len(new))
+            for colour in range(len(self._groups)):
+                self._sweep(new, offers, uniforms, colour)
         except np.linalg.LinAlgError:
             raise SamplerError("the chain has reached a field whose matrix is singular") from None
         moved = 1.0 if self._kind is FieldKind.ISING else float(np.mean(new != field.ravel()))

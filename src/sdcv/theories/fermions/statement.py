@@ -16,6 +16,8 @@ from sdcv.theories.fermions.names import require_free
 from sdcv.theories.keys import checked_within
 
 FLAVOURS_RANGE = (0.0, 1000.0)
+MOST_VARIABLES = 16
+"""In one entry of the matrix, or in one term of the potential. A sweep costs that much more."""
 
 
 def _is_count(value: object) -> bool:
@@ -122,21 +124,47 @@ class Statement:
             )
         return found
 
-    def potentials(self, field: Array) -> Array:
-        """Of each variable of a flat field."""
+    def _potential_terms(self, field: Array) -> Array:
+        """The user's, in one row: a term for each variable, or for each site."""
         if self.potential is None:
             return np.zeros(field.size)
+        shape = tuple(self.shape)
         with np.errstate(all="ignore"):
             values = np.asarray(
-                called("the potential", self.potential, field.reshape(self.shape).copy())
+                called("the potential", self.potential, field.reshape(shape).copy())
             )
-        if values.shape != tuple(self.shape) or values.dtype.kind not in "fiu":
+        of_sites = (shape[:-1], (*shape[:-1], 1)) if shape[1:] else ()
+        if values.shape not in (shape, *of_sites) or values.dtype.kind not in "fiu":
+            sites = f", or for each site, in the shape {shape[:-1]}" * bool(of_sites)
             raise InputError(
-                "the potential must return a real number for each variable, in the shape "
-                f"{tuple(self.shape)}, and not their sum. It returned {values.dtype} of shape "
-                f"{values.shape}"
+                f"the potential must return a real number for each variable, in the shape {shape}"
+                f"{sites}, and not their sum. It returned {values.dtype} of shape {values.shape}"
             )
         return np.where(np.isnan(values), np.inf, values).ravel()
+
+    @cached_property
+    def components(self) -> int:
+        """How many variables share one term of the potential. They lie along the last axis."""
+        count = self.space.size // len(self._potential_terms(np.ones(self.space.size)))
+        if count > MOST_VARIABLES:
+            raise InputError(
+                f"each term of the potential has all {count} variables of the field's last axis, "
+                f"and the limit is {MOST_VARIABLES}. Give a term for each variable, and not their sum"
+            )
+        return count
+
+    def potentials(self, field: Array) -> Array:
+        """For each variable of a flat field, the term of the potential in which it stands."""
+        return np.repeat(self._potential_terms(field), self.components)
+
+    def potential_changes(self, field: Array, moves: Array) -> Array:
+        """How the potential changes if one variable alone moves, both as (move, variable)."""
+        changes, component = np.empty(moves.shape), np.arange(len(field)) % self.components
+        for number in range(self.components):
+            is_moved = component == number
+            for row, moved in zip(changes, np.where(is_moved, moves, field), strict=True):
+                row[is_moved] = self._potential_terms(moved)
+        return changes - self.potentials(field)
 
     @cached_property
     def quadratic(self) -> Any:
@@ -157,10 +185,10 @@ class Statement:
 
     def bosonic_action(self, field: Array) -> float:
         """S_B of a flat field."""
-        return float(self.potentials(field).sum() + field @ (self.quadratic @ field) / 2)
+        return float(self._potential_terms(field).sum() + field @ (self.quadratic @ field) / 2)
 
     def bosonic_changes(self, field: Array, moved: Array) -> Array:
         """How S_B changes if one variable alone takes its value in ``moved`` (move, variable)."""
-        step, here = moved - field, self.potentials(field)
+        step = moved - field
         quadratic = step * (self.quadratic @ field + self.quadratic.diagonal() * step / 2)
-        return np.array([self.potentials(one) - here for one in moved]) + quadratic
+        return self.potential_changes(field, moved) + quadratic

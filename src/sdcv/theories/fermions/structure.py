@@ -1,14 +1,15 @@
 """A user's matrix as blocks in time, and the small patch of it that each variable moves."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.slices import TOLERANCE, Blocks, Factors, Places, factorised
-from sdcv.theories.fermions.dependence import CONSTANT, differ, find_dependence
+from sdcv.theories.fermions.dependence import find_dependence
+from sdcv.theories.fermions.entries import ROUNDING
 from sdcv.theories.fermions.statement import Statement, as_sparse
 from sdcv.theories.fermions.widths import random_field, spread_of
 
@@ -41,13 +42,24 @@ def _reach(slices: Array, nt: int) -> int:
     return int(np.ptp(np.minimum(slices, nt - 1 - slices), axis=1).max()) + 1
 
 
+class Colour(NamedTuple):
+    """Variables that share no entry, so that one call of the user's function can move them all."""
+
+    variables: Array
+    """A mask on the flat field."""
+    pairs: Array
+    """Their places among the structure's pairs."""
+    unmoved: Array
+    """The entries that depend on none of them."""
+
+
 class Structure:
     """All that follows from a statement alone. Fields are flat, and values are (species, entry)."""
 
     def __init__(self, statement: Statement) -> None:
         self.statement, self.spread = statement, spread_of(statement)
         mass = self._mass_matrices()
-        self.entries, owners = find_dependence(statement, self.spread, mass)
+        self.entries, dependence = find_dependence(statement, self.spread, mass)
         rows, columns, nt = self.entries.rows, self.entries.columns, statement.nt
         self.order, self.species = self.entries.order, self.entries.species
         self.width = self._checked_width()
@@ -55,9 +67,14 @@ class Structure:
         self.mass_term = self._mass_values(mass)
         """What a unit of mass adds to the values; None if the model has no mass."""
 
-        self.moved = np.flatnonzero(owners != CONSTANT)
-        """The entries that depend on a variable."""
-        self.owners, size = owners[self.moved], statement.space.size
+        self.moved, self.owners = dependence.entries, dependence.variables
+        """Pairs of an entry and a variable on which it depends."""
+        self.colours, size = [], statement.space.size
+        for number in range(dependence.colours.max() + 1):
+            has_it = dependence.colours == number
+            pairs_of_it = np.flatnonzero(has_it[self.owners])
+            unmoved = np.setdiff1d(np.arange(len(rows)), self.moved[pairs_of_it])
+            self.colours.append(Colour(has_it, pairs_of_it, unmoved))
         self.patch_rows, self._row_place = _grouped(self.owners, rows[self.moved], size)
         self.patch_columns, self._column_place = _grouped(self.owners, columns[self.moved], size)
         """R and C of each variable, as (variable, index). Where they are padded, Δ is zero."""
@@ -148,20 +165,34 @@ class Structure:
         """The same of the transposed matrices, whose solutions are rows of G."""
         return factorised(self.blocks, self.transposed, values, tolerance)
 
-    def patches(self, values: Array, moved: Array) -> Array:
-        """Δ of each variable as (move, species, variable, R, C), from the values (move, species,
-        entry) on fields in which every variable has moved."""
-        for one in moved:
-            changed = differ(values, one)
-            changed[self.moved] = False
-            if changed.any():
+    def moved_values(
+        self, field: Array, values: Array, moves: Array, only: Colour | None = None
+    ) -> Array:
+        """Each pair's entry if its variable alone moves, as (move, species, pair).
+
+        Args:
+            field: flat.
+            values: the matrices on it.
+            moves: (move, variable): the values that each variable may go to.
+            only: if it is given, the variables of other colours stay.
+        """
+        found = np.tile(values[:, self.moved], (len(moves), 1, 1))
+        for colour in [only] if only else self.colours:
+            moved = np.array([self.values(one) for one in np.where(colour.variables, moves, field)])
+            found[..., colour.pairs] = moved[..., self.moved[colour.pairs]]
+            stray = np.abs(moved[..., colour.unmoved] - values[:, colour.unmoved]).max(initial=0)
+            if stray > ROUNDING * np.abs(values).max():
                 raise InputError(
                     "an entry of the matrix that seemed constant has changed. Make each entry a "
-                    "smooth, deterministic function of its variable"
+                    "smooth, deterministic function of its variables"
                 )
+        return found
+
+    def patches(self, values: Array, moved: Array) -> Array:
+        """Δ of each variable as (move, species, variable, R, C), from ``moved_values``."""
         variables, columns, rows = self._patch_shape
         patches = np.zeros((len(moved), self.species, variables, rows, columns), values.dtype)
-        changes = (moved - values)[..., self.moved]
+        changes = moved - values[:, self.moved]
         patches[:, :, self.owners, self._row_place, self._column_place] = changes
         return patches
 
@@ -194,7 +225,7 @@ class Structure:
         """∂S = ∂S_B - flavours Σ Re tr(G ∂D), with ∂D and ∂S_B from central differences."""
         step, values = GRADIENT_STEP * self.spread.width, self.values(field)
         moves = field + np.outer([1, -1], step)
-        up, down = self.patches(values, np.array([self.values(one) for one in moves]))
+        up, down = self.patches(values, self.moved_values(field, values, moves))
         traces = np.einsum("svcr,svrc->v", self.across_patches(self.factorised(values)), up - down)
         bosons_up, bosons_down = self.statement.bosonic_changes(field, moves)
         return (bosons_up - bosons_down - self.statement.flavours * traces.real) / (2 * step)

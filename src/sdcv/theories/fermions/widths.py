@@ -28,9 +28,11 @@ def spread_of(statement: Statement) -> Spread:
         return Spread(np.zeros(size), np.ones(size))
     grid = REAL_GRID if kind is FieldKind.REAL else ANGLE_GRID
     diagonal = statement.quadratic.diagonal()
-    actions = np.array(
-        [statement.potentials(np.full(size, x)) + diagonal * x * x / 2 for x in grid]
-    )
+    actions = np.outer(grid, diagonal) * grid[:, None] / 2
+    for number in range(statement.components):
+        is_moved = np.arange(size) % statement.components == number
+        potentials = np.array([statement.potentials(np.where(is_moved, x, 0.0)) for x in grid])
+        actions[:, is_moved] += potentials[:, is_moved]
     with np.errstate(invalid="ignore"):
         weights = np.exp(actions.min(axis=0) - actions) * np.gradient(grid)[:, None]
     weights /= weights.sum(axis=0)
