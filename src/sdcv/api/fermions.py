@@ -45,6 +45,9 @@ class FermionModel(Model, HasModel):
         correlators: by name, each for a k×k matrix of correlators: a ``Bilinear``, or a function
             from a field to k operators on each slice, as (k, nt) or (nt,). Such a function, and an
             observable, may be ``Batched``.
+        global_moves: functions from a field to a field, like ``lambda x: -x``, for a chain that
+            would not tunnel. Each must be its own inverse, and keep the measure. The sampler offers
+            them, and each gives every observable one more variate.
 
     Raises:
         InputError: for a model that sdcv cannot treat, with the cause and the cure.
@@ -64,6 +67,7 @@ class FermionModel(Model, HasModel):
         sources: Mapping[str, Any] | None = None,
         observables: Mapping[str, Callable[[Array, Array], Any]] | None = None,
         correlators: Mapping[str, Bilinear | Callable[[Array], Any]] | None = None,
+        global_moves: Sequence[Callable[[Array], Any]] | None = None,
     ) -> None:
         statement = Statement(
             matrix,
@@ -77,6 +81,7 @@ class FermionModel(Model, HasModel):
             sources,
             observables,
             correlators,
+            global_moves,
         )
         self._stated = StatedModel(statement)
 

@@ -15,6 +15,9 @@ from sdcv.statistics.subtraction import Fitted, subtract
 
 FADING = ((1.0, 1.5), (1.0, 2.5))
 """A move's rate fades between these multiples of the usual largest jolt, of each kind."""
+FEWEST_JUMPS = 10
+"""A global move that the fitting draws would take less often is left out: its variate's mean rests
+on draws that a run may not have."""
 NO_VALENCE = -1
 OUTLIER, SAFE_RATIO = 3, 0.7
 """A valence is near a zero if a move lowers its determinant so many times more than on a typical
@@ -51,9 +54,12 @@ class PoleGuard:
     names: Sequence[str]
     """Of the valences."""
     owners: Array
-    """(variate,): the number of each rung's valence, or NO_VALENCE."""
+    """(variate,): the number of each rung's valence, or NO_VALENCE. Global moves are numbered on
+    from the last valence."""
     nearness: Array
     """(draw, valence): the least ratio of determinants in any likely move."""
+    rates: Array
+    """(draw, move): of each global move. There may be none."""
 
     def fit(self, raw: Array, variates: Array, lengths: Sequence[int]) -> Fitted:
         """Cross-fit. Each fold chooses its valences on its own fitting draws.
@@ -67,12 +73,14 @@ class PoleGuard:
         for split in folds(raw, lengths, DEFAULT_FOLDS):
             if len(split.train):
                 ever_left_out |= (left_out := is_near_a_zero(self.nearness[split.train]))
-                kept = (self.owners == NO_VALENCE) | ~left_out[self.owners]
+                is_rare = self.rates[split.train].sum(axis=0) < FEWEST_JUMPS
+                kept = (self.owners == NO_VALENCE) | ~np.r_[left_out, is_rare][self.owners]
                 result = subtract(raw, variates[..., kept], [split], guarded_fit)
                 improved[split.test] = result.improved[split.test]
                 fitted = int(np.count_nonzero(result.coefficients, axis=-1).max())
                 coefficients = max(coefficients, fitted)
-        whole = Fitted(improved, coefficients + len(self.names))  # each choice is a parameter
+        choices = len(self.names) + self.rates.shape[1]  # each is a parameter
+        whole = Fitted(improved, coefficients + choices)
         if not ever_left_out.any():
             return whole
         listed = "; ".join(self.names[n] for n in np.flatnonzero(ever_left_out).tolist())

@@ -19,7 +19,7 @@ from sdcv.readers.sources import Source, members_of
 from sdcv.statistics.limits import MIN_CHAIN_DRAWS, require_room
 from sdcv.storage.npy import is_our_npy
 from sdcv.storage.spool import Spool
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Theory, weight_in
 from sdcv.theories.registry import theory_of
 
 
@@ -140,7 +140,7 @@ def _finished(chain: _Gathered, name: str, form: Form) -> FileDraws:
 def _require_as_written(form: Form, theory: Theory) -> None:
     """One of our own files must be read as the ensemble that it is, and in our conventions."""
     if "action" in form.own or theory.action_digest:
-        if form.own.get("action") != theory.action_digest:
+        if weight_in(str(form.own.get("action"))) != weight_in(theory.action_digest):
             raise InputError(
                 f"it is a chain of {form.own['key']}, whose action was not the one that "
                 f"{theory.key} has now"

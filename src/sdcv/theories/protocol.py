@@ -68,7 +68,10 @@ class Theory(Estimable):
 
     @property
     def action_digest(self) -> str:
-        """Only for a user's action, which its key does not fix. It then seeds and marks chains."""
+        """Only for a user's action, which its key does not fix. It then seeds and marks chains.
+
+        After a ``-`` may follow what only the sampler depends on.
+        """
         return ""
 
     @property
@@ -99,6 +102,11 @@ class Diagnosis:
     """From the stated boundary to other programs' ways of meaning the same parameters."""
     parameters: Callable[[Block], Iterable[Suspect]] = lambda measured: ()
     """From the quantities on all draws to plausible other parameters, if no convention fits."""
+
+
+def weight_in(action_digest: str) -> str:
+    """The part of an ``action_digest`` that stands for the distribution of the draws."""
+    return action_digest.partition("-")[0]
 
 
 def attrs_of(theory: Estimable) -> dict[str, Any]:

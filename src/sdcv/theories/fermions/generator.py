@@ -117,6 +117,14 @@ class Generator:
             self.rates = barker_rates(log_weights)
         self._bosonic = np.where(self.rates > 0, bosonic, 0.0)
 
+    @property
+    def action(self) -> float:
+        """S on the field itself."""
+        statement = self.sea.structure.statement
+        return statement.bosonic_action(self.field) - statement.flavours * float(
+            self.sea.log_determinant
+        )
+
     def variate(self, changes: Array, rates: Array | None = None) -> float:
         """f over the number of variables, from u' - u as (move, variable), at these rates."""
         return float(np.vdot(self.rates if rates is None else rates, changes)) / len(self.field)

@@ -114,15 +114,18 @@ def _by_frequency(
 def ladder_of(model: Measurer, column: str, chains: Sequence[Block], stored: Block) -> Ladder:
     """The ladder of one quantity, from the ``stored`` variates of all draws."""
     parts, names = _parts(model, column, stored), list(map(str, valences_of(model.structure)))
+    rates = stored.get("valence_free_rates", np.empty((len(stored["valence_nearness"]), 0)))
+    if moves := rates.shape[1]:
+        parts.insert(0, Rungs(stored[f"{column}-jumps"], len(names) + np.arange(moves)))
     flat = [
         part.values.reshape(len(part.values), -1, len(part.valences))
         for part in parts
         if len(part.valences)
     ]
-    most = MOST_PARAMETERS - len(names)
-    values = side_by_side(flat, flat[0].shape[1])[..., :most]
+    most = max(MOST_PARAMETERS - len(names) - moves, 2 * moves)
+    values = side_by_side(flat, max(part.shape[1] for part in flat))[..., :most]
     owners = np.concatenate([part.valences for part in parts])[:most]
-    guard = PoleGuard(names, owners, stored["valence_nearness"])
+    guard = PoleGuard(names, owners, stored["valence_nearness"], rates)
     if column in model.field_operators:
         return Ladder(values, fit=partial(_by_frequency, guard, model.structure.statement.nt))
     return Ladder(values, fit=guard.fit)

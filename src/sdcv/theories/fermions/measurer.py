@@ -11,6 +11,7 @@ from sdcv.lattice.slices import Factors
 from sdcv.statistics.mass.shapes import MassShape
 from sdcv.theories.fermions.bilinears import Bilinear, Operators, bilinear_correlators
 from sdcv.theories.fermions.field_correlators import FieldOperators
+from sdcv.theories.fermions.global_moves import GlobalMove
 from sdcv.theories.fermions.names import require_distinct
 from sdcv.theories.fermions.own_observables import OwnObservables
 from sdcv.theories.fermions.sources import correlator, sources_of
@@ -59,6 +60,10 @@ class Measurer:
         """By the name of their column. The first is ``correlator``."""
         fields, greens = _trials(structure)
         self.own = OwnObservables(statement, fields, greens)
+        self.global_moves = [
+            GlobalMove(number, function, structure, fields)
+            for number, function in enumerate(statement.global_moves or ())
+        ]
         self.bilinears: dict[str, Operators] = {}
         self.field_operators: dict[str, FieldOperators] = {}
         for name, given in (statement.correlators or {}).items():

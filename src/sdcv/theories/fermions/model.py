@@ -15,9 +15,11 @@ from sdcv.lattice.fields import FieldKind, FieldSpace
 from sdcv.sampling.sampler import Sampler
 from sdcv.theories.costs import Costs
 from sdcv.theories.fermions.costs import costs
+from sdcv.theories.fermions.global_moves import SweepWithMoves
 from sdcv.theories.fermions.kernel import LocalSweep
 from sdcv.theories.fermions.ladders import ladder_of
 from sdcv.theories.fermions.measurer import Measurer
+from sdcv.theories.fermions.sectors import sector_warnings
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.structure import Structure
 from sdcv.theories.fermions.variates import measured, measured_columns, variate_columns, variates
@@ -48,8 +50,11 @@ class Examined(Measurer):
             except np.linalg.LinAlgError:
                 actions.append(0.0)
         changes = [round(action - actions[0], 5) + 0.0 for action in actions]
-        self.action_digest = _digest(statement.space.shape, str(statement.space.kind), changes)
+        self.weight_digest = _digest(statement.space.shape, str(statement.space.kind), changes)
         """The same for two statements of one weight, unless rounding falls very badly."""
+        moved = [(np.round(move(field), 8) + 0.0).tolist() for move in self.global_moves]
+        self.action_digest = self.weight_digest + f"-{_digest(moved)}" * bool(moved)
+        """With the global moves, since a chain that was made without them may be stuck."""
         rounded = [{n: (np.round(v, 8) + 0.0).tolist() for n, v in one.items()} for one in observed]
         self.result_digest = _digest(rounded, self.action_digest)
         """The same of all that is measured."""
@@ -94,9 +99,9 @@ class ModelTheory(Theory):
             return random_field(structure.statement, structure.spread, rng).reshape(shape)
 
         is_angle = self.space.kind is FieldKind.ANGLE
-        return Sampler(
-            LocalSweep(structure), start, (lambda A: _monitor(np.sin(A))) if is_angle else _monitor
-        )
+        moves = self.model.global_moves
+        kernel = SweepWithMoves(structure, moves) if moves else LocalSweep(structure)
+        return Sampler(kernel, start, (lambda A: _monitor(np.sin(A))) if is_angle else _monitor)
 
     def _measure(self, fields: Array, probes: bool = False) -> Measured:
         block = measured(self.model, fields)
@@ -116,6 +121,7 @@ class ModelTheory(Theory):
             parameter_tests=lambda chains: Variates.plain(
                 joined_blocks(chains)["valence_identities"]
             ),
+            cautions=sector_warnings,
             advice="Check that this action made the draws: the potential, the flavours, the matrix "
             "and its boundary, and the order of the field's axes",
         )
@@ -160,4 +166,4 @@ class StatedModel(ModelTheory):
 
     @property
     def key(self) -> str:
-        return f"model_{self.action_digest}"
+        return f"model_{self.model.weight_digest}"

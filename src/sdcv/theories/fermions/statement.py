@@ -55,6 +55,7 @@ class Statement:
     sources: Mapping[str, Any] | None = None
     observables: Mapping[str, Callable[[Array, Array], Any]] | None = None
     correlators: Mapping[str, Any] | None = None
+    global_moves: Sequence[Callable[[Array], Any]] | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.matrix):
@@ -75,6 +76,9 @@ class Statement:
                 "a stiffness is not periodic, so angles cannot have one. Leave it out, or take "
                 "field='real'"
             )
+        moves = () if self.global_moves is None else self.global_moves
+        if not (isinstance(moves, list | tuple) and all(map(callable, moves))):
+            raise InputError("global_moves must be a list of functions, like [lambda x: -x]")
         self._check_names()
 
     def _check_names(self) -> None:
@@ -102,11 +106,13 @@ class Statement:
 
         Angles lie from -π to π, so that every function of them is periodic, as its variates need.
         """
-        if self.field == FieldKind.ANGLE:
-            fields = np.where(
-                np.abs(fields) > np.pi, (fields + np.pi) % (2 * np.pi) - np.pi, fields
-            )
-        return fields.reshape(-1, *self.shape).copy()
+        return self.wrapped(fields).reshape(-1, *self.shape).copy()
+
+    def wrapped(self, values: Array) -> Array:
+        """Angles from -π to π; any other variables as they are."""
+        if self.field != FieldKind.ANGLE:
+            return values
+        return np.where(np.abs(values) > np.pi, (values + np.pi) % (2 * np.pi) - np.pi, values)
 
     def matrices(self, field: Array) -> list[Any]:
         """The matrix of each species, in coordinate form, from a flat field."""

@@ -221,6 +221,15 @@ class Structure:
         log_det = self.factorised(self.values(field)).determinant[1].sum()
         return self.statement.bosonic_action(field) - self.statement.flavours * float(log_det)
 
+    def action_if_possible(self, field: Array) -> float:
+        """S, which is infinite on a field that has no weight."""
+        try:
+            return (
+                self.action(field) if np.isfinite(self.statement.bosonic_action(field)) else np.inf
+            )
+        except np.linalg.LinAlgError:
+            return np.inf
+
     def action_gradient(self, field: Array) -> Array:
         """∂S = ∂S_B - flavours Σ Re tr(G ∂D), with ∂D and ∂S_B from central differences."""
         step, values = GRADIENT_STEP * self.spread.width, self.values(field)

@@ -6,15 +6,21 @@ import numpy as np
 
 from sdcv.errors import InputError
 from sdcv.generator.poles import faded_rates
+from sdcv.generator.rates import barker_rates
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.fields import FieldKind
+from sdcv.theories.fermions import sectors
 from sdcv.theories.fermions.bilinears import bilinear_variates
 from sdcv.theories.fermions.generator import Generator, Response
+from sdcv.theories.fermions.global_moves import GlobalMove
 from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, takes_bilinears, takes_own
 from sdcv.theories.fermions.measurer import Measurer
 from sdcv.theories.fermions.sources import correlator
 from sdcv.theories.fermions.structure import PHASE_TOLERANCE, SIGN_PROBLEM
 from sdcv.theories.fermions.valences import RELEVANT_RATE, responses
+
+RELATIVE_ROUNDING, ABSOLUTE_ROUNDING = 1e-7, 1e-12
+"""Of the solver: beside a component of an observable, and beside its largest component."""
 
 
 def _stacked(blocks: Sequence[Block], axis: int = 0) -> Block:
@@ -37,7 +43,9 @@ def _measured(model: Measurer, field: Array) -> Block:
     sea = generator.sea
     if abs(model.structure.phase_of(sea.factors) - model.structure.phase) > PHASE_TOLERANCE:
         raise InputError(SIGN_PROBLEM)
-    return model.observed(field, sea.values, sea.factors) | {
+    return {
+        **model.observed(field, sea.values, sea.factors),
+        **sectors.flips(model.structure, field, generator.action),
         "valence_log_det": sea.log_determinant,
         "basis": np.array([generator.variate(sea.log_ratios), *_bosonic_variates(generator)]),
     }
@@ -51,7 +59,9 @@ def measured(model: Measurer, fields: Array) -> Block:
 def measured_columns(model: Measurer) -> Columns:
     """The dimensions and the long name of what ``measured`` gives."""
     parts = (part for quantity in model.quantities for part in quantity.parts)
-    return {part.name: (part.axes, part.name) for part in parts} | {
+    return {
+        **{part.name: (part.axes, part.name) for part in parts},
+        **sectors.COLUMNS,
         "valence_log_det": ((), "log |det D|"),
         "basis": (("identity",), "variates of log |det D|, of S_B, of Σφ and of Σφ²"),
     }
@@ -81,12 +91,35 @@ def _of_valence(
     }
 
 
+def _jump(model: Measurer, generator: Generator, here: Block, move: GlobalMove) -> Block:
+    """The variate of each observable under one global move, and that move's rate."""
+    structure, moved = model.structure, move(generator.field)
+    rate = barker_rates(np.array(generator.action - structure.action_if_possible(moved)))
+    there = here
+    if rate:
+        values = structure.values(moved)
+        factors = structure.factorised(values)
+        if abs(structure.phase_of(factors) - structure.phase) > PHASE_TOLERANCE:
+            raise InputError(SIGN_PROBLEM)
+        there = model.observed(moved, values, factors)
+    found = {"valence_free_rates": rate}
+    for name, value in here.items():
+        change, size = there[name] - value, np.abs(there[name]) + np.abs(value)
+        # What a symmetry leaves alone changes by rounding, whose mean need not be zero.
+        is_real = np.abs(change) > RELATIVE_ROUNDING * size + ABSOLUTE_ROUNDING * size.max()
+        found[f"{name}-jumps"] = rate * change * is_real
+    return found
+
+
 def _variates(model: Measurer, field: Array) -> Block:
     generator = Generator(model.structure, field)
     valences = enumerate(responses(generator, model.mean))
     found = _stacked([_of_valence(model, generator, one, n) for n, one in valences], axis=-1)
     for name, operators in model.field_operators.items():
         found[f"{name}_variates"] = operators.variates(generator, model.mean)
+    if model.global_moves:
+        here = model.observed(field, generator.sea.values, generator.sea.factors)
+        found |= _stacked([_jump(model, generator, here, m) for m in model.global_moves], axis=-1)
     return found | {"valence_free_variates": np.array(_bosonic_variates(generator))}
 
 
@@ -98,15 +131,18 @@ def variates(model: Measurer, fields: Array) -> Block:
 def variate_columns(model: Measurer) -> Columns:
     """The dimensions and the long name of what ``variates`` gives."""
     axes = {part.name: part.axes for quantity in model.quantities for part in quantity.parts}
+    jumps = {f"{n}-jumps": ((*own, "global-move"), f"jumps of {n}") for n, own in axes.items()}
+    jumps["valence_free_rates"] = (("global-move",), "the rate of each global move")
     del axes["condensate"]  # its variates are those of the trace
     axes |= dict.fromkeys((*DETERMINANT_FUNCTIONS, "valence_trace"), ())
-    return {
-        f"{name}_variates": (
-            (*own, "valence_free_rung" if name in model.field_operators else "valence"),
-            f"variates of {name.removeprefix('valence_')}",
-        )
-        for name, own in axes.items()
-    } | {
+    columns: Columns = {
         "valence_nearness": (("valence",), "the least ratio of determinants in any move"),
         "valence_free_variates": (("bosonic",), "variates of S_B and of sums of the field"),
     }
+    for name, own in axes.items():
+        rungs = "valence_free_rung" if name in model.field_operators else "valence"
+        columns[f"{name}_variates"] = (
+            (*own, rungs),
+            f"variates of {name.removeprefix('valence_')}",
+        )
+    return columns | (jumps if model.global_moves else {})
