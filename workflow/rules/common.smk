@@ -156,6 +156,10 @@ def each_chain(folder):
     return lambda wildcards: chains_of(key_of(wildcards), folder)
 
 
+def chain_receipts(wildcards):
+    return receipts_of(key_of(wildcards))
+
+
 def check_file(wildcards):
     return files_of([key_of(wildcards)], "check")
 

@@ -26,6 +26,7 @@ rule fit_dense:
     """A coefficient for every basis variate, with a ridge."""
     input:
         measurements=each_chain("measurements"),
+        chains=chain_receipts,
         variates=basis_for("dense"),
         after=check_file,
         now=if_stale("fit_dense"),
@@ -51,6 +52,7 @@ rule fit_lasso:
     """The sparse fit."""
     input:
         measurements=each_chain("measurements"),
+        chains=chain_receipts,
         variates=basis_for("lasso"),
         after=check_file,
         now=if_stale("fit_lasso"),
@@ -96,6 +98,7 @@ rule apply_coefficients:
     """The perturbative estimator."""
     input:
         measurements=each_chain("measurements"),
+        chains=chain_receipts,
         variates=basis_for("perturbative"),
         coefficients="results/{family}/{key}/coefficients.nc",
         after=check_file,
@@ -120,6 +123,7 @@ rule fit_scan:
     """The two-parameter scan, and the estimator that it selects."""
     input:
         measurements=each_chain("measurements"),
+        chains=chain_receipts,
         variates=basis_for("scan"),
         after=check_file,
         now=if_stale("fit_scan"),
@@ -145,6 +149,7 @@ rule fit_generator:
     """A ladder, cross-fitted. An unknown method comes here too, to be told the known ones."""
     input:
         measurements=measurements_for_ladder,
+        chains=chain_receipts,
         variates=ladder_files,
         after=check_for_ladder,
         now=if_stale("fit_generator"),

@@ -84,7 +84,7 @@ def improve(options: argparse.Namespace) -> None:
     if notice := notice_of(seconds / cores, cores):
         tell(notice)
 
-    task = pipeline.theory_task(theory, options.method, observable, cores, shows_progress=True)
+    task = pipeline.theory_task(theory, options.method, observable, cores)
     given = Input(theory, reading, draws, partial(_read, options.files))
     try:
         result = pipeline.improve(task, draws, reading.boundary, options.ensemble, tell)

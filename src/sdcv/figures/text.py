@@ -71,14 +71,16 @@ def _rows(result: xr.Dataset, observable: str | None) -> Iterator[tuple[str, str
 
 def _mass_lines(result: xr.Dataset, observable: str | None) -> list[str]:
     """One correlator's mass, raw and improved, with all that is to be said of it."""
-    prefix, label = prefix_of(result, observable), observable or Metadata.of(result.attrs).particle
+    prefix, known = prefix_of(result, observable), Metadata.of(result.attrs)
+    label = observable or known.particle
+    source = f" (source {known.source_name})" * (not observable and bool(known.source_name))
     raw, improved = (prefix + name for name in MASSES.values())
     lines = []
     for which, name in zip(ESTIMATORS, (raw, improved), strict=True):
         p = result[f"{name}_p_value"].item()
         quality = f", p = {p:.2g}" if np.isfinite(p) else ""
         quality += ", not trusted" * bool(result.attrs[f"{name}_warning"])
-        lines.append(f"{label} mass, {which}: {_shown(result, name)}{quality}")
+        lines.append(f"{label} mass, {which}: {_shown(result, name)}{quality}{source}")
     if np.isfinite(result[improved]):
         budget = {part: result[f"{improved}_error_{part}"].item() for part in PARTS}
         lines.append(f"its error: {budget_text(budget)}")

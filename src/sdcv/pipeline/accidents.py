@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,7 +71,7 @@ def signature_of(draws: Sliceable, invariants: Callable[[Array], Array] = real_n
     return np.concatenate(rows)
 
 
-def fingerprint(chains: Sequence[Array]) -> str:
+def fingerprint(chains: Iterable[Array]) -> str:
     """A name for these draws. pyerrors takes observables of one name to share their draws."""
     digest = hashlib.sha256()
     for chain in chains:

@@ -6,7 +6,7 @@ The library and the command line both come here. The workflow has a rule for eac
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdcv.cautions import cautions_in
@@ -14,13 +14,12 @@ from sdcv.deferred import xr
 from sdcv.errors import InputError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import Boundary, FieldSpace
-from sdcv.pipeline.accidents import fingerprint
 from sdcv.pipeline.check import WrongActionError, check
 from sdcv.pipeline.datasets import warned
 from sdcv.pipeline.estimate import LADDERS, estimate
 from sdcv.pipeline.in_memory import chosen_observable, ladders_of, measure_all, require_feasible
 from sdcv.pipeline.measurements import NUMBER, Chains, Measurements
-from sdcv.pipeline.metadata import Metadata
+from sdcv.pipeline.naming import names_of
 from sdcv.pipeline.screen import Draws, screen
 from sdcv.pipeline.summary import with_summary
 from sdcv.pipeline.workers import Workers
@@ -61,7 +60,7 @@ def theory_task(
     method: str,
     observable: str | None,
     cores: int = 1,
-    shows_progress: bool = False,
+    shows_progress: bool = True,
 ) -> Task:
     """The Task for a theory that measures fields itself.
 
@@ -155,7 +154,7 @@ def improve(
     except WrongActionError as error:
         raise FailedDraws(str(error), fields, measured) from None
 
-    named = Metadata(ensemble=ensemble, fingerprint=fingerprint(fields))
+    named = replace(names_of(task.theory, fields), ensemble=ensemble)
     return with_summary(
         warned(estimates, *earlier, *cautions_in(checked.attrs))
         .assign_attrs(**named.attrs())

@@ -25,6 +25,8 @@ _AS_THEY_ARE = (
     "ensemble",
     "seed",
     "fingerprint",
+    "draws_name",
+    "source_name",
     "note",
 )
 
@@ -55,6 +57,10 @@ class Metadata:
     seed: int | str | None = None
     fingerprint: str | None = None
     """A digest of a user's draws."""
+    draws_name: str | None = None
+    """The draws' name in pyerrors, by whichever way they came. Releases up to 1.2 stored none."""
+    source_name: str | None = None
+    """The user's name for the main correlator's source."""
     note: str | None = None
     """Which variates the fit left out for their poles, in words; None if it left out none."""
 

@@ -48,6 +48,8 @@ def replicas_of(dataset: xr.Dataset, uneven: bool = False) -> Replicas:
     known = Metadata.of(dataset.attrs)
     if known.ensemble is not None:
         return named_replicas(known.ensemble, numbers)
+    if known.draws_name is not None:
+        return Replicas(known.draws_name, numbers=numbers)
     parts = [part for part in (known.key, known.seed, known.fingerprint) if part is not None]
     return Replicas("_".join(map(str, parts)).replace("|", "_") or "ensemble", numbers=numbers)
 
@@ -73,8 +75,9 @@ def prefix_of(estimates: xr.Dataset, observable: str | None) -> str:
     require_estimates(estimates)
     if observable in (companions := companions_of(estimates)):
         return f"{observable}_"
-    main = Metadata.of(estimates.attrs).observable or "correlator"
-    if observable not in (None, main, "correlator"):
+    known = Metadata.of(estimates.attrs)
+    main = known.source_name or known.observable or "correlator"
+    if observable not in (None, main, known.observable, "correlator"):
         raise InputError(
             f"these estimates have no {observable!r}; choose from {', '.join([main, *companions])}"
         )

@@ -38,6 +38,11 @@ class Estimable(ABC):
     def observables(self) -> Mapping[str, Observable]:
         """What can be improved, by name, the default first."""
 
+    @property
+    def draws_prefix(self) -> str:
+        """Optional: what stands before the fingerprint of some draws, in their name in pyerrors."""
+        return str(attrs_of(self).get("key", ""))
+
 
 class Theory(Estimable):
     """A theory at one point of its parameters. It must pickle, since jobs receive it."""

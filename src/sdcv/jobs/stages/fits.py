@@ -5,11 +5,11 @@ from typing import Any
 
 from sdcv.cautions import cautions_in
 from sdcv.errors import ZeroMeanError
-from sdcv.pipeline.accidents import fingerprint
 from sdcv.pipeline.check import WrongActionError, check
 from sdcv.pipeline.datasets import Contents, warned
 from sdcv.pipeline.estimate import estimate_in_detail
 from sdcv.pipeline.measurements import Chains
+from sdcv.pipeline.naming import names_of
 from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Theory
 
@@ -23,24 +23,26 @@ def check_ensemble(theory: Theory, measurements: Chains, basis: Chains) -> Conte
         raise ZeroMeanError(f"{error}{search * measurements[0].is_imported}") from None
 
 
-def _named(estimates: Contents, measurements: Chains) -> Contents:
-    """Users' draws have no seed, so pyerrors is to tell their ensembles apart by the draws."""
-    if not measurements[0].is_imported:
-        return estimates
-    return estimates.assign_attrs(fingerprint=fingerprint([c["signature"] for c in measurements]))
+def _named(estimates: Contents, theory: Theory, chains: Chains) -> Contents:
+    """With the name that the library would give the same draws in pyerrors."""
+    fields = [chain.column(theory.space.name) for chain in chains]
+    return estimates.assign_attrs(**names_of(theory, fields).attrs())
 
 
-def fit(theory: Theory, measurements: Chains, variates: Chains, **settings: Any) -> Contents:
+def fit(
+    theory: Theory, chains: Chains, measurements: Chains, variates: Chains, **settings: Any
+) -> Contents:
     """The estimates of the method in ``settings``."""
     own, cautions = focused(theory, settings.get("observable")), []
     if own is not theory:  # no other job has checked these measurements
         cautions = cautions_in(check_ensemble(own, measurements, measurements).attrs)
     estimates = estimate_in_detail(own, measurements, variates, **settings)[0]
-    return _named(warned(estimates, *cautions), measurements)
+    return _named(warned(estimates, *cautions), theory, chains)
 
 
 def scan(
     theory: Theory,
+    chains: Chains,
     measurements: Chains,
     variates: Chains,
     masses: Sequence[float],
@@ -50,4 +52,4 @@ def scan(
     estimates, whole = estimate_in_detail(
         theory, measurements, variates, "scan", masses=masses, train_fraction=train_fraction
     )
-    return _named(estimates, measurements), whole
+    return _named(estimates, theory, chains), whole

@@ -19,6 +19,7 @@ from sdcv.theories.fermions.global_moves import SweepWithMoves
 from sdcv.theories.fermions.kernel import LocalSweep
 from sdcv.theories.fermions.ladders import ladder_of
 from sdcv.theories.fermions.measurer import Measurer
+from sdcv.theories.fermions.names import is_plain
 from sdcv.theories.fermions.sectors import sector_warnings
 from sdcv.theories.fermions.statement import Statement
 from sdcv.theories.fermions.structure import Structure
@@ -89,6 +90,10 @@ class ModelTheory(Theory):
         return self.model.action_digest
 
     @property
+    def draws_prefix(self) -> str:
+        return f"model_{self.model.weight_digest}"
+
+    @property
     def space(self) -> FieldSpace:
         return self.model.structure.statement.space
 
@@ -146,8 +151,15 @@ class ModelTheory(Theory):
             usable_ladder=partial(ladder_of, model),
             methods=("generator",),
             mass_shape=model.mass_shapes["correlator"],
+            facts=self._facts,
         )
         return {"fermion": fermion}
+
+    def _facts(self) -> dict[str, Any]:
+        """The first source's name, unless another result has it."""
+        name, quantities = self.model.first_source, self.model.quantities
+        is_taken = any(name == part.name for quantity in quantities for part in quantity.parts)
+        return {"source_name": name} if is_plain(name) and not is_taken else {}
 
     @property
     def costs(self) -> Costs:
@@ -166,4 +178,4 @@ class StatedModel(ModelTheory):
 
     @property
     def key(self) -> str:
-        return f"model_{self.model.weight_digest}"
+        return self.draws_prefix

@@ -66,6 +66,11 @@ class ScalarTheory(Theory):
         return Sampler(ScalarSweep(self.model), lambda rng: self.space.cold_start())
 
     @property
+    def draws_prefix(self) -> str:
+        """None, since ``improve_correlator`` takes the same draws without knowing their theory."""
+        return ""
+
+    @property
     def identities(self) -> Identities:
         return Identities(self._measure, self.space.size, ("correlator",), MEASURED)
 
