@@ -20,6 +20,7 @@ from sdcv.pipeline.diagnosis import Trial, likely_cause
 from sdcv.pipeline.improve import FailedDraws, improve, theory_task
 from sdcv.pipeline.in_memory import chosen_observable
 from sdcv.pipeline.sample import new_chain
+from sdcv.sampling.progress import is_watched
 from sdcv.statistics.limits import MAX_DRAWS, require_room
 from sdcv.theories.costs import SAMPLE
 from sdcv.theories.focus import focused
@@ -88,7 +89,7 @@ class Model(ABC):
         needed = count * theory.space.bytes_per_draw + theory.costs.of(SAMPLE).working_bytes
         cure = "take fewer, or let the workflow write them to disk"
         require_room(needed, f"sampling {count} draws of {theory.key}", cure)
-        return new_chain(theory, seed, chain).draw(count)
+        return new_chain(theory, seed, chain).draw(count, "sampling" if is_watched() else None)
 
     @with_usual_errors
     def _improve(
@@ -101,7 +102,8 @@ class Model(ABC):
         boundary: Boundary = None,
     ) -> xr.Dataset:
         theory = focused(self._theory, name := chosen_observable(self._theory, method, observable))
-        task, shape = theory_task(theory, method, name, checked_cores(cores)), theory.space.shape
+        task = theory_task(theory, method, name, checked_cores(cores), is_watched())
+        shape = theory.space.shape
         chains = as_chains(fields, "fields", theory.space.converted)
         if chains[0].shape[1:] != shape:
             raise InputError(f"a draw must have shape {shape}, not {chains[0].shape[1:]}")

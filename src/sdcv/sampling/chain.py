@@ -7,6 +7,7 @@ import numpy as np
 
 from sdcv.errors import SamplerError
 from sdcv.lattice.arrays import Array
+from sdcv.sampling.progress import slices
 from sdcv.statistics.autocorrelation import integrated_time
 
 TUNING_ROUND = 40
@@ -95,13 +96,13 @@ class Chain:
             self._judge_pilot(np.array(self._pilot))
         return False
 
-    def draw(self, draws: int) -> Array:
-        """The next ``draws`` fields."""
+    def draw(self, draws: int, label: str | None = None) -> Array:
+        """The next ``draws`` fields. With a ``label``, a long run shows its progress."""
         fields = np.empty((draws, *self.field.shape), self.field.dtype)
-        for field in fields:
+        for place in slices(draws, 1, label):
             while not self.step():
                 pass
-            field[...] = self.field
+            fields[place] = self.field
         return fields
 
     def state(self) -> dict[str, Any]:

@@ -7,6 +7,11 @@ Tell = Callable[[str], None]
 """Shows a line to the user."""
 
 
+def is_watched() -> bool:
+    """Whether somebody sees the standard error as it is written: on a terminal, or in a notebook."""
+    return sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+
+
 def slices(total: int, size: int, label: str | None = None) -> Iterator[slice]:
     """Cut ``total`` draws into blocks. With a label, a loop that lasts shows its progress."""
     if label is None:
@@ -17,7 +22,7 @@ def slices(total: int, size: int, label: str | None = None) -> Iterator[slice]:
     class Bar(tqdm):
         monitor_interval = 0  # no thread, since workers are forked
 
-    interactive = sys.stderr.isatty()
+    interactive = is_watched()
     with Bar(
         total=total,
         desc=label,
