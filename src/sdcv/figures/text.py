@@ -62,7 +62,8 @@ def _rows(result: xr.Dataset, observable: str | None) -> Iterator[tuple[str, str
             yield label, f"{fixed:>17} {fixed:>17} {'exact':>11}"
             continue
         raw, mean, gain = (
-            with_error(v[index], e[index]) for v, e in zip(values, errors, strict=True)
+            with_error(v[index].item(), e[index].item())
+            for v, e in zip(values, errors, strict=True)
         )
         error_gain = result[f"{prefix}error_gain"].values[index]
         score = "n/a" if scores is None else f"{scores.values[index]:.1f}"

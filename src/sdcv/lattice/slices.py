@@ -6,7 +6,8 @@ block-tridiagonal. Time and memory then grow in proportion to nt.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from copy import copy
 from functools import cached_property, partial
 from typing import Any
 
@@ -75,7 +76,7 @@ class SchurFactors:
     def __init__(self, blocks: Blocks, entries: Places, values: Array) -> None:
         self._blocks = blocks
         self._dtype = values.dtype
-        self._block = partial(entries.block, values)
+        self._block: Callable[[int, int], Array] = partial(entries.block, values)
         self._inverses: list[Array] = [np.linalg.inv(self._block(0, 0))]  # of Schur complements
         for k in range(1, blocks.count):
             passed_on = self._block(k, k - 1) @ self._inverses[-1] @ self._block(k - 1, k)
@@ -100,6 +101,13 @@ class SchurFactors:
             places.read(block := inverse + right @ below, k, k, found)
         return found
 
+    def transposed(self) -> SchurFactors:
+        """The factors of the transposed matrix, whose solutions are rows of G."""
+        other = copy(self)
+        other._inverses = [inverse.swapaxes(1, 2) for inverse in self._inverses]
+        other._block = lambda row, column: self._block(column, row).swapaxes(1, 2)
+        return other
+
     def solve(self, vectors: Array) -> Array:
         """G times vectors (species, index, count). One set of vectors may serve every species."""
         members, inverses = self._blocks.members, self._inverses
@@ -121,7 +129,7 @@ class PivotedFactors:
     def __init__(self, blocks: Blocks, entries: Places, values: Array) -> None:
         from scipy.sparse.linalg import splu
 
-        self._blocks, self._dtype = blocks, values.dtype
+        self._blocks, self._dtype, self._transposition = blocks, values.dtype, "N"
         try:
             self._each = [splu(entries.sparse(one, blocks.order).tocsc()) for one in values]
         except RuntimeError as error:
@@ -145,12 +153,23 @@ class PivotedFactors:
                 places.read(columns[:, blocks.members[row]], row, k, found)
         return found
 
+    def transposed(self) -> PivotedFactors:
+        """The factors of the transposed matrix."""
+        other = copy(self)
+        other._transposition = "T" if self._transposition == "N" else "N"
+        return other
+
     def solve(self, vectors: Array) -> Array:
         """G times vectors (species, index, count)."""
         if np.iscomplexobj(vectors) and self._dtype.kind != "c":
             return self.solve(vectors.real) + 1j * self.solve(vectors.imag)
         each = np.broadcast_to(vectors, (len(self._each), *vectors.shape[1:])).astype(self._dtype)
-        return np.array([one.solve(some) for one, some in zip(self._each, each, strict=True)])
+        return np.array(
+            [
+                one.solve(some, self._transposition)
+                for one, some in zip(self._each, each, strict=True)
+            ]
+        )
 
 
 Factors = SchurFactors | PivotedFactors
@@ -169,9 +188,10 @@ def residual(factors: Factors, entries: Places, values: Array, order: int) -> fl
     """The largest entry of D G b - b, for a fixed b whose entries are of order 1."""
     source = np.cos(np.arange(order) ** 2.0)
     terms = values * factors.solve(source[None, :, None])[:, entries.columns, 0]
-    sums = np.zeros((order, len(values)), terms.dtype)
-    np.add.at(sums, entries.rows, terms.T)
-    return float(np.abs(sums.T - source).max())
+    sums = np.zeros((len(values), order), terms.dtype)
+    for row, own in zip(sums, terms, strict=True):
+        np.add.at(row, entries.rows, own)
+    return float(np.abs(sums - source).max())
 
 
 def factorised(
@@ -198,63 +218,3 @@ def factorised(
     if not residual(pivoted, entries, values, blocks.order) < PIVOTED_TOLERANCE:
         raise np.linalg.LinAlgError("singular")
     return pivoted
-
-
-def _eliminated(pivot: Array, coupling: Array, beyond: Array) -> tuple[Array, Array]:
-    """Remove a block's unknowns from the next block row, by pivoting among the rows of both.
-
-    Args:
-        pivot, beyond: the reduced row, on the unknowns that go and on the next block's unknowns.
-        coupling: the next row, on the unknowns that go.
-
-    Returns:
-        T and Σ. The next row becomes T times itself, with Σ added on its own block.
-    """
-    from scipy.linalg import lu, solve_triangular
-
-    size, mixes = pivot.shape[-1], []
-    for stacked in np.concatenate([pivot, coupling], axis=1):
-        places, lower, _ = lu(stacked, p_indices=True, check_finite=False)
-        left = solve_triangular(
-            lower[:size], lower[size:].T, "T", lower=True, unit_diagonal=True, check_finite=False
-        )
-        mixes.append(np.hstack([-left.T, np.eye(len(lower) - size)])[:, places])
-    mix = np.array(mixes)
-    return mix[..., size:], mix[..., :size] @ beyond
-
-
-def windows(blocks: Blocks, entries: Places, values: Array) -> Iterator[Array]:
-    """G on blocks k and k + 1, for each k in turn; for a single block, G itself.
-
-    After each, the caller may change ``values`` (species, entry) within that window, but not
-    in its block k + 1 alone. All eliminations pivot, so long products of blocks stay accurate.
-    """
-    last = blocks.count - 1
-    if last < 2:
-        every = range(blocks.count)
-        yield np.linalg.inv(np.block([[entries.block(values, i, j) for j in every] for i in every]))
-        return
-
-    def reduced_row(k: int, step: int, mix: Array, added: Array | float) -> tuple[Array, Array]:
-        """On its own block, and on the next one in the direction ``step``."""
-        return added + mix @ entries.block(values, k, k), mix @ entries.block(values, k, k + step)
-
-    def passed_on(k: int, step: int, state: tuple[Array, Any]) -> tuple[Array, Array]:
-        pivot, beyond = reduced_row(k, step, *state)
-        return _eliminated(pivot, entries.block(values, k + step, k), beyond)
-
-    def untouched(k: int) -> tuple[Array, Any]:
-        return np.tile(np.eye(len(blocks.members[k])), (len(values), 1, 1)), 0.0
-
-    from_right, from_left = [untouched(last)], untouched(0)
-    for k in range(last, 1, -1):
-        from_right.append(passed_on(k, -1, from_right[-1]))
-    for k in range(last):
-        right = from_right.pop()
-        rows = [list(reduced_row(k, 1, *from_left)), list(reduced_row(k + 1, -1, *right))[::-1]]
-        inverse, size = np.linalg.inv(np.block(rows)), len(blocks.members[k])
-        yield np.concatenate(
-            [inverse[..., :size] @ from_left[0], inverse[..., size:] @ right[0]], 2
-        )
-        if k + 1 < last:
-            from_left = passed_on(k, 1, from_left)

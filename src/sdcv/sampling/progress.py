@@ -8,7 +8,7 @@ Tell = Callable[[str], None]
 
 
 def is_watched() -> bool:
-    """Whether somebody sees the standard error as it is written: on a terminal, or in a notebook."""
+    """Whether somebody sees the standard error at once: on a terminal, or in a notebook."""
     return sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
 

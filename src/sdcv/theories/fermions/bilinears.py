@@ -123,12 +123,12 @@ def _traces(at_sink: Array, at_source: Array, forward: Array, backward: Array) -
 
 
 def bilinear_correlators(
-    operators: Mapping[str, Operators], structure: Structure, values: Array, factors: Factors
+    operators: Mapping[str, Operators], structure: Structure, factors: Factors
 ) -> Block:
-    """C_ab(τ) of each Bilinear, as (k, k, nt), from the matrices' ``values`` and ``factors``."""
+    """C_ab(τ) of each Bilinear, as (k, k, nt), from the ``factors`` of the matrices."""
     if not operators:
         return {}
-    transposed, green = structure.transpose_factorised(values), structure.green(factors)
+    transposed, green = factors.transposed(), structure.green(factors)
     traces: dict[str, list[Array]] = {name: [] for name in operators}
     for _, indices in _source_slices(structure):
         forward, backward = (_columns(structure, one, indices) for one in (factors, transposed))
@@ -149,7 +149,7 @@ def _linear_changes(operators: Mapping[str, Operators], response: Response, rate
     pairs = {name: np.zeros((len(one.sinks),) * 2 + (nt, nt)) for name, one in operators.items()}
     for part, indices in _source_slices(structure):
         changed = change(_columns(structure, response.factors, indices))
-        backward = _columns(structure, response.transposed, indices)
+        backward = _columns(structure, response.factors.transposed(), indices)
         for name, one in operators.items():
             outward = back = _traces(one.sinks, one.sources, changed, backward).real
             if not one.is_hermitian:
@@ -171,7 +171,7 @@ class _Neighbours:
         self._rows = in_rows.reshape(len(variables), 1, -1)
         self._columns = in_columns.reshape(len(variables), -1, 1)
         self._to_rows = _columns(structure, response.factors, rows).reshape(blocks)
-        from_columns = _columns(structure, response.transposed, columns).reshape(blocks)
+        from_columns = _columns(structure, response.factors.transposed(), columns).reshape(blocks)
         self._from_columns = from_columns.swapaxes(-1, -2)
 
     def blocks(self, matrices: Array) -> Array:

@@ -134,7 +134,7 @@ def _require_complete(
     other: Array,
     rng: np.random.Generator,
 ) -> None:
-    """On other fields, each colour's variables must move only the entries that they are known to."""
+    """On other fields, each colour's variables must move only their known entries."""
     for colour in range(found.colours.max() + 1):
         owners = _owners(values, one, np.where(found.colours == colour, other, one), rng)
         known, has_colour = np.full(len(owners), CONSTANT), found.colours[found.variables] == colour
@@ -184,7 +184,7 @@ def find_dependence(
         )
 
     def values(field: Array) -> Array:
-        return entries.values_of(statement.matrices(field))
+        return entries.values_of(statement.matrices_as_given(field))
 
     found = np.array([_owners(values, *pair, rng) for pair in pairs])
     owners = found.max(axis=0)

@@ -33,7 +33,7 @@ class Entries:
         return self.keys % self.order
 
     def values_of(self, matrices: list[Any]) -> Array:
-        """(species, entry), from matrices in coordinate form."""
+        """(species, entry), from matrices that are dense or in coordinate form."""
         if len(matrices) != self.species or matrices[0].shape[0] != self.order:
             raise InputError(
                 "the matrix function must return the same number of matrices, of the same "
@@ -41,20 +41,34 @@ class Entries:
             )
         values = np.zeros((self.species, len(self.keys)), self.dtype)
         for row, matrix in zip(values, matrices, strict=True):
-            keys = _keys_of(matrix)
-            places = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-            is_known = self.keys[places] == keys
-            if matrix.data[~is_known].any() or (self.dtype.kind != "c" and matrix.data.imag.any()):
+            if isinstance(matrix, np.ndarray):
+                places, known = slice(None), matrix.take(self.keys)
+                has_others = np.count_nonzero(matrix != 0) > np.count_nonzero(known)
+            else:
+                places, known, has_others = self._placed(matrix)
+            if has_others or (
+                self.dtype.kind != "c" and known.dtype.kind == "c" and known.imag.any()
+            ):
                 raise InputError(
                     "the matrix has a new entry, or a complex one, that it had on none of the "
-                    "fields that were tried. Make each entry a smooth function of its variable"
+                    "fields that were tried. Make each entry a smooth function of its variables"
                 )
-            np.add.at(
-                row,
-                places[is_known],
-                (matrix.data if self.dtype.kind == "c" else matrix.data.real)[is_known],
-            )
+            known = known if self.dtype.kind == "c" else known.real
+            if isinstance(places, slice):
+                row[:] = known
+            else:
+                np.add.at(row, places, known)
+        if not np.isfinite(values).all():
+            raise InputError("the matrix function has returned entries that are NaN or infinite")
         return values
+
+    def _placed(self, matrix: Any) -> tuple[Any, Array, bool]:
+        """Of a matrix in coordinate form: the places and values of its known entries, and whether
+        it has others."""
+        keys = _keys_of(matrix)
+        places = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        is_known = self.keys[places] == keys
+        return places[is_known], matrix.data[is_known], bool(matrix.data[~is_known].any())
 
 
 def _keys_of(matrix: Any) -> Array:

@@ -55,6 +55,14 @@ class UserFunction:
                     "that row of its arguments alone"
                 )
 
+    def _row(self, *arguments: Array) -> Any:
+        """An array is copied, since the function may use it again."""
+        value = called(self.what, self._function, *arguments)
+        if isinstance(value, float):
+            return value
+        array = called(self.what, np.array, value)
+        return array.reshape(()) if array.size == 1 else array
+
     def _unchecked(self, *batches: Array) -> Array:
         """(field, ...). A result of one element is a number."""
         count = len(batches[0])
@@ -68,12 +76,8 @@ class UserFunction:
                     f"fields. It returned the shape {values.shape}"
                 )
         else:
-            rows = [
-                called(self.what, np.array, called(self.what, self._function, *arguments))
-                for arguments in zip(*batches, strict=True)
-            ]
-            rows = [row.reshape(()) if row.size == 1 else row for row in rows]
-            self._require_one_shape(*{row.shape for row in rows})
+            rows = [self._row(*arguments) for arguments in zip(*batches, strict=True)]
+            self._require_one_shape(*{getattr(row, "shape", ()) for row in rows})
             values = np.array(rows)
         return values.reshape(count) if values.size == count else values
 

@@ -13,7 +13,6 @@ from sdcv.generator.rates import barker_rates, heat_bath_rates
 from sdcv.generator.updates import LowRankUpdate
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
-from sdcv.lattice.slices import Factors
 from sdcv.theories.fermions.structure import Structure
 
 REAL_STEP = 0.3
@@ -52,11 +51,6 @@ class Response(LowRankUpdate):
         self.structure, self.values = structure, values
         self.factors = structure.factorised(values, TOLERANCE)
         super().__init__(structure.across_patches(self.factors), patches)
-
-    @cached_property
-    def transposed(self) -> Factors:
-        """The factors whose solutions are rows of G."""
-        return self.structure.transpose_factorised(self.values, TOLERANCE)
 
     @property
     def log_determinant(self) -> Array:

@@ -50,8 +50,8 @@ class GlobalMove:
         moved = called(self._what, np.array, given)
         if moved.shape != tuple(statement.shape) or moved.dtype.kind not in "fiu":
             raise InputError(
-                f"{self._what} must return a field: real numbers of shape {tuple(statement.shape)}. "
-                f"It returned {moved.dtype} of shape {moved.shape}"
+                f"{self._what} must return a field: real numbers of shape "
+                f"{tuple(statement.shape)}. It returned {moved.dtype} of shape {moved.shape}"
             )
         if statement.space.kind is FieldKind.ISING and (np.abs(moved) != 1).any():
             raise InputError(f"{self._what} must return spins of +1 and -1")
@@ -81,9 +81,8 @@ class GlobalMove:
         )
 
     def _require_same_volume(self, fields: Array) -> None:
-        index = np.arange(fields.shape[1])
         for field in fields:
-            jacobian = np.array([self._slope(field, index == variable) for variable in index])
+            jacobian = np.array([self._slope(field, unit) for unit in np.eye(len(field))])
             if not abs(np.linalg.slogdet(jacobian)[1]) < VOLUME_TOLERANCE:
                 raise InputError(
                     f"{self._what} does not keep the measure: the determinant of its Jacobian "

@@ -11,7 +11,7 @@ import numpy as np
 from sdcv.errors import InputError, SamplerError
 from sdcv.lattice.arrays import Array
 from sdcv.lattice.fields import FieldKind
-from sdcv.lattice.slices import windows
+from sdcv.lattice.windows import windows
 from sdcv.theories.fermions.group_sweep import sweep_group
 from sdcv.theories.fermions.structure import SIGN_PROBLEM, Colour, Structure
 
@@ -104,6 +104,7 @@ class LocalSweep:
         potentials = statement.potential_changes(field, offers)
         chosen, shared = np.full(len(field), -1), None
         bosonic = (field, offers, potentials, stiffness.indptr, stiffness.indices, stiffness.data)
+        last_group = next(reversed(self._groups[colour][-1]), None)
         weight = float(statement.flavours), structure.phase_power
         for k, green in enumerate(windows(structure.blocks, structure.places, values)):
             size = len(structure.blocks.members[k])
@@ -126,6 +127,8 @@ class LocalSweep:
                 )
                 if not keeps_phase:
                     raise InputError(SIGN_PROBLEM)
+                if group is last_group:  # nothing needs G after it
+                    return
                 middle = change @ np.linalg.inv(np.eye(len(group.columns)) + across @ change)
                 green -= green[:, :, group.rows] @ middle @ green[:, group.columns]
             shared = green[:, size:, size:]

@@ -119,22 +119,22 @@ class Measurer:
         if name in self.field_operators:
             return self.field_operators[name].correlator(field)
         structure = self.structure
-        factors = structure.factorised(values := structure.values(field))
+        factors = structure.factorised(structure.values(field))
         if name in self.sources:
             return correlator(factors, self.sources[name], structure.statement.nt)
-        return bilinear_correlators({name: self.bilinears[name]}, structure, values, factors)[name]
+        return bilinear_correlators({name: self.bilinears[name]}, structure, factors)[name]
 
     def raw(self, fields: Array) -> Array:
         """The first source's correlator alone, as (draw, nt), from fields (draw, *shape)."""
         return np.array([self.correlator(field.ravel()) for field in fields])
 
-    def observed(self, field: Array, values: Array, factors: Factors) -> Block:
-        """Every real quantity on a flat field, whose matrices have these values and factors."""
+    def observed(self, field: Array, factors: Factors) -> Block:
+        """Every real quantity on a flat field, whose matrices have these factors."""
         green, nt = self.structure.green(factors), self.structure.statement.nt
         return {
             **{name: correlator(factors, vectors, nt) for name, vectors in self.sources.items()},
             "condensate": np.diagonal(green, axis1=2, axis2=3).real.mean(),
             **self.own.values(field, green),
-            **bilinear_correlators(self.bilinears, self.structure, values, factors),
+            **bilinear_correlators(self.bilinears, self.structure, factors),
             **{name: one.correlator(field) for name, one in self.field_operators.items()},
         }

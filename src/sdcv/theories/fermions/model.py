@@ -46,8 +46,7 @@ class Examined(Measurer):
             field = random_field(statement, structure.spread, rng)
             try:
                 actions.append(structure.action(field))
-                values = structure.values(field)
-                observed.append(self.observed(field, values, structure.factorised(values)))
+                observed.append(self.observed(field, structure.factorised(structure.values(field))))
             except np.linalg.LinAlgError:
                 actions.append(0.0)
         changes = [round(action - actions[0], 5) + 0.0 for action in actions]

@@ -55,7 +55,9 @@ def _changes(response: Response, rates: Array) -> Iterator[_Changes]:
 
     for part in slices(len(rows), max(1, HELD_NUMBERS // (order * rank))):
         units = np.tile(np.eye(rank), (1, len(rows[part]), 1, 1))
-        rights = by_variable(response.transposed.solve(_scattered(order, columns[part], units)))
+        rights = by_variable(
+            response.factors.transposed().solve(_scattered(order, columns[part], units))
+        )
         for move, dressed in enumerate(response.dressed_patches[:, :, part]):
             lefts = by_variable(response.factors.solve(_scattered(order, rows[part], -dressed)))
             likely = np.flatnonzero(rates[move, part])

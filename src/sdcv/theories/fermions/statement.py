@@ -16,6 +16,7 @@ from sdcv.theories.fermions.names import require_free
 from sdcv.theories.keys import checked_within
 
 FLAVOURS_RANGE = (0.0, 1000.0)
+RETURNED = "what the matrix function returns"
 MOST_VARIABLES = 16
 """In one entry of the matrix, or in one term of the potential. A sweep costs that much more."""
 
@@ -24,17 +25,26 @@ def _is_count(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool) and int(value) > 0
 
 
-def as_sparse(matrix: Any, what: str) -> Any:
-    """A square matrix of finite numbers, dense or sparse, in coordinate form."""
-    from scipy import sparse
-
-    if not sparse.issparse(matrix):
-        matrix = called(f"reading {what}", np.asarray, matrix)
+def checked_matrix(matrix: Any, what: str) -> Any:
+    """A square matrix of numbers, as an array or, if it is sparse, in coordinate form."""
+    matrix = (
+        matrix.tocoo()
+        if hasattr(matrix, "tocoo")
+        else called(f"reading {what}", np.asarray, matrix)
+    )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "fciub":
         raise InputError(
             f"{what} must be a square matrix of numbers, not {matrix.dtype} of shape {matrix.shape}"
         )
-    found = sparse.coo_array(matrix, dtype=np.result_type(matrix.dtype, float))
+    return matrix
+
+
+def as_sparse(matrix: Any, what: str) -> Any:
+    """A copy of a square matrix of finite numbers, dense or sparse, in coordinate form."""
+    from scipy import sparse
+
+    matrix = checked_matrix(matrix, what)
+    found = sparse.coo_array(matrix, dtype=np.result_type(matrix.dtype, float), copy=True)
     if not np.isfinite(found.data).all():
         raise InputError(f"{what} has entries that are NaN or infinite")
     return found
@@ -116,6 +126,10 @@ class Statement:
 
     def matrices(self, field: Array) -> list[Any]:
         """The matrix of each species, in coordinate form, from a flat field."""
+        return [as_sparse(one, RETURNED) for one in self.matrices_as_given(field)]
+
+    def matrices_as_given(self, field: Array) -> list[Any]:
+        """The same, but a dense matrix stays dense. Converting it would cost more than its use."""
         given = called("the matrix function", self.matrix, field.reshape(self.shape).copy())
         if isinstance(given, tuple) or (
             isinstance(given, list) and np.ndim(given[:1] and given[0]) == 2
@@ -123,7 +137,7 @@ class Statement:
             species = list(given)
         else:
             species = [given]
-        found = [as_sparse(one, "what the matrix function returns") for one in species]
+        found = [checked_matrix(one, RETURNED) for one in species]
         if len({one.shape for one in found}) != 1:
             raise InputError(
                 "the matrix function must return one matrix, or a tuple of matrices of one order"
@@ -146,7 +160,7 @@ class Statement:
                 f"the potential must return a real number for each variable, in the shape {shape}"
                 f"{sites}, and not their sum. It returned {values.dtype} of shape {values.shape}"
             )
-        return np.where(np.isnan(values), np.inf, values).ravel()
+        return np.fmin(values, np.inf).ravel()  # NaN becomes infinite
 
     @cached_property
     def components(self) -> int:
@@ -155,7 +169,7 @@ class Statement:
         if count > MOST_VARIABLES:
             raise InputError(
                 f"each term of the potential has all {count} variables of the field's last axis, "
-                f"and the limit is {MOST_VARIABLES}. Give a term for each variable, and not their sum"
+                f"and the limit is {MOST_VARIABLES}. Give a term for each variable"
             )
         return count
 
@@ -165,12 +179,13 @@ class Statement:
 
     def potential_changes(self, field: Array, moves: Array) -> Array:
         """How the potential changes if one variable alone moves, both as (move, variable)."""
-        changes, component = np.empty(moves.shape), np.arange(len(field)) % self.components
+        changes, here = np.empty(moves.shape), self._potential_terms(field)
         for number in range(self.components):
-            is_moved = component == number
-            for row, moved in zip(changes, np.where(is_moved, moves, field), strict=True):
-                row[is_moved] = self._potential_terms(moved)
-        return changes - self.potentials(field)
+            these, moved = slice(number, None, self.components), field.copy()
+            for row, move in zip(changes, moves, strict=True):
+                moved[these] = move[these]
+                row[these] = self._potential_terms(moved) - here
+        return changes
 
     @cached_property
     def quadratic(self) -> Any:

@@ -81,7 +81,6 @@ class Structure:
         touched = np.hstack([self.patch_rows, self.patch_columns])
         self.blocks = Blocks(nt, self.width, _reach(touched // self.width, nt))
         self.places = Places(self.blocks, rows, columns)
-        self.transposed = Places(self.blocks, columns, rows)
         pairs = np.broadcast_arrays(self.patch_columns[:, :, None], self.patch_rows[:, None])
         self._patch_shape = pairs[0].shape
         self._across = Places(self.blocks, pairs[0].ravel(), pairs[1].ravel())
@@ -155,15 +154,11 @@ class Structure:
 
     def values(self, field: Array) -> Array:
         """The matrices on a field."""
-        return self.entries.values_of(self.statement.matrices(field))
+        return self.entries.values_of(self.statement.matrices_as_given(field))
 
     def factorised(self, values: Array, tolerance: float = TOLERANCE) -> Factors:
         """Checked factors; LinAlgError if a matrix is singular."""
         return factorised(self.blocks, self.places, values, tolerance)
-
-    def transpose_factorised(self, values: Array, tolerance: float = TOLERANCE) -> Factors:
-        """The same of the transposed matrices, whose solutions are rows of G."""
-        return factorised(self.blocks, self.transposed, values, tolerance)
 
     def moved_values(
         self, field: Array, values: Array, moves: Array, only: Colour | None = None
@@ -176,7 +171,7 @@ class Structure:
             moves: (move, variable): the values that each variable may go to.
             only: if it is given, the variables of other colours stay.
         """
-        found = np.tile(values[:, self.moved], (len(moves), 1, 1))
+        found = values[None, :, self.moved].repeat(len(moves), axis=0)
         for colour in [only] if only else self.colours:
             moved = np.array([self.values(one) for one in np.where(colour.variables, moves, field)])
             found[..., colour.pairs] = moved[..., self.moved[colour.pairs]]

@@ -44,7 +44,7 @@ def _measured(model: Measurer, field: Array) -> Block:
     if abs(model.structure.phase_of(sea.factors) - model.structure.phase) > PHASE_TOLERANCE:
         raise InputError(SIGN_PROBLEM)
     return {
-        **model.observed(field, sea.values, sea.factors),
+        **model.observed(field, sea.factors),
         **sectors.flips(model.structure, field, generator.action),
         "valence_log_det": sea.log_determinant,
         "basis": np.array([generator.variate(sea.log_ratios), *_bosonic_variates(generator)]),
@@ -97,11 +97,10 @@ def _jump(model: Measurer, generator: Generator, here: Block, move: GlobalMove) 
     rate = barker_rates(np.array(generator.action - structure.action_if_possible(moved)))
     there = here
     if rate:
-        values = structure.values(moved)
-        factors = structure.factorised(values)
+        factors = structure.factorised(structure.values(moved))
         if abs(structure.phase_of(factors) - structure.phase) > PHASE_TOLERANCE:
             raise InputError(SIGN_PROBLEM)
-        there = model.observed(moved, values, factors)
+        there = model.observed(moved, factors)
     found = {"valence_free_rates": rate}
     for name, value in here.items():
         change, size = there[name] - value, np.abs(there[name]) + np.abs(value)
@@ -118,7 +117,7 @@ def _variates(model: Measurer, field: Array) -> Block:
     for name, operators in model.field_operators.items():
         found[f"{name}_variates"] = operators.variates(generator, model.mean)
     if model.global_moves:
-        here = model.observed(field, generator.sea.values, generator.sea.factors)
+        here = model.observed(field, generator.sea.factors)
         found |= _stacked([_jump(model, generator, here, m) for m in model.global_moves], axis=-1)
     return found | {"valence_free_variates": np.array(_bosonic_variates(generator))}
 
