@@ -103,6 +103,8 @@ def _shape_attrs(shape: MassShape) -> dict[str, Any]:
         attrs["mass_isolated"] = 1
     if shape.latest_start is not None:
         attrs["mass_latest_start"] = shape.latest_start
+    if shape.gap_unit != 1:
+        attrs["mass_gap_unit"] = shape.gap_unit
     if (shape.thermal_shift, shape.pair_energy) != (THERMAL_SHIFT, math.inf):
         attrs |= {"thermal_shift": shape.thermal_shift, "pair_energy": shape.pair_energy}
     return attrs
@@ -118,6 +120,7 @@ def _shape_in(attrs: Mapping[str, Any], prefix: str, name: str) -> MassShape:
         constant=bool(own["mass_constant"]) if "mass_constant" in own else None,
         latest_start=int(own["mass_latest_start"]) if "mass_latest_start" in own else None,
         is_isolated="mass_isolated" in own,
+        gap_unit=float(own.get("mass_gap_unit", 1.0)),
     )
 
 

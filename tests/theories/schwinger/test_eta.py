@@ -20,7 +20,13 @@ def test_the_quenched_values_are_the_exact_ones():
 
 def test_every_variate_has_mean_zero():
     measured = eta.measure(WILSON, draws_of(WILSON, 400)).quantities
-    for name in ("flux_variates", "eta_jump", "instanton_variates", "langevin_variates"):
+    for name in (
+        "flux_variates",
+        "force_product",
+        "eta_jump",
+        "instanton_variates",
+        "langevin_variates",
+    ):
         columns = measured[name].reshape(400, -1).T
         assert max(abs(pull(column, 0)) for column in columns if column.any()) < SIGMAS
 
@@ -31,3 +37,23 @@ def test_it_needs_no_pion_and_still_checks_the_action(monkeypatch):
     assert result.attrs["observable"] == "eta" and result["plaquette_gain"] > 2
     with pytest.raises(sdcv.ZeroMeanError, match="quenched"):
         WILSON.improve(quenched_draws(QUENCHED, 600, np.random.default_rng(0)), observable="eta")
+
+
+def test_the_product_of_forces_against_the_second_derivatives_of_the_action():
+    model, field, step = (
+        sdcv.Schwinger(4, 4, 2, 0.3, "staggered"),
+        draws_of(WILSON, 400)[0, :, :4],
+        1e-3,
+    )
+    shifts = step * np.eye(4)[:, None, :, None] * np.array([1, 0])[:, None, None]
+    force = model.action_gradient(field)[0].sum(axis=1)
+    slopes = [model.action_gradient(field + d) - model.action_gradient(field - d) for d in shifts]
+    curvature = np.mean([np.roll(s[0].sum(axis=1), -t) for t, s in enumerate(slopes)], 0) / 2 / step
+    slow = abs(np.fft.rfft(force)) ** 2 / 4 - np.fft.rfft(curvature).real
+    fast = eta.measure(model, field[None]).quantities["force_product"][0]
+    assert fast[1:] == pytest.approx(slow[1:], rel=0.01)
+
+
+def test_the_fits_window_and_priors_follow_the_spacing():
+    coarse, fine = (eta.mass_shape(sdcv.Schwinger(8, 8, beta, 0.1)) for beta in (4, 16))
+    assert (fine.latest_start, fine.gap_unit) == (2 * coarse.latest_start, coarse.gap_unit / 2)

@@ -82,7 +82,8 @@ class Model:
     @property
     def priors(self) -> list[Prior]:
         """For the gap of each excited state, and then of any backward one."""
-        return [*map(self._prior, range(1, len(self.tower))), *[BACKWARD_GAP] * self.backward]
+        usual = [*map(self._prior, range(1, len(self.tower))), *[BACKWARD_GAP] * self.backward]
+        return [Prior(self.shape.gap_unit * prior.centre, prior.width) for prior in usual]
 
 
 def models_for(

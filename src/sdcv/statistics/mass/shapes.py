@@ -31,6 +31,8 @@ class MassShape:
     then hold mostly noise, so excited states must be fitted and not waited out."""
     is_isolated: bool = False
     """Whether it is known that no state lies close above the ground state."""
+    gap_unit: float = 1.0
+    """The priors on the gaps are multiplied by this. It falls with the lattice's spacing."""
 
     @property
     def is_fermion(self) -> bool:

@@ -3,6 +3,8 @@
 from functools import partial
 
 from sdcv.theories.costs import MEASURE, SAMPLE, Cost, Costs
+from sdcv.theories.schwinger.action import BANDED_WIDTHS
+from sdcv.theories.schwinger.eta import MOST_SLICES
 from sdcv.theories.schwinger.kernel import SMALLEST_NESTED
 from sdcv.theories.schwinger.ladders import PION, Jump, ValenceLangevin, ladders_at
 from sdcv.theories.schwinger.observables import LARGEST_PROBED
@@ -11,12 +13,15 @@ from sdcv.theories.schwinger.parameters import Parameters
 
 def _force_seconds(model: Parameters) -> float:
     block = 2 * model.spins * model.nx
+    if model.fermions == "staggered" and model.nx in BANDED_WIDTHS:
+        return 1e-4 + 5e-7 * model.volume + 4e-10 * model.volume * model.nx**2
     by_blocks = 4e-5 * model.nt + 1e-9 * model.spins * model.volume * block**2
     return min(by_blocks, 2e-3 + 1e-5 * model.volume + 2e-8 * model.volume**1.5)
 
 
 def _eta_cost(model: Parameters, stage: str) -> Cost:
-    return Cost(1e8 + 3e4 * model.volume, 3 * _force_seconds(model) + 3e-6 * model.volume)
+    forces = 3 + min(model.nt, MOST_SLICES) * (model.mass > 0)
+    return Cost(1e8 + 3e4 * model.volume, forces * _force_seconds(model) + 3e-6 * model.volume)
 
 
 def _cost(model: Parameters, stage: str) -> Cost:
@@ -25,7 +30,7 @@ def _cost(model: Parameters, stage: str) -> Cost:
     dense_bytes = 64 * order**2 + 100 * model.volume**2
     if stage == SAMPLE:
         forces = (22 if model.volume >= SMALLEST_NESTED else 40) * bool(model.flavours)
-        return Cost(3e4 * model.volume, forces * force + 5e-3 + 3e-5 * model.volume)
+        return Cost(3e4 * model.volume, forces * force + 5e-3 + 1e-5 * model.volume)
     if stage in ("eta_variates", "raw_eta"):
         return _eta_cost(model, stage)
     if stage == MEASURE:

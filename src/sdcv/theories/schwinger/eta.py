@@ -7,7 +7,12 @@ the force on θ, s_k = sin kθ, h_k = cos kθ, and a hat for the sum over x and 
     b_k(q) = Re[conj Ê_k ŝ_1]/V - mean(h_k h_1) + Re[conj ĥ_k ĥ_1]/V²,
     E_k = h_k F + (1 - 1/V) k s_k.
 
-a_k and b_k have mean zero. They are fitted to the η at each momentum q apart.
+With f(t) the force on a shift of all spatial links of slice t, and H(t, t') its derivative,
+
+    c(q) = |f̂(q)|²/nt - Ĥ(q)
+
+is the product of the identities at both ends. a_k, b_k and c have mean zero. They are fitted to the
+η at each momentum q apart.
 """
 
 from collections.abc import Sequence
@@ -18,18 +23,29 @@ from sdcv.generator.ladder import Ladder, side_by_side
 from sdcv.lattice.arrays import Array, Block, Columns
 from sdcv.lattice.two_dimensional.geometry import flux
 from sdcv.statistics.ladder_fit import cross_fit, guarded_fit
+from sdcv.statistics.mass.shapes import MassShape
 from sdcv.statistics.subtraction import Fitted
 from sdcv.theories.identities import Measured
 from sdcv.theories.schwinger import observables
-from sdcv.theories.schwinger.action import determinant_of, eta_correlator
+from sdcv.theories.schwinger.action import (
+    Determinant,
+    action,
+    action_gradient,
+    determinant_of,
+    eta_correlator,
+)
 from sdcv.theories.schwinger.generator import flux_force, jumps_and_rate, plaquette_variate
 from sdcv.theories.schwinger.ladders import LADDERS, Function, Jump, Move, PlaquetteLangevin
 from sdcv.theories.schwinger.parameters import Parameters
 from sdcv.theories.schwinger.topology import moves_often
 from sdcv.theories.schwinger.variates import spectrum_of
 
-LATEST_START = 2
-"""Of a mass fit. Only τ = 0 has a contact term, and the signal is gone by about τ = 7."""
+LATEST_START = 1.0
+"""Of a mass fit, in units of 1/g. Only τ = 0 has a contact term, and the signal is soon gone."""
+USUAL_SPACING = 0.5
+"""The spacing ag = 1/√β at which the η's gaps are those that a mass fit usually assumes."""
+MOST_SLICES, SHIFT = 32, 1e-4
+"""On how many slices H is measured, each at the cost of one force; and by how large a shift."""
 JUMPS = [
     Jump(Move.INSTANTON, u)
     for u in (Function.ETA, Function.CHARGE_SQUARED, Function.CHARGE_SIZE, Function.LOG_DET)
@@ -48,6 +64,7 @@ COLUMNS: Columns = {
     "eta": (("tau",), "η correlator"),
     "susceptibility": ((), "topological susceptibility Q²/V"),
     "flux_variates": (("momentum", "flux_variate"), "a_1, b_1, a_2, b_2 and a_3"),
+    "force_product": (("momentum",), "c, the product of the identities at both ends"),
     "eta_jump": (("momentum",), "instanton jump of the η"),
     "instanton_variates": (("instanton_variate",), "instanton jumps of Q², |Q| and log |det D|"),
     "langevin_variates": (("langevin_variate",), "Langevin applied to the plaquette"),
@@ -78,6 +95,38 @@ def flux_variates(fields: Array, gradient: Array) -> Array:
     return np.stack([a(1), b(1), a(2), b(2), a(3)], axis=-1)
 
 
+def mass_shape(model: Parameters) -> MassShape:
+    """The window and the priors are the same in physical units at every β."""
+    spacing = model.beta**-0.5
+    return MassShape(
+        "boson",
+        constant=True,
+        latest_start=max(2, round(LATEST_START / spacing)),
+        gap_unit=min(1.5, spacing / USUAL_SPACING),
+    )
+
+
+def force_product(model: Parameters, fields: Array, sea: Determinant, gradient: Array) -> Array:
+    """c(q), as (draw, q).
+
+    For a shift d of any size, f(A + d) exp(S(A) - S(A + d)) - f(A) has mean zero exactly. For a
+    small one on slice t', it is d (H - f f)(t, t'). All slices are alike on average, so some of
+    them can stand for H, while the product f f is averaged over all.
+    """
+    count, before = min(model.nt, MOST_SLICES), action(model, fields, sea)
+    force, curvature = gradient[:, 0].sum(axis=2), np.zeros((len(fields), model.nt))
+    for t in np.arange(count) * model.nt // count:
+        moved = fields.copy()
+        moved[:, 0, t] += SHIFT
+        dirac = determinant_of(model, moved)
+        weight = np.exp(before - action(model, moved, dirac))[:, None]
+        change = weight * action_gradient(model, moved, dirac)[:, 0].sum(axis=2) - force
+        curvature += np.roll(change / SHIFT + force * force[:, t, None], -t, axis=1) / count
+    product = np.abs(np.fft.rfft(force)) ** 2 / model.nt - np.fft.rfft(curvature).real
+    product[:, 0] = 0
+    return product
+
+
 def measure(model: Parameters, fields: Array, probes: bool = False) -> Measured:
     """The observables, their variates and the basis."""
     sea = determinant_of(model, fields)
@@ -96,6 +145,10 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Measured:
         "instanton_variates": np.hstack([jumps[jump].values for jump in JUMPS[1:]]),
         "langevin_variates": np.hstack(langevin),
     }
+    if model.mass > 0 or not model.flavours:  # near a zero of det D, c has no finite variance
+        block["force_product"] = force_product(model, fields, sea, gradient)
+    else:
+        block["force_product"] = np.zeros(block["eta_jump"].shape)
     if probes:
         block |= observables.probes_of(model, fields, sea, gradient, dense=False)
     return Measured(block, observables.flux_basis(fields, gradient))
@@ -104,12 +157,14 @@ def measure(model: Parameters, fields: Array, probes: bool = False) -> Measured:
 def usable_ladder(column: str, chains: Sequence[Block], stored: Block) -> Ladder:
     """The most useful first, and the instanton's variates only if Q changes often."""
     fluxes, langevin = stored["flux_variates"], stored["langevin_variates"][:, None]
+    product = stored.get("force_product", np.zeros(0))  # release 1.2 measured none
     has_jumps = moves_often(chains)
     own_jump = stored["eta_jump"][..., None][..., :has_jumps]
     jumps = stored["instanton_variates"][:, None, : has_jumps * len(JUMPS)]
     if column == "eta":
         parts = [
             fluxes[..., :2],
+            *([product] if product.any() else []),
             own_jump,
             jumps[..., :1],
             fluxes[..., 2:],

@@ -116,7 +116,7 @@ class SchwingerTheory(Theory):
             usable_ladder=eta.usable_ladder,
             fit=eta.fit,
             methods=("generator",),
-            mass_shape=MassShape("boson", constant=True, latest_start=eta.LATEST_START),
+            mass_shape=eta.mass_shape(self.model),
             folder="eta_variates",
             # The pion needs all of G, and so is not measured.
             identities=replace(
