@@ -235,7 +235,7 @@ rule analyse_scalar:
     resources:
         **needs("analysis", plan.scalar),
     params:
-        call="sdcv.study.analysis.masses:scalar",
+        call="sdcv.study.analysis.scalar:scalar",
         code=code_digest(ANALYSING),
     script:
         "../scripts/job.py"

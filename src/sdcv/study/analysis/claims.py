@@ -20,6 +20,7 @@ import numpy as np
 
 from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets
+from sdcv.study.analysis.columns import pair
 from sdcv.theories.registry import theory_of
 
 UNPRINTED_ERROR = 0.05
@@ -47,11 +48,6 @@ def verdict(paper: str, measured: float, error: float) -> str:
         )
     margin = min(measured - low, high - measured)
     return "agrees" if margin >= 2 * error else "differs" if margin < -2 * error else "inconclusive"
-
-
-def pair(dataset: xr.Dataset, name: str) -> tuple[float, float]:
-    """A scalar variable and its error."""
-    return float(dataset[name]), float(dataset[f"{name}_error"])
 
 
 def _claim(text: str, paper: str, found: tuple[float, float], tested: bool, **fit: object) -> Claim:

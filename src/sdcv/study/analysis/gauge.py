@@ -11,8 +11,7 @@ from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import companions_of, count_of_draws, summarize
-from sdcv.study.analysis.claims import pair
-from sdcv.study.analysis.masses import as_points, mass_columns
+from sdcv.study.analysis.columns import as_points, mass_columns, pair
 from sdcv.theories.schwinger.exact import quenched_plaquette
 from sdcv.theories.schwinger.parameters import Parameters
 

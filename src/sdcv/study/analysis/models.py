@@ -16,7 +16,7 @@ from sdcv.pipeline.measurements import Chains, Measurements
 from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import ESTIMATORS, companions_of, summarize
 from sdcv.statistics.errors import mean_of, value_and_error
-from sdcv.study.analysis.claims import pair
+from sdcv.study.analysis.columns import pair
 from sdcv.study.analysis.hubbard_ring import exact_ring
 from sdcv.theories.keys import parse_size
 from sdcv.theories.protocol import Theory

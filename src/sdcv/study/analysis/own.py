@@ -11,8 +11,7 @@ from sdcv.pipeline.datasets import Datasets, warned
 from sdcv.pipeline.metadata import Metadata
 from sdcv.pipeline.summary import axes_of, companions_of, count_of_draws, with_summary
 from sdcv.statistics.formatting import with_error
-from sdcv.study.analysis.claims import pair
-from sdcv.study.analysis.masses import BUDGET_COLUMNS, mass_columns
+from sdcv.study.analysis.columns import BUDGET_COLUMNS, mass_columns, pair
 
 Row = dict[str, Any]
 COLUMNS = [

@@ -10,7 +10,7 @@ from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets
 from sdcv.statistics.formatting import with_error
 from sdcv.statistics.mass.result import PARTS
-from sdcv.study.analysis.claims import pair
+from sdcv.study.analysis.columns import pair
 
 TARGET_ERROR = 1e-4
 
