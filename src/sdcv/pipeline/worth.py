@@ -17,8 +17,8 @@ WORTHWHILE = 1.05
 """The least error gain that is called one."""
 WORTHWHILE_WITH_ZEROS = 1.3
 """The same where variates were left out for their poles, since heavy tails make errors rough."""
-BEYOND_DOUBT = 2.0
-"""Above this, a rough error gain settles it. That spares most jobs the import of pyerrors."""
+DOUBTFUL = (0.85, 1.5)
+"""Outside these, a rough error gain settles it. That spares most jobs the import of pyerrors."""
 HARMED = 0.85
 """A companion's component with a lower gain is named, whatever the other components gain."""
 
@@ -40,6 +40,8 @@ def _cause(known: Metadata, gain: float, error_gain: float) -> str:
         return "Valences were left out, since the determinant comes near to zeros"
     if gain > 2 * error_gain:
         return f"Each draw is {gain:.1f} times less noisy, but a slow mode of the chain is left"
+    if known.n_parameters == 0:
+        return "Its coefficients were not fitted to the draws"
     return "The draws may be too few to fit on"
 
 
@@ -49,7 +51,7 @@ def _warning(known: Metadata, name: str, raw: Array, improved: Array) -> str:
     noise = np.nanstd(np.where(np.isnan(improved), np.nan, raw), (1, 2))
     gains = noise / (np.nanstd(improved, (1, 2)) + 1e-150)
     error_gain = float(np.median(_rough_errors(raw) / (_rough_errors(improved) + 1e-150)))
-    if error_gain < BEYOND_DOUBT:
+    if DOUBTFUL[0] < error_gain < DOUBTFUL[1] * least:
         error_gain = float(np.median(_errors(raw) / (_errors(improved) + 1e-150)))
     if error_gain <= least:
         return (

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 import re
 from collections.abc import Sequence
 from decimal import Decimal
@@ -10,6 +11,7 @@ from numbers import Integral, Real
 from sdcv.errors import InputError
 from sdcv.lattice.fields import size_text
 
+LONGEST_KEY = 120
 MIN_EXTENT = 4
 MAX_EXTENT = 512
 MASS_RANGE = (1e-4, 1e2)
@@ -60,6 +62,12 @@ def checked_within(name: str, value: object, limits: tuple[float, float]) -> flo
 def spelt(number: float) -> str:
     """A number's one spelling: its shortest decimal, with no exponent and no trailing zero."""
     return format(Decimal(repr(float(number))).normalize(), "f")
+
+
+def file_name_of(text: str) -> str:
+    """The ``text`` itself, if any path can hold it. Whatever cannot gives way to a digest."""
+    plain = re.sub(r"[^A-Za-z0-9_.+-]", "-", text)[:LONGEST_KEY].lstrip(".-")
+    return text if plain == text else f"{plain}_{hashlib.sha256(os.fsencode(text)).hexdigest()[:8]}"
 
 
 def parse_extents(text: object) -> tuple[int, ...]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -80,9 +81,19 @@ class Theory(Estimable):
         return ""
 
     @property
-    def outside_code(self) -> bytes:
+    def outside_code(self) -> OutsideCode:
         """Likewise: whatever outside the package can change its results."""
-        return b""
+        return OutsideCode()
+
+
+@dataclass(frozen=True)
+class OutsideCode:
+    """What a user's theory is made from."""
+
+    files: tuple[Path, ...] = ()
+    """Its file, and the modules and data that this loads."""
+    results: str = ""
+    """A digest of all that it measures on some trial fields, for whatever else it depends on."""
 
 
 @dataclass(frozen=True)

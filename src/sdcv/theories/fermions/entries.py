@@ -43,7 +43,7 @@ class Entries:
         for row, matrix in zip(values, matrices, strict=True):
             if isinstance(matrix, np.ndarray):
                 places, known = slice(None), matrix.take(self.keys)
-                has_others = np.count_nonzero(matrix != 0) > np.count_nonzero(known)
+                has_others = bool(np.count_nonzero(matrix != 0) > np.count_nonzero(known))
             else:
                 places, known, has_others = self._placed(matrix)
             if has_others or (

@@ -75,7 +75,7 @@ class GlobalMove:
 
     def _is_affine(self, trials: Array) -> bool:
         """An affine map that is its own inverse has a determinant of ±1."""
-        direction = np.random.default_rng(5).normal(size=trials.shape[1])
+        direction = np.random.default_rng(5).standard_normal((trials.shape[1],))
         return bool(
             np.ptp([self._slope(field, direction) for field in trials], axis=0).max() < 1e-6
         )
