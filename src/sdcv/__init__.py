@@ -10,6 +10,7 @@ from sdcv.errors import InputError, SamplerError, SdcvError, StorageError, ZeroM
 from sdcv.version import __version__
 
 if TYPE_CHECKING:
+    from sdcv.api.continuum import continuum_limit
     from sdcv.api.fermions import FermionModel
     from sdcv.api.files import load, save
     from sdcv.api.mass import fit_mass
@@ -35,6 +36,7 @@ __all__ = [
     "Thirring",
     "ZeroMeanError",
     "__version__",
+    "continuum_limit",
     "fit_mass",
     "improve",
     "improve_correlator",
@@ -53,6 +55,7 @@ _HOMES = {
     "FermionModel": "sdcv.api.fermions",
     "Schwinger": "sdcv.api.schwinger",
     "Thirring": "sdcv.api.thirring",
+    "continuum_limit": "sdcv.api.continuum",
     "fit_mass": "sdcv.api.mass",
     "improve": "sdcv.api.theory",
     "improve_correlator": "sdcv.api.scalar",

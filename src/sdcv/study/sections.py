@@ -1,5 +1,6 @@
 """The sections of the config that belong to one theory, as entries for any theory."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +19,33 @@ FORMATS = {"g2": lambda value: checked_positive("a coupling", value, G2_RANGE)}
 def gauge_entries(entries: list[Section] | None) -> list[Section]:
     """Entries of a section about the gauge theory, with that theory named in each."""
     return [entry | {"theory": "schwinger"} for entry in entries or []]
+
+
+def continuum_entries(section: Mapping[str, Any] | None) -> list[Section]:
+    """One flavour of rooted staggered fermions, at each m/g and β, in a box that is fixed in 1/g.
+
+    The coarsest β also gets the second length. The spacing is ag = 1/√β.
+    """
+    if not section:
+        return []
+
+    def entry(ratio: float, beta: float, length: float) -> Section:
+        nt, nx = (2 * round(side * math.sqrt(beta) / 2) for side in (section["time"], length))
+        return {
+            "size": f"{nt}x{nx}",
+            "beta": beta,
+            "mass": round(ratio / math.sqrt(beta), 6),
+            "fermions": "staggered",
+            "flavours": 0.5,
+            "chains": section["chains"],
+            "draws": section["draws"],
+        }
+
+    if section["second_length"] < section["length"]:
+        raise InputError("second_length checks the volume, so it must be at least the length")
+    boxes = [(beta, section["length"]) for beta in sorted(section["beta"])]
+    boxes.append((min(section["beta"]), section["second_length"]))
+    return gauge_entries([entry(ratio, *box) for ratio in section["mass_over_g"] for box in boxes])
 
 
 def gauge_points(entries: list[Section] | None) -> dict[str, Section]:

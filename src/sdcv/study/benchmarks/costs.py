@@ -14,30 +14,34 @@ from sdcv.pipeline.datasets import build
 from sdcv.pipeline.estimate import LADDERS
 from sdcv.pipeline.sample import new_chain
 from sdcv.study.benchmarks.timing import seconds, unit_call
+from sdcv.theories.focus import focused
 from sdcv.theories.protocol import Theory, default_observable
 
 LARGEST_UNIT = 48 * 48
 
 
-def costs(theory: Theory, seed: int) -> xr.Dataset:
-    """CPU seconds for one kept draw, and for all that each estimator measures on it."""
+def costs(theory: Theory, seed: int, observable: str | None = None) -> xr.Dataset:
+    """CPU seconds for one kept draw, and for all that each estimator measures on it.
+
+    ``observable`` may name one that has identities of its own, in place of the default.
+    """
     chain = new_chain(theory, seed)
-    observable = default_observable(theory)
-    measure = theory.identities.measure
-    assert measure and observable.measure and observable.variates
+    theory = focused(theory, observable)
+    wanted, measure = default_observable(theory), theory.identities.measure
+    assert measure and wanted.measure
     fields = chain.draw(theory.costs.block_draws)
 
     def cost(function: Callable[[Array], Any]) -> float:
         return seconds(partial(function, fields), 0.3) / len(fields)
 
     measuring = {
-        "raw": cost(observable.measure),
-        **dict.fromkeys(observable.methods, cost(measure)),
+        "raw": cost(wanted.measure),
+        **dict.fromkeys(wanted.methods, cost(measure)),
     }
-    for method in LADDERS.keys() & set(observable.methods):
-        measuring[method] += cost(observable.variates(LADDERS[method]))
+    for method in LADDERS.keys() & set(wanted.methods):
+        measuring[method] += cost(wanted.variates(LADDERS[method])) if wanted.variates else 0
     volume = theory.space.volume
-    unit = seconds(unit_call(volume), 0.1) if volume <= LARGEST_UNIT else np.nan
+    unit = seconds(unit_call(volume), 0.1) if volume <= LARGEST_UNIT and not observable else np.nan
     return build(
         {
             "sampling": (

@@ -1,0 +1,125 @@
+"""The boson of the Schwinger model with one flavour, from each lattice to the continuum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdcv.cautions import cautions_in
+from sdcv.deferred import pd, xr
+from sdcv.pipeline.datasets import Datasets
+from sdcv.pipeline.measurements import Chains
+from sdcv.pipeline.summary import count_of_draws, summarize
+from sdcv.statistics.autocorrelation import integrated_time
+from sdcv.statistics.continuum import FEWEST_SPACINGS, ContinuumLimit, extrapolate
+from sdcv.study.analysis.columns import as_points, mass_columns, pair
+
+PUBLISHED = {0.125: (0.78953, 0.00005), 0.25: (1.01922, 0.00005)}
+"""M/g by m/g, from matrix product states: Bañuls, Cichy, Jansen and Cirac, arXiv:1305.3765."""
+COLUMNS = {"improved": "M_over_g", "raw": "raw_M_over_g"}
+
+
+def _lattice(estimates: xr.Dataset, cost: xr.Dataset, chains: Chains) -> dict[str, Any]:
+    attrs, summary, masses = estimates.attrs, summarize(estimates), mass_columns(estimates)
+    root = math.sqrt(attrs["beta"])
+    row = {"key": attrs["key"], "m_over_g": round(attrs["mass"] * root, 4), "beta": attrs["beta"]}
+    row |= {"length": attrs["nx"] / root, "draws": count_of_draws(estimates)}
+    row["gain"], row["gain_error"] = pair(summary, "median_gain")
+    for prefix in ("raw_", ""):
+        row[f"{prefix}M_over_g"] = root * masses[f"{prefix}mass"]
+        row[f"{prefix}M_over_g_error"] = root * masses[f"{prefix}mass_error"]
+        row[f"{prefix}p_value"] = masses[f"{prefix}p_value"]
+
+    sampling, measuring = float(cost["sampling"]), cost["measuring"].sel
+    raw, improved = (sampling + float(measuring(estimator=n)) for n in ("raw", "generator"))
+    error_gain = float(summary["median_error_gain"])
+    charges = [chain["charge"][:, None] for chain in chains if chain.attrs["key"] == attrs["key"]]
+    charge_time = float(integrated_time(charges)[0])
+    return row | {
+        "cpu_minutes": row["draws"] * improved / 60,
+        "raw_cpu_minutes_for_same_error": row["draws"] * error_gain**2 * raw / 60,
+        "speedup": error_gain**2 * raw / improved,
+        "charge_tau_int": charge_time,
+        "independent_charge_U26": 2 * charge_time * sampling / float(cost["unit_26"]),
+        "warning": masses["warning"],
+        "ensemble_warning": " | ".join(map(str, cautions_in(attrs))),
+        "note": masses["note"],
+    }
+
+
+def lattices(estimates: Datasets, costs: Datasets, measurements: Chains) -> xr.Dataset:
+    """A point for each ensemble: M/g raw and improved, and what it cost."""
+    return as_points([_lattice(*one, measurements) for one in zip(estimates, costs, strict=True)])
+
+
+class Line(NamedTuple):
+    """The lattices of one m/g, as one estimator sees them."""
+
+    ratio: float
+    estimator: str
+    points: pd.DataFrame
+    """At the fixed volume, where there is a mass: ``spacing``, ``value`` and ``error``."""
+    wider: pd.DataFrame
+    """The same of the second volume."""
+    limit: ContinuumLimit | None
+
+    @property
+    def volume_shift(self) -> tuple[float, float]:
+        """The mass in the wider box less that in the usual one, with its error; NaN if unknown."""
+        both = self.points.merge(self.wider, on="spacing", suffixes=("", "_wider"))
+        if both.empty:
+            return math.nan, math.nan
+        row = both.iloc[0]
+        return row["value_wider"] - row["value"], math.hypot(row["error"], row["error_wider"])
+
+    @property
+    def volume_error(self) -> float:
+        """As much of that shift as its own error does not explain."""
+        shift, error = np.nan_to_num(self.volume_shift)
+        return math.sqrt(max(0.0, shift**2 - error**2))
+
+    @property
+    def result(self) -> tuple[float, float]:
+        """The limit with its whole error."""
+        if self.limit is None:
+            return math.nan, math.nan
+        return self.limit.value, math.hypot(self.limit.error, self.volume_error)
+
+
+def lines_of(analysis: xr.Dataset) -> Iterator[Line]:
+    """For each m/g of the ``lattices``, improved and then raw."""
+    for ratio, rows in analysis.to_dataframe().groupby("m_over_g"):
+        is_wider = rows["length"] > rows.groupby("beta")["length"].transform("min")
+        for estimator, column in COLUMNS.items():
+            every = pd.DataFrame(
+                {
+                    "spacing": rows["beta"] ** -0.5,
+                    "value": rows[column],
+                    "error": rows[f"{column}_error"],
+                }
+            )
+            points, limit = every[~is_wider].dropna(), None
+            if len(points) >= FEWEST_SPACINGS:
+                limit = extrapolate(*points.to_numpy().T)
+            yield Line(ratio, estimator, points, every[is_wider].dropna(), limit)
+
+
+def limits(analysis: xr.Dataset) -> pd.DataFrame:
+    """For each m/g and estimator: the result beside the published one, and then each form."""
+    rows = []
+    for line in lines_of(analysis):
+        shared = {"m_over_g": line.ratio, "estimator": line.estimator, "lattices": len(line.points)}
+        (value, error), known = line.result, PUBLISHED.get(line.ratio, (math.nan, math.nan))
+        budget = line.limit.budget if line.limit else {}
+        row = shared | {"form": "average", "limit": value, "limit_error": error}
+        row |= {"published": known[0], "pull": (value - known[0]) / math.hypot(error, known[1])}
+        row |= {f"error_{part}": size for part, size in budget.items()}
+        row["error_volume"] = line.volume_error
+        row["volume_shift"], row["volume_shift_error"] = line.volume_shift
+        row["warning"] = line.limit.warning if line.limit else "too few lattices give a mass"
+        fits = line.limit.fits.drop(columns="coefficients").to_dict("records") if line.limit else []
+        rows += [row, *(shared | fit | {"warning": ""} for fit in fits)]
+    return pd.DataFrame(rows)
