@@ -143,14 +143,37 @@ schwinger:
     - {size: 24x24, beta: 4, mass: 0, fermions: wilson, draws: 200}
     - {size: 32x32, beta: 4, mass: 0, fermions: wilson, draws: 150}
 
-# `snakemake models`: any fermion matrix. Each file defines model(**parameters), which returns an
-# sdcv.FermionModel. An entry may name `files` in place of chains and draws.
-models:
-  - {model: workflow/models/thirring.py, parameters: {size: 8x4x4}, draws: 600}
-  - {model: workflow/models/gross_neveu.py, parameters: {size: 12x8}, draws: 600}
-  - {model: workflow/models/hubbard.py, parameters: {size: 4x4, U: 4, slices: 20, step: 0.125}, chains: 2, draws: 300}
+# `snakemake continuum`: the boson of the Schwinger model with one flavour, extrapolated to 1/beta = 0.
+# The box is time x length, in units of 1/g. The coarsest beta is run at the second length too.
+continuum:
+  mass_over_g: [0.125, 0.25]
+  beta: [4, 6, 8, 12, 16]
+  time: 14
+  length: 10
+  second_length: 14
+  chains: 1
+  draws: 2000
+  # What a draw costs the sampler, warm-up included, for so many seeds.
+  timings:
+    - {size: 32x24, beta: 3, mass: 0.1, fermions: staggered, draws: 250, seeds: 10}
+    - {size: 64x64, beta: 4, mass: 0.08333333, fermions: wilson, draws: 250, seeds: 1}
 
-# The same target's tests of the method. Each list has one model, or none.
+# `snakemake smeared`: the Thirring fermion's mass from a second source, and from the matrix of both.
+smeared:
+  - {size: 48x8, g2: 0.8, mass: 0.05, chains: 2, draws: 600}
+
+# `snakemake models`: any fermion matrix. Each file defines model(**parameters), which returns an
+# sdcv.FermionModel. A list of values is a scan. An entry may name `files` in place of chains and
+# draws. Models in files of your own join the default target.
+models:
+  - {model: workflow/models/thirring.py, parameters: {size: [8x4x4, 16x4x4]}, draws: 600}
+  - {model: workflow/models/gross_neveu.py, parameters: {size: [12x8, 16x8]}, draws: 600}
+  - {model: workflow/models/chiral_gross_neveu.py, parameters: {size: 12x8}, draws: 600}
+  - {model: workflow/models/hubbard.py, parameters: {size: 4x4, U: 4, slices: 20, step: 0.125}, chains: 2, draws: 300}
+  - {model: workflow/models/yukawa.py, draws: 600}
+  - {model: workflow/models/holstein.py, parameters: {g: [0.5, 1, 1.5, 2, 2.5]}, draws: 600}
+
+# The same target's tests of the method, and its timings. Each list has one model, or none.
 model_checks:
   # A lattice that is long enough for a mass.
   mass: [{model: workflow/models/thirring.py, parameters: {size: 32x4x4}, draws: 600}]
@@ -161,6 +184,8 @@ model_checks:
   ring:
     - {model: workflow/models/hubbard.py, parameters: {size: 4, U: 4, slices: 16, step: 0.125, source: local}, chains: 2, draws: 3000}
   ring_runs_of: 200
+  # A Yukawa model without a coupling, whose boson has a closed form.
+  free: [{model: workflow/models/yukawa.py, parameters: {size: 16x4, coupling: 0, quartic: 0}, draws: 600}]
   # The extents in time at which a draw of the Thirring model on 8x8 sites is timed.
   cost_extents: [8, 16, 32]
 
@@ -184,3 +209,9 @@ scaling:
 # `snakemake benchmark`: the extents over which growth is fitted.
 benchmark:
   extents: [16, 24, 32, 48, 64, 96, 128]
+  # Models on which an observable of the user's, and a Bilinear, are timed.
+  models:
+    - {model: workflow/models/hubbard.py, parameters: {size: 4, slices: 16}}
+    - {model: workflow/models/hubbard.py, parameters: {size: 8x8, slices: 40}}
+    - {model: workflow/models/thirring.py, parameters: {size: 16x8x8}}
+    - {model: workflow/models/thirring.py, parameters: {size: 32x8x8}}

@@ -9,9 +9,9 @@ ensembles:
 #  - {theory: schwinger, size: 16x16, beta: 4, mass: 0, files: [configs], dtype: c16}
 #  - {theory: scalar, size: 16x8x8, mass2: 0.1, quartic: 6, draws: 2000}
 
-# Your own fermion models, for `sdcv run models`.
+# Your own fermion models. A list of values among the parameters is a scan.
 models:
-#  - {model: my_model.py, parameters: {size: 8x4x4}, draws: 600}
+#  - {model: my_model.py, parameters: {size: 8x4x4, g: [0.5, 1]}, draws: 600}
 
 # These sections reproduce arXiv:2404.10707 and test the method. null leaves them out.
 weak: null

@@ -25,10 +25,20 @@ schwinger:
   outside: [{size: 4x4, beta: 2, mass: 100, fermions: staggered, draws: 40}]
   eta: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
   pion_volumes: [{size: 4x4, beta: 2, mass: 0.1, draws: 40}]
+continuum:
+  mass_over_g: [0.25]
+  beta: [1, 1.5, 2]
+  time: 6
+  length: 4
+  second_length: 6
+  draws: 40
+  timings: [{size: 4x4, beta: 2, mass: 0.1, draws: 20, seeds: 1}]
+smeared: [{size: 8x4, g2: 0.1, mass: 0.25}]
 models: [{model: workflow/models/gross_neveu.py, parameters: {size: 4x4}, draws: 40}]
 model_checks:
   mass: []
   thirring: [{model: workflow/models/thirring.py, parameters: {size: 4x4, g2: 0.4, mass: 0.1, compact: true}, draws: 40}]
   ring: [{model: workflow/models/hubbard.py, parameters: {size: 4, U: 4, slices: 4, step: 0.125, source: local}, draws: 40}]
+  free: [{model: workflow/models/yukawa.py, parameters: {size: 4x4, coupling: 0, quartic: 0}, draws: 40}]
   ring_runs_of: 20
   cost_extents: [4]

@@ -153,6 +153,23 @@ properties:
   schwinger:
     <<: *optional
     properties: {ensembles: *any_theory, outside: *any_theory, eta: *any_theory, pion_volumes: *any_theory}
+  continuum:
+    <<: *optional
+    properties:
+      mass_over_g: {<<: *set, items: *positive}
+      beta: {<<: *set, minItems: 3, items: *positive}
+      time: *positive
+      length: *positive
+      second_length: *positive
+      chains: *chains
+      draws: *chain_draws
+      timings:
+        type: array
+        items:
+          <<: *section
+          required: [size, draws, seeds]
+          properties: {<<: *gauge_model, draws: *draws, seeds: {type: integer, minimum: 1, maximum: 1000}}
+  smeared: {type: array, items: {<<: *entry, properties: *ensemble}}
   models: {type: array, items: *fermion_model}
   model_checks:
     <<: *optional
@@ -163,6 +180,7 @@ properties:
         items: *fermion_model
       thirring: *model_check
       ring: *model_check
+      free: *model_check
       ring_runs_of: *draws
       cost_extents: {type: array, items: {type: integer, format: extent}}
   scaling:
@@ -173,3 +191,4 @@ properties:
     <<: *optional
     properties:
       extents: {<<: *set, minItems: 2, items: {type: integer, format: extent}}
+      models: {type: array, items: *fermion_model}

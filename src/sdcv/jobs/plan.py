@@ -1,5 +1,7 @@
 """From the settings to the ensembles of the study."""
 
+import itertools
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -18,9 +20,11 @@ from sdcv.statistics.splits import fitting_counts
 from sdcv.storage.atomic import user_path
 from sdcv.storage.chains import IMPORTED, sampled_origin, stored_chains
 from sdcv.study import sections
+from sdcv.theories.keys import file_name_of
 from sdcv.theories.protocol import Theory
 from sdcv.theories.registry import described, entry_of, theory_in_file, theory_of
 
+MOST_POINTS = 1000
 READING_KEYS = tuple(field.name for field in fields(Reading))
 
 
@@ -75,6 +79,22 @@ def _own_files(entry: Mapping[str, Any], theory: Theory) -> Ensemble:
         n: stored.get(n, 1 + size // theory.space.bytes_per_draw) for n, size in enumerate(sizes)
     }
     return Ensemble(theory, lengths, IMPORTED, tuple(sources), reading)
+
+
+def _points(place: str, entry: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A model's entry for each combination of the values that its parameters list."""
+    listed = {n: v if isinstance(v, list) else [v] for n, v in entry.get("parameters", {}).items()}
+    with _at(place):
+        if empty := [name for name, values in listed.items() if not values]:
+            raise InputError(f"the parameter {empty[0]} lists no value")
+        if (count := math.prod(map(len, listed.values()))) > MOST_POINTS:
+            raise InputError(f"its lists give {count} points, and the limit is {MOST_POINTS}")
+        if count > 1 and "files" in entry:
+            raise InputError("files belong to one point, so give each point an entry of its own")
+    points = (
+        dict(zip(listed, values, strict=True)) for values in itertools.product(*listed.values())
+    )
+    return [{**entry, "parameters": point} for point in points]
 
 
 @dataclass(frozen=True)
@@ -136,13 +156,45 @@ class Plan:
         self.oscillator = self._bosonic(
             "oscillator", sections.oscillator_draws(config["oscillator"])
         )
+        self.smeared = self._yielding("smeared", config["smeared"])
+        with _at("continuum"):
+            lattices = sections.continuum_entries(config["continuum"])
+            self.sampler_timings = sections.gauge_points((config["continuum"] or {}).get("timings"))
+        self.continuum = list(dict.fromkeys(self._yielding("continuum", lattices)))
         self.model_files: dict[str, ModelFile] = {}
-        self.models = [self._model(f"models[{n}]", one) for n, one in enumerate(config["models"])]
+        self.models = [
+            self._model(f"models[{n}]", point)
+            for n, entry in enumerate(config["models"])
+            for point in _points(f"models[{n}]", entry)
+        ]
         self.model_checks = {
             name: self._model(f"model_checks.{name}", entry)
-            for name in ("mass", "thirring", "ring")
+            for name in ("mass", "thirring", "ring", "free")
             for entry in (config["model_checks"] or {}).get(name, [])
         }
+
+    @property
+    def own_models(self) -> list[str]:
+        """The models that a plain run makes: all but the shipped examples in the paper's study."""
+        shipped = (workflow_home() / "workflow/models").resolve()
+        return [
+            key
+            for key in self.models
+            if not self.config["model_checks"]
+            or self.model_files[key].path.resolve().parent != shipped
+        ]
+
+    @property
+    def own(self) -> list[str]:
+        """The user's ensembles and models."""
+        return self.extra + self.own_models
+
+    def scans(self, keys: list[str]) -> dict[str, list[str]]:
+        """These ``keys`` of models by the name of their file, without its ending."""
+        found: dict[str, list[str]] = {}
+        for key in keys:
+            found.setdefault(file_name_of(self.model_files[key].path.stem), []).append(key)
+        return found
 
     def _origin(self, theory: Theory) -> str:
         return sampled_origin(self.config["seed"], theory.action_digest)

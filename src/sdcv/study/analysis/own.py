@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from sdcv.cautions import cautions_in
 from sdcv.deferred import pd, xr
 from sdcv.pipeline.datasets import Datasets, warned
+from sdcv.pipeline.mass import shape_of
 from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import axes_of, companions_of, count_of_draws, with_summary
+from sdcv.pipeline.summary import (
+    axes_of,
+    companions_of,
+    count_of_draws,
+    exact_in,
+    prefix_of,
+    with_summary,
+)
 from sdcv.statistics.formatting import with_error
 from sdcv.study.analysis.columns import BUDGET_COLUMNS, mass_columns, pair
 
@@ -24,7 +33,7 @@ COLUMNS = [
 
 
 def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
-    """One for the correlator with its mass, and one for each number that was improved with it."""
+    """One for each observable: a correlator has its mass, a number its mean, an array its gain."""
     result = warned(with_summary(estimates), *cautions_in(check.attrs))
     known = Metadata.of(estimates.attrs)
     shared = {
@@ -32,36 +41,40 @@ def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
         "draws": count_of_draws(estimates),
         "ensemble_warning": " | ".join(map(str, cautions_in(result.attrs))),
     }
-    row: Row = shared | {"observable": known.particle}
-    row["gain"], row["gain_error"] = pair(result, "median_gain")
-    if known.mass_shape:
-        row |= mass_columns(estimates)
-    yield row
-    for name in companions_of(estimates):
-        if not axes_of(estimates, name):
-            row = shared | {"observable": name}
-            for column in ("gain", "raw_mean", "mean"):
-                row[column], row[f"{column}_error"] = pair(result, f"{name}_{column}")
-            yield row
+    for name in (None, *companions_of(estimates)):
+        prefix, axes = prefix_of(estimates, name), axes_of(estimates, name)
+        row: Row = shared | {"observable": name or known.source_name or known.particle}
+        if not exact_in(estimates, name).all():
+            row["gain"], row["gain_error"] = pair(result, prefix + "median_" * bool(axes) + "gain")
+        if shape_of(estimates, name):
+            row |= mass_columns(estimates, name)
+        for column in () if axes else ("raw_mean", "mean"):
+            row[column], row[f"{column}_error"] = pair(result, prefix + column)
+        yield row
 
 
 def _in_brief(row: Row) -> Row:
     """As text, narrow enough for the report's first page."""
     if "mass" in row:
         quantity = f"{row['observable']} mass"
-        value = f"{with_error(row['mass'], row['mass_error'])}, p = {row['p_value']:.2g}"
+        value = with_error(row["mass"], row["mass_error"])
+        value += f", p = {row['p_value']:.2g}" * math.isfinite(row["p_value"])
+    elif "gain" not in row:
+        quantity, value = row["observable"], f"{round(row.get('mean', 0.0), 10) + 0.0:g}"
     else:
         quantity = row["observable"]
         value = with_error(row["mean"], row["mean_error"]) if "mean" in row else ""
-    if row.get("warning") or row["ensemble_warning"]:
+    if row.get("warning"):
+        value += ", not trusted"
+    elif row["ensemble_warning"]:
         value += ", with a warning"
     elif row.get("note"):
         value += ", with a note"
     return {
         "ensemble": row["key"],
         "quantity": quantity,
-        "improved": value,
-        "gain": with_error(row["gain"], row["gain_error"]),
+        "improved": value.removeprefix(", "),
+        "gain": with_error(row["gain"], row["gain_error"]) if "gain" in row else "exact",
     }
 
 
