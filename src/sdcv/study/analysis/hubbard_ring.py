@@ -1,6 +1,7 @@
 """The Hubbard ring at half filling, exactly, from its Fock space."""
 
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,18 @@ def _annihilators(modes: int) -> list[Array]:
     ]
 
 
-def exact_ring(sites: int, U: float, nt: int, step: float) -> tuple[Array, float]:
-    """The local correlator (nt,) and the double occupancy, with the same time step as the model."""
+class Ring(NamedTuple):
+    """Its exact values."""
+
+    correlator: Array
+    """The local one, (nt,)."""
+    double_occupancy: float
+    spin: Array
+    """The correlator (nt,) of Σ (-1)^i (n↑ - n↓). A Bilinear's has a contact term at τ = 0."""
+
+
+def exact_ring(sites: int, U: float, nt: int, step: float) -> Ring:
+    """With the same time step as the model."""
     if sites > LONGEST_RING:
         raise InputError(f"exact values can be had for a ring of up to {LONGEST_RING} sites")
     modes = _annihilators(2 * sites)
@@ -35,4 +46,6 @@ def exact_ring(sites: int, U: float, nt: int, step: float) -> tuple[Array, float
     total, c = np.trace(powers[nt]), up[0]
     correlator = [np.trace(powers[nt - tau] @ c @ powers[tau] @ c.T) for tau in range(nt)]
     double = np.diag(powers[nt]) @ (filled_up[0] * filled_down[0])
-    return np.array(correlator) / total, float(double / total)
+    staggered = (-1.0) ** np.arange(sites) @ (filled_up - filled_down)
+    spin = [np.trace(powers[nt - tau] * staggered @ powers[tau] * staggered) for tau in range(nt)]
+    return Ring(np.array(correlator) / total, float(double / total), np.array(spin) / total)

@@ -1,4 +1,4 @@
-"""Users' fermion models: their gains, and their values beside exact ones."""
+"""The shipped fermion models beside their exact values."""
 
 from __future__ import annotations
 
@@ -9,63 +9,35 @@ import numpy as np
 
 from sdcv.deferred import pd, xr
 from sdcv.errors import InputError
-from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.estimate import estimate
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.measurements import Chains, Measurements
-from sdcv.pipeline.metadata import Metadata
-from sdcv.pipeline.summary import ESTIMATORS, companions_of, summarize
+from sdcv.pipeline.summary import ESTIMATORS, summarize
 from sdcv.statistics.errors import mean_of, value_and_error
 from sdcv.study.analysis.columns import pair
-from sdcv.study.analysis.hubbard_ring import exact_ring
+from sdcv.study.analysis.hubbard_ring import Ring, exact_ring
+from sdcv.theories.fermions.bilinears import Bilinear, Operators, bilinear_correlators
+from sdcv.theories.fermions.model import ModelTheory
 from sdcv.theories.keys import parse_size
-from sdcv.theories.protocol import Theory
+from sdcv.theories.protocol import Theory, default_observable
+from sdcv.theories.registry import theory_of
+from sdcv.theories.thirring.action import sea_propagator
 from sdcv.theories.thirring.exact import exact_masses, exact_means
 from sdcv.theories.thirring.parameters import Parameters
+from sdcv.theories.thirring.pion import pion_correlator
 
 DOUBLE = "double_occupancy"
-
-
-def gains(estimates: Datasets, costs: Datasets) -> pd.DataFrame:
-    """A row for each observable that varies. The speed-up is at equal CPU, sampling included."""
-    rows = []
-    for one, cost in zip(estimates, costs, strict=True):
-        summary, known, sampling = summarize(one), Metadata.of(one.attrs), float(cost["sampling"])
-        raw, improved = (
-            sampling + float(cost["measuring"].sel(estimator=n)) for n in ("raw", "generator")
-        )
-        for name in ("", *companions_of(one)):
-            prefix = f"{name}_" if name else ""
-            if float(one[f"{prefix}raw"].std()) < 1e-9:
-                continue
-            prefix += "median_" * ("tau" in one[f"{prefix}raw"].dims)
-            gain, error = pair(summary, f"{prefix}gain")
-            rows.append(
-                {
-                    "key": known.key,
-                    "observable": name or "correlator",
-                    "parameters": known.companion_parameters.get(name, known.n_parameters),
-                    "gain": gain,
-                    "gain_error": error,
-                    "speedup": float(summary[f"{prefix}error_gain"]) ** 2 * raw / improved,
-                    "draw_U26": sampling / float(cost["unit_26"]),
-                    "variates_U26": (improved - raw) / float(cost["unit_26"]),
-                    "note": Metadata.of(one.attrs).note or "",
-                }
-            )
-    return pd.DataFrame(rows)
+COMPARED_FIELDS = 3
 
 
 def _stated(attrs: Any, *names: str) -> list[Any]:
-    given = json.loads(attrs["model_arguments"])
+    given = json.loads(attrs["model_values"])
     if missing := [name for name in names if name not in given]:
-        raise InputError(
-            f"for its exact values, {attrs['key']} needs the parameter {missing[0]} in the config"
-        )
+        raise InputError(f"for its exact values, {attrs['key']} needs the parameter {missing[0]}")
     return [given[name] for name in names]
 
 
-def _exact_ring(attrs: Any) -> tuple[Any, float]:
+def _exact_ring(attrs: Any) -> Ring:
     size, coupling, slices, step = _stated(attrs, "size", "U", "slices", "step")
     if not isinstance(size, int) or _stated(attrs, "source") != ["local"]:
         raise InputError(f"{attrs['key']} is no ring with the source local")
@@ -103,12 +75,47 @@ def _mean_row(summary: xr.Dataset, quantity: str, prefix: str, exact: float) -> 
     )
 
 
+def _some_tau(nt: int) -> list[int]:
+    return sorted({1, nt // 4, nt // 2} - {0})
+
+
+def _pion_row(key: str, model: Parameters, chain: Measurements) -> dict[str, Any]:
+    """The largest difference, on the same fields, between a Bilinear and the tuned code."""
+    theory = theory_of(key)
+    assert isinstance(theory, ModelTheory)
+    structure, fields = theory.model.structure, chain.column(theory.space.name)[:COMPARED_FIELDS]
+    parity = Bilinear(np.diag((-1.0) ** np.arange(model.nx)), alternating=True)
+    operators = {"pion": Operators("pion", parity, structure)}
+    general = [
+        bilinear_correlators(
+            operators, structure, structure.factorised(structure.values(one.ravel()))
+        )
+        for one in fields
+    ]
+    tuned = pion_correlator(sea_propagator(model, fields[:, ::-1]))  # whose first link is in space
+    ratios = np.array([one["pion"][0, 0] for one in general]) / (-model.nx * tuned)
+    quantity = "largest relative difference of a Bilinear from the tuned pion"
+    return {"key": key, "quantity": quantity, "raw": np.abs(ratios - 1).max(), "exact": 0.0}
+
+
+def _free_rows(estimates: xr.Dataset) -> list[dict[str, Any]]:
+    """C(τ) = mean_q cos qτ/(4 sin²(q/2) + M²), for the free boson of a Yukawa model."""
+    coupling, quartic, mass = _stated(estimates.attrs, "coupling", "quartic", "boson_mass")
+    if coupling or quartic:
+        raise InputError(f"the boson of {estimates.attrs['key']} is not free")
+    nt, summary = estimates.sizes["tau"], summarize(estimates)
+    exact = np.fft.ifft(1 / (4 * np.sin(np.pi * np.arange(nt) / nt) ** 2 + mass**2)).real
+    return [_mean_row(summary.sel(tau=t), f"boson({t})", "boson_", exact[t]) for t in _some_tau(nt)]
+
+
 def checks(
     mass: xr.Dataset | None = None,
     thirring: xr.Dataset | None = None,
     ring: xr.Dataset | None = None,
+    free: xr.Dataset | None = None,
+    thirring_chains: Chains = (),
 ) -> pd.DataFrame:
-    """From estimates: a mass, and the values of two models beside their exact ones."""
+    """From estimates: a mass, and the values of three models beside their exact ones."""
     rows = [] if mass is None else [_mass_row(mass, np.nan)]
     if thirring is not None:
         size, g2, bare, compact = _stated(thirring.attrs, "size", "g2", "mass", "compact")
@@ -121,11 +128,14 @@ def checks(
         rows.append(
             _mean_row(summarize(thirring), "condensate", "condensate_", exact_means(model)[1])
         )
+        rows += [_pion_row(thirring.attrs["key"], model, chain) for chain in thirring_chains[:1]]
     if ring is not None:
-        (correlator, double), summary = _exact_ring(ring.attrs), summarize(ring)
-        for tau in sorted({1, len(correlator) // 4, len(correlator) // 2}):
-            rows.append(_mean_row(summary.sel(tau=tau), f"C({tau})", "", correlator[tau]))
-        rows.append(_mean_row(summary, "double occupancy", f"{DOUBLE}_", double))
+        exact, summary = _exact_ring(ring.attrs), summarize(ring)
+        for label, prefix, values in (("C", "", exact.correlator), ("spin", "spin_", exact.spin)):
+            for tau in _some_tau(len(values)) if f"{prefix}mean" in summary else ():
+                rows.append(_mean_row(summary.sel(tau=tau), f"{label}({tau})", prefix, values[tau]))
+        rows.append(_mean_row(summary, "double occupancy", f"{DOUBLE}_", exact.double_occupancy))
+    rows += [] if free is None else _free_rows(free)
     return pd.DataFrame(rows).fillna({"warning": ""})
 
 
@@ -133,9 +143,12 @@ def ring_coverage(
     theory: Theory, measurements: Chains, variates: Chains, runs_of: int
 ) -> pd.DataFrame:
     """Cut the ring's chains into runs, fit each on its own, and count the intervals that cover."""
-    correlator, double = _exact_ring({"key": theory.key} | theory.parameters)
-    taus = sorted({1, len(correlator) // 4, len(correlator) // 2})
-    exact = {f"C({tau})": correlator[tau] for tau in taus} | {DOUBLE: double}
+    ring = _exact_ring({"key": theory.key, **default_observable(theory).facts()})
+    taus = _some_tau(len(ring.correlator))
+    exact = {f"C({tau})": ("", tau, ring.correlator[tau]) for tau in taus}
+    if "spin" in measurements[0]:
+        exact |= {f"spin({tau})": ("spin_", tau, ring.spin[tau]) for tau in taus}
+    exact[DOUBLE] = (f"{DOUBLE}_", 0, ring.double_occupancy)
     if min(chain.draws for chain in measurements) < runs_of:
         raise InputError(f"a run of {runs_of} draws is longer than a chain of {theory.key}")
     pulls = []
@@ -145,8 +158,8 @@ def ring_coverage(
             run, its_variates = (one.take(slice(start, start + runs_of)) for one in whole)
             result = estimate(theory, [run], [its_variates], "generator", refuse=False)
             for which in ESTIMATORS:
-                series = [*(result[which][..., tau] for tau in taus), result[f"{DOUBLE}_{which}"]]
-                for (name, value), draws in zip(exact.items(), series, strict=True):
+                for name, (prefix, tau, value) in exact.items():
+                    draws = result[prefix + which].reshape(1, runs_of, -1)[..., tau]
                     mean, error = value_and_error(mean_of(draws))
                     pulls.append(
                         {"observable": name, "estimator": which, "pull": (mean - value) / error}
