@@ -1,156 +1,213 @@
-# Calibrations and timings, which sample for themselves and keep no chain.
+# Calibrations and timings, which sample for themselves and keep no chain. Each gets the study's seed.
 
 
-rule analyse_coverage:
-    """How often the Thirring error bars cover the exact means."""
-    input:
-        now=if_stale("analyse_coverage"),
+# What a draw of a model costs each of its observables.
+rule time_model:
+    """A calibration or a timing."""
+    output:
+        "results/analysis/model_costs_{key}.nc",
+    log:
+        "results/logs/analysis/model_costs_{key}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LONG_JOB,
+    params:
+        **job("sdcv.study.benchmarks.models:by_observable", ANALYSING),
+        seed=settings["seed"],
+    script:
+        "../scripts/job.py"
+
+
+# How often the Thirring error bars cover the exact means.
+use rule time_model as analyse_coverage with:
     output:
         "results/analysis/coverage_{key}.nc",
     log:
         "results/logs/analysis/coverage_{key}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
     params:
-        call="sdcv.study.calibration.coverage:coverage_study",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
+        **job("sdcv.study.calibration.coverage:coverage_study", ANALYSING),
         ensembles=setting("coverage", "ensembles"),
         draws=setting("coverage", "draws"),
         short_chains=setting("coverage", "short_chains"),
         given=lambda w: plan.exact.get(w.key, {}),
-    script:
-        "../scripts/job.py"
 
 
-rule cover_zero_modes:
-    """The same for the Schwinger model, near the critical Wilson mass."""
-    input:
-        now=if_stale("cover_zero_modes"),
+# The same for the Schwinger model, near the critical Wilson mass.
+use rule time_model as cover_zero_modes with:
     output:
         "results/analysis/zero_modes_{key}.nc",
     log:
         "results/logs/analysis/zero_modes_{key}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
     params:
-        call="sdcv.study.calibration.zero_modes:coverage",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
+        **job("sdcv.study.calibration.zero_modes:coverage", ANALYSING),
         draws=point_setting(plan.zero_modes, "draws"),
         runs_of=point_setting(plan.zero_modes, "runs_of"),
-    script:
-        "../scripts/job.py"
 
 
-rule count_false_alarms:
-    """How often honest ensembles are refused."""
-    input:
-        now=if_stale("count_false_alarms"),
+# How often honest ensembles are refused.
+use rule time_model as count_false_alarms with:
     output:
         "results/analysis/false_alarms_{key}.nc",
     log:
         "results/logs/analysis/false_alarms_{key}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
     params:
-        call="sdcv.study.calibration.alarms:false_alarms",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
+        **job("sdcv.study.calibration.alarms:false_alarms", ANALYSING),
         trials=setting("alarms", "trials"),
         pool=lambda w: plan.gauge_alarms.get(w.key, {}).get("draws"),
-    script:
-        "../scripts/job.py"
 
 
-rule calibrate_masses:
-    """The mass fit on many ensembles whose masses are known."""
-    input:
-        now=if_stale("calibrate_masses"),
+# The mass fit on many ensembles whose masses are known.
+use rule time_model as calibrate_masses with:
     output:
         "results/analysis/calibration_{key}.nc",
     log:
         "results/logs/analysis/calibration_{key}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
     params:
-        call="sdcv.study.calibration.spectrum:calibration",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
+        **job("sdcv.study.calibration.spectrum:calibration", ANALYSING),
         ensembles=point_setting(plan.calibration, "ensembles"),
         draws=point_setting(plan.calibration, "draws"),
-    script:
-        "../scripts/job.py"
 
 
-rule fit_made_spectra:
-    """The same on made correlators of one kind."""
-    input:
-        now=if_stale("fit_made_spectra"),
+# The same on made correlators of one kind.
+use rule time_model as fit_made_spectra with:
     output:
         "results/analysis/made_{kind}.nc",
     log:
         "results/logs/analysis/made_{kind}.log",
     wildcard_constraints:
         kind="|".join(made.KINDS),
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
     params:
-        call="sdcv.study.calibration.spectra:calibration",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
+        **job("sdcv.study.calibration.spectra:calibration", ANALYSING, keys=None),
         trials=setting("spectrum", "made_trials"),
         draws=setting("spectrum", "made_draws"),
-    script:
-        "../scripts/job.py"
 
 
-rule time_draws:
-    """What a draw costs each method."""
-    input:
-        now=if_stale("time_draws"),
+# What a draw costs each method.
+use rule time_model as time_draws with:
     output:
         "results/analysis/costs_{key}.nc",
     log:
         "results/logs/analysis/costs_{key}.log",
-    conda:
-        ENVIRONMENT
     resources:
         **needs("variates"),
     params:
-        call="sdcv.study.benchmarks.costs:costs",
-        code=code_for_theory(ANALYSING),
-        seed=settings["seed"],
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.benchmarks.costs:costs", ANALYSING),
 
 
-rule time_growth:
-    """Time and memory against the extent."""
-    input:
-        now=if_stale("time_growth"),
+# Time and memory against the extent.
+use rule time_model as time_growth with:
     output:
         "results/analysis/growth.nc",
     log:
         "results/logs/analysis/growth.log",
+    params:
+        **job("sdcv.study.benchmarks.growth:growth", ANALYSING, keys=None),
+        extents=setting("benchmark", "extents"),
+
+
+# What a draw costs the η.
+use rule time_model as time_eta with:
+    output:
+        "results/analysis/eta_costs_{key}.nc",
+    log:
+        "results/logs/analysis/eta_costs_{key}.log",
+    resources:
+        **needs("sample"),
+    params:
+        **job("sdcv.study.benchmarks.costs:costs", ANALYSING),
+        observable="eta",
+
+
+# The cost of each kernel. It waits for the other timings, so as to run alone.
+use rule time_model as tabulate_benchmark with:
+    input:
+        after=["results/analysis/growth.nc", "results/tables/import_memory.csv"],
+    output:
+        reported("results/tables/benchmark.csv"),
+        "results/tables/benchmark.tex",
+    log:
+        "results/logs/tables/benchmark.log",
+    params:
+        **job("sdcv.study.benchmarks.kernels:kernels", ANALYSING, keys=None),
+
+
+# The cost of a mass fit. It waits for the comparison, so as to run alone.
+use rule time_model as tabulate_fit_costs with:
+    input:
+        after="results/tables/peer.csv",
+    output:
+        reported("results/tables/fit_costs.csv"),
+        "results/tables/fit_costs.tex",
+    log:
+        "results/logs/tables/fit_costs.log",
+    params:
+        **job("sdcv.study.benchmarks.peer:fit_costs", ANALYSING, keys=None),
+
+
+# The memory of importing a chain, against its length.
+use rule time_model as tabulate_import_memory with:
+    output:
+        reported("results/tables/import_memory.csv"),
+        "results/tables/import_memory.tex",
+    log:
+        "results/logs/tables/import_memory.log",
+    resources:
+        **doubling(mem_mb=1300, runtime=15),
+    params:
+        **job("sdcv.jobs.chains.benchmark:import_memory", IMPORTING, keys=None),
+
+
+# Our mass fit beside corrfitter, on the same made spectra.
+use rule time_model as tabulate_peer with:
+    output:
+        reported("results/tables/peer.csv"),
+        "results/tables/peer.tex",
+    log:
+        "results/logs/tables/peer.log",
+    params:
+        **job("sdcv.study.benchmarks.peer:comparison", ANALYSING, keys=None),
+        trials=setting("spectrum", "made_trials"),
+        draws=setting("spectrum", "made_draws"),
+
+
+# The time and memory of one draw of the Thirring model in three dimensions.
+use rule time_model as tabulate_model_costs with:
+    output:
+        reported("results/tables/model_costs.csv"),
+        "results/tables/model_costs.tex",
+    log:
+        "results/logs/tables/model_costs.log",
+    params:
+        **job("sdcv.study.benchmarks.models:growth", ANALYSING, keys=None),
+        extents=setting("model_checks", "cost_extents"),
+
+
+# The time and memory of a user's observable, and of a Bilinear.
+use rule time_model as tabulate_observable_costs with:
+    output:
+        reported("results/tables/observable_costs.csv"),
+        "results/tables/observable_costs.tex",
+    log:
+        "results/logs/tables/observable_costs.log",
+    params:
+        **job("sdcv.study.benchmarks.models:observables", ANALYSING, keys=None),
+        models=setting("benchmark", "models"),
+
+
+rule tabulate_sampler_costs:
+    """What a Schwinger draw costs, for several seeds of its own."""
+    output:
+        reported("results/tables/sampler_costs.csv"),
+        "results/tables/sampler_costs.tex",
+    log:
+        "results/logs/tables/sampler_costs.log",
     conda:
         ENVIRONMENT
     resources:
         **LONG_JOB,
     params:
-        call="sdcv.study.benchmarks.growth:growth",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
-        extents=setting("benchmark", "extents"),
+        **job("sdcv.study.benchmarks.sampler:by_seed", ANALYSING, keys=None),
+        points=plan.sampler_timings,
     script:
         "../scripts/job.py"

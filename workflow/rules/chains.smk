@@ -88,7 +88,6 @@ rule measure_chain:
     """The observables and the basis."""
     input:
         chain=receipt_for_basis,
-        now=if_stale("measure_chain", stage="measure"),
     output:
         "results/{family}/{key}/measurements/chain_{chain}.nc",
         "results/{family}/{key}/basis/chain_{chain}.nc",
@@ -99,8 +98,7 @@ rule measure_chain:
     resources:
         **needs("measure"),
     params:
-        call="sdcv.jobs.stages.measure:measure_chain",
-        code=code_for_theory(MEASURING),
+        **job("sdcv.jobs.stages.measure:measure_chain", MEASURING),
     script:
         "../scripts/job.py"
 
@@ -109,7 +107,6 @@ rule generator_chain:
     """An observable's ladder of variates; in a folder raw_<name>, the observable alone."""
     input:
         chain=receipt_for_ladder,
-        now=if_stale("generator_chain", stage="{folder}"),
     output:
         "results/{family}/{key}/{folder}/chain_{chain}.nc",
     log:
@@ -121,7 +118,6 @@ rule generator_chain:
     resources:
         **needs("{folder}"),
     params:
-        call="sdcv.jobs.stages.measure:ladder_chain",
-        code=code_for_theory(MEASURING),
+        **job("sdcv.jobs.stages.measure:ladder_chain", MEASURING),
     script:
         "../scripts/job.py"

@@ -1,7 +1,7 @@
 # The config, the plan that follows from it, and the functions that the rules use.
 #
-# A rule that does work names a function of the package in its param `call`, and the source that can
-# change its result in its param `code`. See sdcv.jobs.job and sdcv.jobs.staleness.
+# A rule that does work names a function of the package, and the source that can change its result,
+# with `job`. See sdcv.jobs.job and sdcv.jobs.staleness.
 
 import os
 import re
@@ -45,6 +45,7 @@ IMPORTED_KEYS = "|".join(map(re.escape, plan.imported)) or "(?!)"
 wildcard_constraints:
     family="|".join(families()),
     key="[^/]+",
+    file="[^/]+",
     chain=r"\d{3}",
     regime="weak|strong",
 
@@ -101,7 +102,11 @@ def ladder_method(wildcards):
 
 def files_of(keys, *names):
     """NetCDF files below the folder of each ensemble."""
-    folders = [folder_of(plan[key].theory) for key in keys if key]
+    folders = [
+        f"results/models/{key}" if key in plan.model_files else folder_of(plan[key].theory)
+        for key in keys
+        if key
+    ]  # a model's file is run only if a job needs it
     return [f"{folder}/{name}.nc" for folder in folders for name in names]
 
 
@@ -109,9 +114,12 @@ def estimates_of(keys, *methods):
     return files_of(keys, *(f"estimates/{method}" for method in methods))
 
 
-def model_estimates(keys):
-    """Without running the models' files."""
-    return [f"results/models/{key}/estimates/generator.nc" for key in keys if key]
+def scanned(wildcards):
+    """The keys of the models in the wildcard `file`."""
+    scans = plan.scans(plan.models)
+    return scans.get(wildcards.file) or refuse(
+        f"the config's models have no file {wildcards.file}.py"
+    )
 
 
 def chains_of(key, folder):
@@ -121,7 +129,9 @@ def chains_of(key, folder):
 
 
 def receipts_of(key):
-    return [str(Request(plan[key], number).receipt) for number in plan[key].lengths]
+    return [
+        str(Request(plan[key], number).receipt) for number in (plan[key].lengths if key else ())
+    ]
 
 
 def one(paths):
@@ -147,6 +157,12 @@ def table_files(**kept):
     """The same for tables."""
     names = [name for name, data in kept.items() if data]
     return expand("results/tables/{name}.{ending}", name=names, ending=["csv", "tex"])
+
+
+def scan_files(keys):
+    """The table and the figure of each model's file, and the figure of each of its points."""
+    names = dict.fromkeys((f"scans/{file}" for file in plan.scans(keys)), True)
+    return table_files(**names) + figure_files(**names, **dict.fromkeys(keys, True))
 
 
 # Inputs that are checked as the run is planned, so that bad requests are refused before any work
@@ -219,23 +235,34 @@ def receipt_for_ladder(wildcards):
 # What makes a job run again. An input that is marked ancient never does.
 
 
-def if_stale(rule_name, stage=None):
+def if_stale(name, stage=None):
     """NOW, which is newer than any result, if the rule's outputs are stale.
 
-    A rule that works on a chain's draws names its `stage`, for the forecast of the run's length.
+    A rule that works on a chain's draws has a `stage`, for the forecast of the run's length.
     """
 
     def trigger(wildcards):
-        job = snakemake_internals.planned_job(getattr(rules, rule_name), wildcards, without="now")
-        if job.takes_inputs and not job.inputs:
-            refuse(f"{job.outputs[0]} needs a section that is null in the config")
-        staleness.date_before_now(job.outputs)
-        is_stale = staleness.is_stale(job)
+        planned = snakemake_internals.planned_job(getattr(rules, name), wildcards, without="now")
+        if planned.takes_inputs and not planned.inputs:
+            refuse(f"{planned.outputs[0]} needs a section that is null in the config")
+        staleness.date_before_now(planned.outputs)
+        is_stale = staleness.is_stale(planned)
         if stage and (is_stale or not request(wildcards).is_answered()):
             FORECAST.count(request(wildcards), stage.format(**wildcards))
-        return NOW if is_stale else ancient(NOW)
+        if is_stale:
+            return NOW
+        for output in planned.outputs:
+            staleness.date_inputs_before(Path(output))
+        return ancient(NOW)
 
     return trigger
+
+
+def rerun_when_stale():
+    """Give every rule that has a `job` the input `now`."""
+    stages = {"measure_chain": "measure", "generator_chain": "{folder}"}
+    for name in snakemake_internals.working_rules(workflow):
+        snakemake_internals.add_input(workflow, name, now=if_stale(name, stages.get(name)))
 
 
 def if_unanswered(wildcards):
@@ -259,9 +286,36 @@ def earlier_part(wildcards):
     return f"{chain.folder}/parts/chain_{wildcards.chain}.until_{until}" if until else []
 
 
-def code_for_theory(code):
-    """The digest of this code, without the folders of other theories than the ensemble's."""
-    return lambda wildcards: code_digest(code, ensemble(wildcards).theory)
+def job(call, code, keys=()):
+    """The params `call` and `code`: a function, and the digest of the source behind its result.
+
+    Of the theories' folders, only those count that the function imports, that of the wildcard `key`,
+    and those of the `keys`. With None for the keys, all count.
+    """
+
+    def digest(wildcards):
+        if keys is None:
+            return code_digest(code, call)
+        theories = [plan[key].theory for key in keys]
+        if wildcards.get("key") or wildcards.get("regime"):
+            theories.append(ensemble(wildcards).theory)
+        return code_digest(code, call, theories)
+
+    return {"call": call, "code": digest}
+
+
+# The report
+
+
+def reported(path, category="On request", caption=None):
+    """An output that the report shows. Its caption is in workflow/report, by default under its name."""
+    name, is_table = Path(path).stem, path.endswith(".csv")
+    return report(
+        path,
+        caption=str(HOME / "workflow" / "report" / f"{caption or 'table_' * is_table + name}.rst"),
+        category=category,
+        labels={"result": f"{'Table' if is_table else 'Figure'}: {name}"},
+    )
 
 
 # What a job asks of a cluster
@@ -331,12 +385,13 @@ config["model_files"] = [[str(one.path), one.parameters] for one in plan.model_f
 # The report's first page shows these, if a run has made them.
 FRONT_PAGE = {"table": "results/tables/headline.csv", "figure": "results/figures/gain_tau.png"}
 if not REGIMES:
-    FRONT_PAGE = {"table": "results/tables/ensembles_in_brief.csv"} if plan.extra else {}
+    FRONT_PAGE = {"table": "results/tables/ensembles_in_brief.csv"} if plan.own else {}
 config["front_page"] = {
     name: os.path.abspath(path) for name, path in FRONT_PAGE.items() if os.path.exists(path)
 }
 config["report_parts"] = {
     "paper": bool(REGIMES or plan.fit or plan.coupling),
     "bosonic": bool(plan.scalar or plan.oscillator),
-    "own": bool(plan.extra),
+    "own": bool(plan.own),
+    "models": bool(plan.own_models),
 }

@@ -1,523 +1,300 @@
 # The figures. Each is written as PNG, for the report, and as PDF.
 
 
+# The noise against the coupling.
 rule plot_coupling:
-    """The noise against the coupling."""
+    """A figure."""
     input:
         analysis="results/analysis/coupling.nc",
-        now=if_stale("plot_coupling"),
     output:
-        report(
-            "results/figures/coupling.png",
-            caption="../report/coupling.rst",
-            category="Paper",
-            labels={"result": "Figure: coupling"},
-        ),
+        reported("results/figures/coupling.png", "Paper"),
         "results/figures/coupling.pdf",
     log:
         "results/logs/figures/coupling.log",
+    group:
+        "summary"
     conda:
         ENVIRONMENT
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:coupling",
-        code=code_digest(PLOTTING),
+        **job("sdcv.study.figures.paper:coupling", PLOTTING),
     script:
         "../scripts/job.py"
 
 
-rule plot_perturbative:
-    """The correlator at weak coupling."""
+# The correlator at weak coupling.
+use rule plot_coupling as plot_perturbative with:
     input:
         analysis="results/analysis/perturbative.nc",
-        now=if_stale("plot_perturbative"),
     output:
-        report(
-            "results/figures/perturbative.png",
-            caption="../report/perturbative.rst",
-            category="Paper",
-            labels={"result": "Figure: perturbative"},
-        ),
+        reported("results/figures/perturbative.png", "Paper"),
         "results/figures/perturbative.pdf",
     log:
         "results/logs/figures/perturbative.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:correlator",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.paper:correlator", PLOTTING),
 
 
-rule plot_fit:
-    """The noise against the trial mass."""
+# The noise against the trial mass.
+use rule plot_coupling as plot_fit with:
     input:
         analysis="results/analysis/fit.nc",
-        now=if_stale("plot_fit"),
     output:
-        report(
-            "results/figures/fit.png",
-            caption="../report/fit.rst",
-            category="Paper",
-            labels={"result": "Figure: fit"},
-        ),
+        reported("results/figures/fit.png", "Paper"),
         "results/figures/fit.pdf",
     log:
         "results/logs/figures/fit.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:fit",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.paper:fit", PLOTTING),
 
 
-rule plot_strong:
-    """The correlator at strong coupling."""
+# The correlator at strong coupling.
+use rule plot_coupling as plot_strong with:
     input:
         analysis="results/analysis/strong.nc",
-        now=if_stale("plot_strong"),
     output:
-        report(
-            "results/figures/strong.png",
-            caption="../report/strong.rst",
-            category="Paper",
-            labels={"result": "Figure: strong"},
-        ),
+        reported("results/figures/strong.png", "Paper"),
         "results/figures/strong.pdf",
     log:
         "results/logs/figures/strong.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.paper:correlator",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.paper:correlator", PLOTTING),
 
 
-rule plot_masses:
-    """Effective masses by the paper's methods."""
+# Effective masses by the paper's methods.
+use rule plot_coupling as plot_masses with:
     input:
         analyses=PAPER_MASSES,
-        now=if_stale("plot_masses"),
     output:
-        report(
-            "results/figures/masses.png",
-            caption="../report/masses.rst",
-            category="Paper",
-            labels={"result": "Figure: masses"},
-        ),
+        reported("results/figures/masses.png", "Paper"),
         "results/figures/masses.pdf",
     log:
         "results/logs/figures/masses.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.masses:with_pion",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.masses:with_pion", PLOTTING),
 
 
-rule plot_gain_tau:
-    """Each method's gain against the separation."""
+# Each method's gain against the separation.
+use rule plot_coupling as plot_gain_tau with:
     input:
         analyses=COMPARISONS,
-        now=if_stale("plot_gain_tau"),
     output:
-        report(
-            "results/figures/gain_tau.png",
-            caption="../report/gain_tau.rst",
-            category="Generator",
-            labels={"result": "Figure: gain_tau"},
-        ),
+        reported("results/figures/gain_tau.png", "Generator"),
         "results/figures/gain_tau.pdf",
     log:
         "results/logs/figures/gain_tau.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_tau",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:against_tau", PLOTTING),
 
 
-rule plot_gain_coupling:
-    """Each method's gain against the coupling."""
+# Each method's gain against the coupling.
+use rule plot_coupling as plot_gain_coupling with:
     input:
         analysis="results/analysis/gain_coupling.nc",
-        now=if_stale("plot_gain_coupling"),
     output:
-        report(
-            "results/figures/gain_coupling.png",
-            caption="../report/gain_coupling.rst",
-            category="Generator",
-            labels={"result": "Figure: gain_coupling"},
-        ),
+        reported("results/figures/gain_coupling.png", "Generator"),
         "results/figures/gain_coupling.pdf",
     log:
         "results/logs/figures/gain_coupling.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_coupling",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:against_coupling", PLOTTING),
 
 
-rule plot_effective_mass:
-    """Effective masses with the generator variates."""
+# Effective masses with the generator variates.
+use rule plot_coupling as plot_effective_mass with:
     input:
         analyses=analyses("masses", [f"{regime}_generator" for regime in REGIMES]),
-        now=if_stale("plot_effective_mass"),
     output:
-        report(
-            "results/figures/effective_mass.png",
-            caption="../report/effective_mass.rst",
-            category="Generator",
-            labels={"result": "Figure: effective_mass"},
-        ),
+        reported("results/figures/effective_mass.png", "Generator"),
         "results/figures/effective_mass.pdf",
     log:
         "results/logs/figures/effective_mass.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.masses:fermion",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.masses:fermion", PLOTTING),
 
 
-rule plot_learning:
-    """Each method's gain against the fitting draws."""
+# Each method's gain against the fitting draws.
+use rule plot_coupling as plot_learning with:
     input:
         analysis="results/analysis/learning.nc",
-        now=if_stale("plot_learning"),
     output:
-        report(
-            "results/figures/learning.png",
-            caption="../report/learning.rst",
-            category="Generator",
-            labels={"result": "Figure: learning"},
-        ),
+        reported("results/figures/learning.png", "Generator"),
         "results/figures/learning.pdf",
     log:
         "results/logs/figures/learning.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_draws",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:against_draws", PLOTTING),
 
 
-rule plot_virial:
-    """The oscillator's kinetic energy."""
+# The oscillator's kinetic energy.
+use rule plot_coupling as plot_virial with:
     input:
         analysis="results/analysis/virial.nc",
-        now=if_stale("plot_virial"),
     output:
-        report(
-            "results/figures/virial.png",
-            caption="../report/virial.rst",
-            category="Bosonic",
-            labels={"result": "Figure: virial"},
-        ),
+        reported("results/figures/virial.png", "Bosonic"),
         "results/figures/virial.pdf",
     log:
         "results/logs/figures/virial.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.virial:virial",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.virial:virial", PLOTTING),
 
 
-rule plot_scalar:
-    """The gains in φ⁴ theory."""
+# The gains in φ⁴ theory.
+use rule plot_coupling as plot_scalar with:
     input:
         analysis="results/analysis/scalar.nc",
-        now=if_stale("plot_scalar"),
     output:
-        report(
-            "results/figures/scalar.png",
-            caption="../report/scalar.rst",
-            category="Bosonic",
-            labels={"result": "Figure: scalar"},
-        ),
+        reported("results/figures/scalar.png", "Bosonic"),
         "results/figures/scalar.pdf",
     log:
         "results/logs/figures/scalar.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_quartic",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:against_quartic", PLOTTING),
 
 
-rule plot_coverage:
-    """How often error bars cover the exact means."""
+# How often error bars cover the exact means.
+use rule plot_coupling as plot_coverage with:
     input:
         analyses=COVERAGES,
-        now=if_stale("plot_coverage"),
     output:
-        report(
-            "results/figures/coverage.png",
-            caption="../report/coverage.rst",
-            category="On request",
-            labels={"result": "Figure: coverage"},
-        ),
+        reported("results/figures/coverage.png"),
         "results/figures/coverage.pdf",
     log:
         "results/logs/figures/coverage.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.coverage:coverage",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.coverage:coverage", PLOTTING),
 
 
-rule plot_spectrum:
-    """Masses beside exact ones."""
+# Masses beside exact ones.
+use rule plot_coupling as plot_spectrum with:
     input:
         analysis="results/analysis/spectrum.nc",
-        now=if_stale("plot_spectrum"),
     output:
-        report(
-            "results/figures/spectrum.png",
-            caption="../report/spectrum.rst",
-            category="On request",
-            labels={"result": "Figure: spectrum"},
-        ),
+        reported("results/figures/spectrum.png"),
         "results/figures/spectrum.pdf",
     log:
         "results/logs/figures/spectrum.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.masses:spectrum",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.masses:spectrum", PLOTTING),
 
 
-rule plot_calibration:
-    """The pulls of many fitted masses."""
+# The pulls of many fitted masses.
+use rule plot_coupling as plot_calibration with:
     input:
         analyses=CALIBRATIONS,
-        now=if_stale("plot_calibration"),
     output:
-        report(
-            "results/figures/calibration.png",
-            caption="../report/calibration.rst",
-            category="On request",
-            labels={"result": "Figure: calibration"},
-        ),
+        reported("results/figures/calibration.png"),
         "results/figures/calibration.pdf",
     log:
         "results/logs/figures/calibration.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.coverage:pulls",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.coverage:pulls", PLOTTING),
 
 
-rule plot_schwinger:
-    """The gains in the Schwinger model."""
+# The gains in the Schwinger model.
+use rule plot_coupling as plot_schwinger with:
     input:
         analyses=estimates_of(plan.schwinger, "generator"),
-        now=if_stale("plot_schwinger"),
     output:
-        report(
-            "results/figures/schwinger.png",
-            caption="../report/schwinger.rst",
-            category="On request",
-            labels={"result": "Figure: schwinger"},
-        ),
+        reported("results/figures/schwinger.png"),
         "results/figures/schwinger.pdf",
     log:
         "results/logs/figures/schwinger.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:with_companions",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:with_companions", PLOTTING),
 
 
-rule plot_scaling:
-    """Each method's gain against the volume."""
+# Each method's gain against the volume.
+use rule plot_coupling as plot_scaling with:
     input:
         analysis="results/analysis/scaling.nc",
-        now=if_stale("plot_scaling"),
     output:
-        report(
-            "results/figures/scaling.png",
-            caption="../report/scaling.rst",
-            category="On request",
-            labels={"result": "Figure: scaling"},
-        ),
+        reported("results/figures/scaling.png"),
         "results/figures/scaling.pdf",
     log:
         "results/logs/figures/scaling.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:against_volume",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:against_volume", PLOTTING),
 
 
-rule plot_benchmark:
-    """Time and memory against the extent."""
+# Time and memory against the extent.
+use rule plot_coupling as plot_benchmark with:
     input:
         analysis="results/analysis/growth.nc",
-        now=if_stale("plot_benchmark"),
     output:
-        report(
-            "results/figures/benchmark.png",
-            caption="../report/benchmark.rst",
-            category="On request",
-            labels={"result": "Figure: benchmark"},
-        ),
+        reported("results/figures/benchmark.png"),
         "results/figures/benchmark.pdf",
     log:
         "results/logs/figures/benchmark.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.growth:growth",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.growth:growth", PLOTTING),
 
 
-rule plot_ensemble:
-    """One ensemble's correlator and effective mass."""
+# One ensemble's correlator and effective mass.
+use rule plot_coupling as plot_ensemble with:
     input:
         estimates=lambda w: one(estimates_of([key_of(w)], "generator")),
-        now=if_stale("plot_ensemble"),
     output:
-        report(
-            "results/figures/{key}.png",
-            caption="../report/ensemble.rst",
-            category="Your ensembles",
-            labels={"result": "{key}"},
-        ),
+        reported("results/figures/{key}.png", "Your ensembles", caption="ensemble"),
         "results/figures/{key}.pdf",
     log:
         "results/logs/figures/{key}.log",
     wildcard_constraints:
         key="|".join([r"L\d[^/]*", *map(re.escape, plan.model_files)]),
-    conda:
-        ENVIRONMENT
     resources:
         **needs("analysis"),
     params:
-        call="sdcv.figures.ensemble:ensemble",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.figures.ensemble:ensemble", PLOTTING),
 
 
-rule plot_models:
-    """The gains in each fermion model."""
+# The gains in each fermion model.
+use rule plot_coupling as plot_models with:
     input:
-        analyses=model_estimates(plan.models),
-        now=if_stale("plot_models"),
+        analyses=estimates_of(plan.models, "generator"),
     output:
-        report(
-            "results/figures/models.png",
-            caption="../report/models.rst",
-            category="On request",
-            labels={"result": "Figure: models"},
-        ),
+        reported("results/figures/models.png"),
         "results/figures/models.pdf",
     log:
         "results/logs/figures/models.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.gains:of_models",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.gains:of_models", PLOTTING),
 
 
-rule plot_eta:
-    """The η, raw and improved, with its fit."""
+# The η, raw and improved, with its fit.
+use rule plot_coupling as plot_eta with:
     input:
         analyses=estimates_of(plan.eta, "eta"),
-        now=if_stale("plot_eta"),
     output:
-        report(
-            "results/figures/eta.png",
-            caption="../report/eta.rst",
-            category="On request",
-            labels={"result": "Figure: eta"},
-        ),
+        reported("results/figures/eta.png"),
         "results/figures/eta.pdf",
     log:
         "results/logs/figures/eta.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.figures.eta:eta",
-        code=code_digest(PLOTTING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.figures.eta:eta", PLOTTING),
+
+
+# A model's results against the scanned parameter.
+use rule plot_coupling as plot_scan with:
+    input:
+        analysis="results/analysis/scans/{file}.nc",
+    output:
+        reported("results/figures/scans/{file}.png", "Your models", caption="scan"),
+        "results/figures/scans/{file}.pdf",
+    log:
+        "results/logs/figures/scans/{file}.log",
+    params:
+        **job("sdcv.study.figures.scans:scan", PLOTTING),
+
+
+# The Schwinger boson's mass against the spacing.
+use rule plot_coupling as plot_continuum with:
+    input:
+        analysis="results/analysis/continuum.nc",
+    output:
+        reported("results/figures/continuum.png"),
+        "results/figures/continuum.pdf",
+    log:
+        "results/logs/figures/continuum.log",
+    params:
+        **job("sdcv.study.figures.continuum:continuum", PLOTTING),

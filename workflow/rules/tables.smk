@@ -1,8 +1,9 @@
 # The tables. Each is written as CSV, for the report, and as LaTeX.
 
 
+# The paper's claims beside our values.
 rule tabulate_claims:
-    """The paper's claims beside our values."""
+    """A table."""
     input:
         coupling=analysis_if(plan.coupling, "coupling"),
         weak=analysis_if(plan.weak, "perturbative"),
@@ -10,608 +11,265 @@ rule tabulate_claims:
         strong=analysis_if(plan.strong, "strong"),
         masses=PAPER_MASSES,
         needs=analyses("dense_need", plan.learning),
-        now=if_stale("tabulate_claims"),
     output:
-        report(
-            "results/claims.csv",
-            caption="../report/table_claims.rst",
-            category="Paper",
-            labels={"result": "Table: claims"},
-        ),
+        reported("results/claims.csv", "Paper"),
         "results/tables/claims.tex",
     log:
         "results/logs/tables/claims.log",
+    group:
+        "summary"
     conda:
         ENVIRONMENT
     resources:
         **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.claims:claims",
-        code=code_digest(ANALYSING),
+        **job("sdcv.study.analysis.claims:claims", ANALYSING),
     script:
         "../scripts/job.py"
 
 
-rule tabulate_masses:
-    """The masses by the paper's methods."""
+# The masses by the paper's methods.
+use rule tabulate_claims as tabulate_masses with:
     input:
         analyses=PAPER_MASSES,
-        now=if_stale("tabulate_masses"),
     output:
-        report(
-            "results/tables/masses.csv",
-            caption="../report/table_masses.rst",
-            category="Paper",
-            labels={"result": "Table: masses"},
-        ),
+        reported("results/tables/masses.csv", "Paper"),
         "results/tables/masses.tex",
     log:
         "results/logs/tables/masses.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:masses",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:masses", ANALYSING),
 
 
-rule tabulate_headline:
-    """The gains and the fermion mass, for the report's first page."""
+# The gains and the fermion mass, for the report's first page.
+use rule tabulate_claims as tabulate_headline with:
     input:
         analyses=COMPARISONS,
-        now=if_stale("tabulate_headline"),
     output:
-        report(
-            "results/tables/headline.csv",
-            caption="../report/table_headline.rst",
-            category="Generator",
-            labels={"result": "Table: headline"},
-        ),
+        reported("results/tables/headline.csv", "Generator"),
         "results/tables/headline.tex",
     log:
         "results/logs/tables/headline.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:headline",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:headline", ANALYSING),
 
 
-rule tabulate_methods:
-    """What each method buys."""
+# What each method buys.
+use rule tabulate_claims as tabulate_methods with:
     input:
         analyses=COMPARISONS,
         costs=analyses("costs", REGIMES.values()),
-        now=if_stale("tabulate_methods"),
     output:
-        report(
-            "results/tables/methods.csv",
-            caption="../report/table_methods.rst",
-            category="Generator",
-            labels={"result": "Table: methods"},
-        ),
+        reported("results/tables/methods.csv", "Generator"),
         "results/tables/methods.tex",
     log:
         "results/logs/tables/methods.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:methods",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:methods", ANALYSING),
 
 
-rule tabulate_condensate:
-    """The condensate, raw and improved."""
+# The condensate, raw and improved.
+use rule tabulate_claims as tabulate_condensate with:
     input:
         analyses=COMPARISONS,
-        now=if_stale("tabulate_condensate"),
     output:
-        report(
-            "results/tables/condensate.csv",
-            caption="../report/table_condensate.rst",
-            category="Generator",
-            labels={"result": "Table: condensate"},
-        ),
+        reported("results/tables/condensate.csv", "Generator"),
         "results/tables/condensate.tex",
     log:
         "results/logs/tables/condensate.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:condensate",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:condensate", ANALYSING),
 
 
-rule tabulate_virial:
-    """The oscillator's kinetic energy."""
+# The oscillator's kinetic energy.
+use rule tabulate_claims as tabulate_virial with:
     input:
         analysis="results/analysis/virial.nc",
-        now=if_stale("tabulate_virial"),
     output:
-        report(
-            "results/tables/virial.csv",
-            caption="../report/table_virial.rst",
-            category="Bosonic",
-            labels={"result": "Table: virial"},
-        ),
+        reported("results/tables/virial.csv", "Bosonic"),
         "results/tables/virial.tex",
     log:
         "results/logs/tables/virial.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:virial",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:virial", ANALYSING),
 
 
-rule tabulate_scalar:
-    """The gains and masses of φ⁴ theory."""
+# The gains and masses of φ⁴ theory.
+use rule tabulate_claims as tabulate_scalar with:
     input:
         analysis="results/analysis/scalar.nc",
-        now=if_stale("tabulate_scalar"),
     output:
-        report(
-            "results/tables/scalar.csv",
-            caption="../report/table_scalar.rst",
-            category="Bosonic",
-            labels={"result": "Table: scalar"},
-        ),
+        reported("results/tables/scalar.csv", "Bosonic"),
         "results/tables/scalar.tex",
     log:
         "results/logs/tables/scalar.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:rows",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:rows", ANALYSING),
 
 
-rule tabulate_coverage:
-    """How often the Thirring error bars cover the exact means."""
+# How often the Thirring error bars cover the exact means.
+use rule tabulate_claims as tabulate_coverage with:
     input:
         analyses=COVERAGES,
-        now=if_stale("tabulate_coverage"),
     output:
-        report(
-            "results/tables/coverage.csv",
-            caption="../report/table_coverage.rst",
-            category="On request",
-            labels={"result": "Table: coverage"},
-        ),
+        reported("results/tables/coverage.csv"),
         "results/tables/coverage.tex",
     log:
         "results/logs/tables/coverage.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:coverage",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:coverage", ANALYSING),
 
 
-rule tabulate_zero_modes:
-    """The same for the Schwinger model."""
+# The same for the Schwinger model.
+use rule tabulate_claims as tabulate_zero_modes with:
     input:
         analyses=analyses("zero_modes", plan.zero_modes),
-        now=if_stale("tabulate_zero_modes"),
     output:
-        report(
-            "results/tables/zero_modes.csv",
-            caption="../report/table_zero_modes.rst",
-            category="On request",
-            labels={"result": "Table: zero_modes"},
-        ),
+        reported("results/tables/zero_modes.csv"),
         "results/tables/zero_modes.tex",
     log:
         "results/logs/tables/zero_modes.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.calibration.zero_modes:table",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.calibration.zero_modes:table", ANALYSING),
 
 
-rule tabulate_spectrum:
-    """Masses beside exact ones."""
+# Masses beside exact ones.
+use rule tabulate_claims as tabulate_spectrum with:
     input:
         analysis="results/analysis/spectrum.nc",
-        now=if_stale("tabulate_spectrum"),
     output:
-        report(
-            "results/tables/spectrum.csv",
-            caption="../report/table_spectrum.rst",
-            category="On request",
-            labels={"result": "Table: spectrum"},
-        ),
+        reported("results/tables/spectrum.csv"),
         "results/tables/spectrum.tex",
     log:
         "results/logs/tables/spectrum.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:rows",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:rows", ANALYSING),
 
 
-rule tabulate_calibration:
-    """The pulls of many fitted masses."""
+# The pulls of many fitted masses.
+use rule tabulate_claims as tabulate_calibration with:
     input:
         analyses=CALIBRATIONS,
-        now=if_stale("tabulate_calibration"),
     output:
-        report(
-            "results/tables/calibration.csv",
-            caption="../report/table_calibration.rst",
-            category="On request",
-            labels={"result": "Table: calibration"},
-        ),
+        reported("results/tables/calibration.csv"),
         "results/tables/calibration.tex",
     log:
         "results/logs/tables/calibration.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.calibration.spectrum:table",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.calibration.spectrum:table", ANALYSING),
 
 
-rule tabulate_made_spectra:
-    """The pulls of masses that are fitted to made correlators."""
+# The pulls of masses that are fitted to made correlators.
+use rule tabulate_claims as tabulate_made_spectra with:
     input:
         analyses=analyses("made", MADE_KINDS),
-        now=if_stale("tabulate_made_spectra"),
     output:
-        report(
-            "results/tables/made_spectra.csv",
-            caption="../report/table_made_spectra.rst",
-            category="On request",
-            labels={"result": "Table: made_spectra"},
-        ),
+        reported("results/tables/made_spectra.csv"),
         "results/tables/made_spectra.tex",
     log:
         "results/logs/tables/made_spectra.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.calibration.spectra:table",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.calibration.spectra:table", ANALYSING),
 
 
-rule tabulate_schwinger:
-    """The gains and speed-ups in the Schwinger model."""
+# The gains and speed-ups in the Schwinger model.
+use rule tabulate_claims as tabulate_schwinger with:
     input:
         estimates=estimates_of(plan.schwinger, "generator"),
         costs=analyses("costs", plan.schwinger),
-        now=if_stale("tabulate_schwinger"),
     output:
-        report(
-            "results/tables/schwinger.csv",
-            caption="../report/table_schwinger.rst",
-            category="On request",
-            labels={"result": "Table: schwinger"},
-        ),
+        reported("results/tables/schwinger.csv"),
         "results/tables/schwinger.tex",
     log:
         "results/logs/tables/schwinger.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.gauge:gains",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.gauge:gains", ANALYSING),
 
 
-rule tabulate_schwinger_outside:
-    """Schwinger results beside exact or published ones."""
+# Schwinger results beside exact or published ones.
+use rule tabulate_claims as tabulate_schwinger_outside with:
     input:
         analysis="results/analysis/schwinger_outside.nc",
-        now=if_stale("tabulate_schwinger_outside"),
     output:
-        report(
-            "results/tables/schwinger_outside.csv",
-            caption="../report/table_schwinger_outside.rst",
-            category="On request",
-            labels={"result": "Table: schwinger_outside"},
-        ),
+        reported("results/tables/schwinger_outside.csv"),
         "results/tables/schwinger_outside.tex",
     log:
         "results/logs/tables/schwinger_outside.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:rows",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:rows", ANALYSING),
 
 
-rule tabulate_false_alarms:
-    """How often honest ensembles are refused."""
+# How often honest ensembles are refused.
+use rule tabulate_claims as tabulate_false_alarms with:
     input:
         analyses=analyses("false_alarms", ALARM_KEYS),
-        now=if_stale("tabulate_false_alarms"),
     output:
-        report(
-            "results/tables/false_alarms.csv",
-            caption="../report/table_false_alarms.rst",
-            category="On request",
-            labels={"result": "Table: false_alarms"},
-        ),
+        reported("results/tables/false_alarms.csv"),
         "results/tables/false_alarms.tex",
     log:
         "results/logs/tables/false_alarms.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:false_alarms",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:false_alarms", ANALYSING),
 
 
-rule tabulate_mistakes:
-    """What the check sees when Thirring draws are described wrongly."""
+# What the check sees when Thirring draws are described wrongly.
+use rule tabulate_claims as tabulate_mistakes with:
     input:
         chains=[receipts_of(key)[0] for key in REGIMES.values()],
-        now=if_stale("tabulate_mistakes"),
     output:
-        report(
-            "results/tables/mistakes.csv",
-            caption="../report/table_mistakes.rst",
-            category="On request",
-            labels={"result": "Table: mistakes"},
-        ),
+        reported("results/tables/mistakes.csv"),
         "results/tables/mistakes.tex",
     log:
         "results/logs/tables/mistakes.log",
-    conda:
-        ENVIRONMENT
     resources:
         **doubling(mem_mb=1300, runtime=15),
     params:
-        call="sdcv.study.calibration.alarms:mistakes",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.calibration.alarms:mistakes", ANALYSING, keys=REGIMES.values()),
 
 
-rule tabulate_schwinger_mistakes:
-    """The same for Schwinger draws."""
+# The same for Schwinger draws.
+use rule tabulate_claims as tabulate_schwinger_mistakes with:
     input:
         chains=[receipts_of(key)[0] for key in plan.schwinger],
-        now=if_stale("tabulate_schwinger_mistakes"),
     output:
-        report(
-            "results/tables/schwinger_mistakes.csv",
-            caption="../report/table_schwinger_mistakes.rst",
-            category="On request",
-            labels={"result": "Table: schwinger_mistakes"},
-        ),
+        reported("results/tables/schwinger_mistakes.csv"),
         "results/tables/schwinger_mistakes.tex",
     log:
         "results/logs/tables/schwinger_mistakes.log",
-    conda:
-        ENVIRONMENT
     resources:
         **doubling(mem_mb=1300, runtime=15),
     params:
-        call="sdcv.study.calibration.alarms:mistakes",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.calibration.alarms:mistakes", ANALYSING, keys=plan.schwinger),
 
 
-rule tabulate_scaling:
-    """Median gains against the volume."""
+# Median gains against the volume.
+use rule tabulate_claims as tabulate_scaling with:
     input:
         analysis="results/analysis/scaling.nc",
-        now=if_stale("tabulate_scaling"),
     output:
-        report(
-            "results/tables/scaling.csv",
-            caption="../report/table_scaling.rst",
-            category="On request",
-            labels={"result": "Table: scaling"},
-        ),
+        reported("results/tables/scaling.csv"),
         "results/tables/scaling.tex",
     log:
         "results/logs/tables/scaling.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:points",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:points", ANALYSING),
 
 
-rule tabulate_growth:
-    """Time and memory against the extent."""
+# Time and memory against the extent.
+use rule tabulate_claims as tabulate_growth with:
     input:
         analysis="results/analysis/growth.nc",
-        now=if_stale("tabulate_growth"),
     output:
-        report(
-            "results/tables/growth.csv",
-            caption="../report/table_growth.rst",
-            category="On request",
-            labels={"result": "Table: growth"},
-        ),
+        reported("results/tables/growth.csv"),
         "results/tables/growth.tex",
     log:
         "results/logs/tables/growth.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.benchmarks.growth:table",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.benchmarks.growth:table", ANALYSING),
 
 
-rule tabulate_benchmark:
-    """The cost of each kernel. It waits for the other timings, so as to run alone."""
-    input:
-        after=["results/analysis/growth.nc", "results/tables/import_memory.csv"],
-        now=if_stale("tabulate_benchmark"),
-    output:
-        report(
-            "results/tables/benchmark.csv",
-            caption="../report/table_benchmark.rst",
-            category="On request",
-            labels={"result": "Table: benchmark"},
-        ),
-        "results/tables/benchmark.tex",
-    log:
-        "results/logs/tables/benchmark.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
-    params:
-        call="sdcv.study.benchmarks.kernels:kernels",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
-    script:
-        "../scripts/job.py"
-
-
-rule tabulate_import_memory:
-    """The memory of importing a chain, against its length."""
-    input:
-        now=if_stale("tabulate_import_memory"),
-    output:
-        report(
-            "results/tables/import_memory.csv",
-            caption="../report/table_import_memory.rst",
-            category="On request",
-            labels={"result": "Table: import memory"},
-        ),
-        "results/tables/import_memory.tex",
-    log:
-        "results/logs/tables/import_memory.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **doubling(mem_mb=1300, runtime=15),
-    params:
-        call="sdcv.jobs.chains.benchmark:import_memory",
-        code=code_digest(IMPORTING),
-        seed=settings["seed"],
-    script:
-        "../scripts/job.py"
-
-
-rule tabulate_peer:
-    """Our mass fit beside corrfitter, on the same made spectra."""
-    input:
-        now=if_stale("tabulate_peer"),
-    output:
-        report(
-            "results/tables/peer.csv",
-            caption="../report/table_peer.rst",
-            category="On request",
-            labels={"result": "Table: peer"},
-        ),
-        "results/tables/peer.tex",
-    log:
-        "results/logs/tables/peer.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
-    params:
-        call="sdcv.study.benchmarks.peer:comparison",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
-        trials=setting("spectrum", "made_trials"),
-        draws=setting("spectrum", "made_draws"),
-    script:
-        "../scripts/job.py"
-
-
-rule tabulate_fit_costs:
-    """The cost of a mass fit. It waits for the comparison, so as to run alone."""
-    input:
-        after="results/tables/peer.csv",
-        now=if_stale("tabulate_fit_costs"),
-    output:
-        report(
-            "results/tables/fit_costs.csv",
-            caption="../report/table_fit_costs.rst",
-            category="On request",
-            labels={"result": "Table: fit costs"},
-        ),
-        "results/tables/fit_costs.tex",
-    log:
-        "results/logs/tables/fit_costs.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
-    params:
-        call="sdcv.study.benchmarks.peer:fit_costs",
-        code=code_digest(ANALYSING),
-        seed=settings["seed"],
-    script:
-        "../scripts/job.py"
-
-
-rule quote_numbers:
-    """A LaTeX macro for each number that a write-up quotes."""
+# A LaTeX macro for each number that a write-up quotes.
+use rule tabulate_claims as quote_numbers with:
     input:
         coupling=analysis_if(plan.coupling, "coupling"),
         weak=analysis_if(plan.weak, "perturbative"),
@@ -619,235 +277,167 @@ rule quote_numbers:
         strong=analysis_if(plan.strong, "strong"),
         masses=PAPER_MASSES,
         methods=COMPARISONS,
-        now=if_stale("quote_numbers"),
     output:
         "results/numbers.tex",
     log:
         "results/logs/tables/numbers.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.tables:numbers",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.tables:numbers", ANALYSING),
 
 
-rule tabulate_models:
-    """The gains of each fermion model, and what a draw costs."""
+# The gains of each fermion model, and what a draw costs.
+use rule tabulate_claims as tabulate_models with:
     input:
-        estimates=model_estimates(plan.models),
-        costs=analyses("costs", plan.models),
-        now=if_stale("tabulate_models"),
+        estimates=estimates_of(plan.models, "generator"),
+        costs=analyses("model_costs", plan.models if settings["model_checks"] else []),
     output:
-        report(
-            "results/tables/models.csv",
-            caption="../report/table_models.rst",
-            category="On request",
-            labels={"result": "Table: models"},
-        ),
+        reported("results/tables/models.csv"),
         "results/tables/models.tex",
     log:
         "results/logs/tables/models.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.models:gains",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.model_gains:gains", ANALYSING),
 
 
-rule tabulate_model_checks:
-    """A fermion mass in three dimensions, and two models beside their exact values."""
+# A fermion mass in three dimensions, and two models beside their exact values.
+use rule tabulate_claims as tabulate_model_checks with:
     input:
-        mass=one(model_estimates([plan.model_checks.get("mass")])),
-        thirring=one(model_estimates([plan.model_checks.get("thirring")])),
-        ring=one(model_estimates([plan.model_checks.get("ring")])),
-        now=if_stale("tabulate_model_checks"),
+        mass=one(estimates_of([plan.model_checks.get("mass")], "generator")),
+        thirring=one(estimates_of([plan.model_checks.get("thirring")], "generator")),
+        ring=one(estimates_of([plan.model_checks.get("ring")], "generator")),
+        free=one(estimates_of([plan.model_checks.get("free")], "generator")),
+        thirring_chains=lambda _: receipts_of(plan.model_checks.get("thirring")),
     output:
-        report(
-            "results/tables/model_checks.csv",
-            caption="../report/table_model_checks.rst",
-            category="On request",
-            labels={"result": "Table: model_checks"},
-        ),
+        reported("results/tables/model_checks.csv"),
         "results/tables/model_checks.tex",
     log:
         "results/logs/tables/model_checks.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.models:checks",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.models:checks", ANALYSING),
 
 
-rule tabulate_ring_coverage:
-    """How often the error bars cover the exact values of the Hubbard ring."""
+# How often the error bars cover the exact values of the Hubbard ring.
+use rule tabulate_claims as tabulate_ring_coverage with:
     input:
         measurements=lambda _: chains_of(plan.model_checks.get("ring"), "measurements"),
         variates=lambda _: chains_of(plan.model_checks.get("ring"), "variates"),
-        now=if_stale("tabulate_ring_coverage"),
     output:
-        report(
-            "results/tables/ring_coverage.csv",
-            caption="../report/table_ring_coverage.rst",
-            category="On request",
-            labels={"result": "Table: ring_coverage"},
-        ),
+        reported("results/tables/ring_coverage.csv"),
         "results/tables/ring_coverage.tex",
     log:
         "results/logs/tables/ring_coverage.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.models:ring_coverage",
-        code=code_digest(ANALYSING),
+        **job("sdcv.study.analysis.models:ring_coverage", ANALYSING),
         runs_of=setting("model_checks", "ring_runs_of"),
-    script:
-        "../scripts/job.py"
 
 
-rule tabulate_model_costs:
-    """The time and memory of one draw of the Thirring model in three dimensions."""
-    input:
-        now=if_stale("tabulate_model_costs"),
-    output:
-        report(
-            "results/tables/model_costs.csv",
-            caption="../report/table_model_costs.rst",
-            category="On request",
-            labels={"result": "Table: model_costs"},
-        ),
-        "results/tables/model_costs.tex",
-    log:
-        "results/logs/tables/model_costs.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **LONG_JOB,
-    params:
-        call="sdcv.study.benchmarks.models:growth",
-        code=code_digest(ANALYSING),
-        model=str(HOME / "workflow/models/thirring.py"),
-        extents=setting("model_checks", "cost_extents"),
-        seed=settings["seed"],
-    script:
-        "../scripts/job.py"
-
-
-rule tabulate_eta:
-    """The η's gains and mass, beside the mass of the chiral and continuum limit."""
+# The η's gains and mass, beside the mass of the chiral and continuum limit.
+use rule tabulate_claims as tabulate_eta with:
     input:
         estimates=estimates_of(plan.eta, "eta"),
-        now=if_stale("tabulate_eta"),
     output:
-        report(
-            "results/tables/eta.csv",
-            caption="../report/table_eta.rst",
-            category="On request",
-            labels={"result": "Table: eta"},
-        ),
+        reported("results/tables/eta.csv"),
         "results/tables/eta.tex",
     log:
         "results/logs/tables/eta.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.gauge:eta",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.gauge:eta", ANALYSING),
 
 
-rule tabulate_pion_volume:
-    """The Schwinger pion's gain on large lattices."""
+# The Schwinger pion's gain on large lattices.
+use rule tabulate_claims as tabulate_pion_volume with:
     input:
         estimates=estimates_of(plan.pion_volumes, "generator"),
-        now=if_stale("tabulate_pion_volume"),
     output:
-        report(
-            "results/tables/pion_volume.csv",
-            caption="../report/table_pion_volume.rst",
-            category="On request",
-            labels={"result": "Table: pion_volume"},
-        ),
+        reported("results/tables/pion_volume.csv"),
         "results/tables/pion_volume.tex",
     log:
         "results/logs/tables/pion_volume.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.gauge:pion_by_volume",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.gauge:pion_by_volume", ANALYSING),
 
 
-rule tabulate_ensembles:
-    """The gains, masses and means of your own ensembles."""
+# The gains, masses and means of your own ensembles.
+use rule tabulate_claims as tabulate_ensembles with:
     input:
-        estimates=estimates_of(plan.extra, "generator"),
-        checks=files_of(plan.extra, "check"),
-        now=if_stale("tabulate_ensembles"),
+        estimates=estimates_of(plan.own, "generator"),
+        checks=files_of(plan.own, "check"),
     output:
-        report(
-            "results/tables/ensembles.csv",
-            caption="../report/table_ensembles.rst",
-            category="Your ensembles",
-            labels={"result": "Table: ensembles"},
-        ),
+        reported("results/tables/ensembles.csv", "Your ensembles"),
         "results/tables/ensembles.tex",
         "results/tables/ensembles_in_brief.csv",
     log:
         "results/logs/tables/ensembles.log",
-    conda:
-        ENVIRONMENT
     resources:
-        **SHORT_JOB,
+        **doubling(mem_mb=2000, runtime=30),
     params:
-        call="sdcv.study.analysis.own:tables",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.own:tables", ANALYSING),
 
 
-rule tabulate_mass_claims:
-    """The masses behind the paper's claims, beside those of long lattices."""
+# The masses behind the paper's claims, beside those of long lattices.
+use rule tabulate_claims as tabulate_mass_claims with:
     input:
         masses=PAPER_MASSES,
         spectrum=analysis_if(plan.spectrum, "spectrum"),
-        now=if_stale("tabulate_mass_claims"),
     output:
-        report(
-            "results/tables/mass_claims.csv",
-            caption="../report/table_mass_claims.rst",
-            category="On request",
-            labels={"result": "Table: mass_claims"},
-        ),
+        reported("results/tables/mass_claims.csv"),
         "results/tables/mass_claims.tex",
     log:
         "results/logs/tables/mass_claims.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **SHORT_JOB,
     params:
-        call="sdcv.study.analysis.claims:beside_long_lattices",
-        code=code_digest(ANALYSING),
-    script:
-        "../scripts/job.py"
+        **job("sdcv.study.analysis.claims:beside_long_lattices", ANALYSING),
+
+
+# A model's results against its parameters.
+use rule tabulate_claims as tabulate_scan with:
+    input:
+        analysis="results/analysis/scans/{file}.nc",
+    output:
+        reported("results/tables/scans/{file}.csv", "Your models", caption="table_scan"),
+        "results/tables/scans/{file}.tex",
+    log:
+        "results/logs/tables/scans/{file}.log",
+    params:
+        **job("sdcv.study.analysis.scans:table", ANALYSING),
+
+
+# The Schwinger boson on each lattice, and the CPU time that raw draws would need.
+use rule tabulate_claims as tabulate_continuum with:
+    input:
+        analysis="results/analysis/continuum.nc",
+    output:
+        reported("results/tables/continuum.csv"),
+        "results/tables/continuum.tex",
+    log:
+        "results/logs/tables/continuum.log",
+    params:
+        **job("sdcv.study.analysis.tables:rows", ANALYSING),
+
+
+# Its continuum limit, by each form of the fit.
+use rule tabulate_claims as tabulate_continuum_limits with:
+    input:
+        analysis="results/analysis/continuum.nc",
+    output:
+        reported("results/tables/continuum_limits.csv"),
+        "results/tables/continuum_limits.tex",
+    log:
+        "results/logs/tables/continuum_limits.log",
+    params:
+        **job("sdcv.study.analysis.continuum:limits", ANALYSING),
+
+
+# The fermion's mass from a smeared source.
+use rule tabulate_claims as tabulate_smeared with:
+    input:
+        plain=estimates_of(plan.smeared, "generator"),
+        estimates=estimates_of(plan.smeared, "smeared"),
+    output:
+        reported("results/tables/smeared.csv"),
+        "results/tables/smeared.tex",
+    log:
+        "results/logs/tables/smeared.log",
+    resources:
+        **doubling(mem_mb=2000, runtime=15),
+    params:
+        **job("sdcv.study.analysis.masses:smeared", ANALYSING),

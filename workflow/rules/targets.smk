@@ -21,8 +21,9 @@ SCALAR = figure_files(scalar=plan.scalar) + table_files(scalar=plan.scalar)
 NUMBERS = ["results/numbers.tex"] if HAS_PAPER else []
 OWN = [
     *figure_files(**dict.fromkeys(plan.extra, True)),
-    *table_files(ensembles=plan.extra),
-    *estimates_of(plan.extra, "generator"),
+    *table_files(ensembles=plan.own),
+    *estimates_of(plan.own, "generator"),
+    *scan_files(plan.own_models),
 ]
 DEFAULT = PAPER + GENERATOR + VIRIAL + SCALAR + NUMBERS + OWN
 
@@ -41,7 +42,14 @@ SCHWINGER = [
     *table_files(schwinger_outside=plan.outside, eta=plan.eta),
 ]
 PION_VOLUME = table_files(pion_volume=plan.pion_volumes)
+CONTINUUM = [
+    *figure_files(continuum=plan.continuum),
+    *table_files(continuum=plan.continuum, continuum_limits=plan.continuum),
+    *table_files(sampler_costs=plan.sampler_timings),
+]
+SMEARED = table_files(smeared=plan.smeared)
 MODELS = [
+    *scan_files(plan.models),
     *figure_files(models=plan.models),
     *table_files(models=plan.models, model_checks=plan.model_checks),
     *table_files(ring_coverage="ring" in plan.model_checks),
@@ -52,10 +60,11 @@ BENCHMARK = [
     *figure_files(benchmark=settings["benchmark"]),
     *table_files(benchmark=settings["benchmark"], growth=settings["benchmark"]),
     *table_files(import_memory=settings["benchmark"]),
+    *table_files(observable_costs=(settings["benchmark"] or {}).get("models")),
 ]
 PEER = table_files(peer=MADE_KINDS, fit_costs=MADE_KINDS)
 ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + PION_VOLUME + MODELS + SCALING
-ON_REQUEST += BENCHMARK + PEER
+ON_REQUEST += BENCHMARK + PEER + CONTINUUM + SMEARED
 
 
 rule paper:
@@ -176,6 +185,18 @@ rule pion_volume:
     """Its pion on large lattices."""
     input:
         PION_VOLUME,
+
+
+rule continuum:
+    """Its boson's mass in the continuum limit."""
+    input:
+        CONTINUUM,
+
+
+rule smeared:
+    """The Thirring fermion from a second source."""
+    input:
+        SMEARED,
 
 
 rule models:

@@ -1,17 +1,20 @@
 """Which source files can change each kind of result, and their checksum.
 
 Every file counts unless it is named here. So new or moved code causes a rerun too many, and never a
-stale result.
+stale result. Comments and docstrings do not count.
 """
 
 from __future__ import annotations
 
 import hashlib
-import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from sdcv.jobs.home import workflow_home
+from sdcv.jobs.python_source import Source, source_of
+from sdcv.storage.chains import digest_of
 from sdcv.theories.protocol import Theory
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -23,20 +26,22 @@ class Code:
 
     left_out: tuple[str, ...] = ()
     """Paths from the package's folder."""
+    kept: tuple[str, ...] = ()
+    """Files that count although their folder is left out."""
 
-    def without(self, *paths: str) -> Code:
-        """The same code, with these files or folders left out too."""
-        return Code((*self.left_out, *paths))
+    def without(self, *paths: str, but: tuple[str, ...] = ()) -> Code:
+        """The same code, without these files or folders, ``but`` with some files in them."""
+        return Code((*self.left_out, *paths), (*self.kept, *but))
 
     def files(self, package: Path = PACKAGE) -> list[Path]:
         """The source files in the folder ``package`` that are not left out, in a fixed order."""
-        left_out = {package / path for path in self.left_out}
+        left_out, kept = ({package / path for path in some} for some in (self.left_out, self.kept))
         return [
             path
             for path in sorted(package.rglob("*.py"))
             if path.is_file()
             and not path.name.startswith(".")  # an editor's lock is no source
-            and left_out.isdisjoint((path, *path.parents))
+            and (path in kept or left_out.isdisjoint((path, *path.parents)))
         ]
 
 
@@ -56,6 +61,7 @@ IMPORTING = Code().without(
     "jobs/home.py",
     "jobs/overlays.py",
     "jobs/plan.py",
+    "jobs/python_source.py",
     "jobs/requests.py",
     "jobs/resources.py",
     "jobs/running.py",
@@ -67,36 +73,76 @@ IMPORTING = Code().without(
 """Behind the benchmark of imports. A chain itself is data, and depends on no code."""
 PLOTTING = IMPORTING.without("readers", "jobs/chains")
 ANALYSING = PLOTTING.without("figures", "study/figures")
-FITTING = ANALYSING.without("study", "sampling")
-MEASURING = FITTING.without("statistics")
+FITTING = ANALYSING.without(
+    "study",
+    "sampling",
+    # The mass fit works on finished estimates, which record only the shape of their correlator.
+    "statistics/mass",
+    "pipeline/correlator_screen.py",
+    "pipeline/correlators.py",
+    "pipeline/mass.py",
+    "pipeline/mass_observable.py",
+    but=("sampling/progress.py", "statistics/mass/shapes.py"),
+)
+MEASURING = Code((*FITTING.left_out, "statistics"), ("sampling/progress.py",))
 
 
 @cache
-def _checksum(code: Code, package: Path) -> bytes:
-    digest = hashlib.sha256()
-    for path in code.files(package):
-        digest.update(path.relative_to(package).as_posix().encode() + path.read_bytes())
-    return digest.digest()
+def _source(path: Path) -> Source:
+    """A file is read once in a run."""
+    return source_of(path)
 
 
 @cache
-def _without_theories(code: Code) -> Code:
-    """What all theories share stays in."""
-    definitions = sorted(PACKAGE.glob("theories/*/theory.py"))
-    return code.without(*(f"theories/{path.parent.name}" for path in definitions))
+def _checksum(code: Code, package: Path) -> str:
+    sources = [
+        (p.relative_to(package).as_posix(), _source(p).checksum) for p in code.files(package)
+    ]
+    return hashlib.sha256(repr(sources).encode()).hexdigest()
 
 
-def code_digest(code: Code, theory: Theory | None = None) -> str:
+@cache
+def _theory_folders(package: Path) -> frozenset[str]:
+    return frozenset(path.parent.name for path in package.glob("theories/*/theory.py"))
+
+
+@cache
+def theories_imported_by(module: str, package: Path) -> frozenset[str]:
+    """The folders of the theories that a ``module`` imports, directly or through other modules."""
+    seen, waiting = set(), [module]
+    while waiting:
+        if (name := waiting.pop()).startswith("sdcv.") and name not in seen:
+            seen.add(name)
+            stem = package.joinpath(*name.split(".")[1:])
+            for path in filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py")):
+                waiting += _source(path).imports
+    inside = (name.split(".")[2] for name in seen if name.startswith("sdcv.theories."))
+    return _theory_folders(package).intersection(inside)
+
+
+def _outside(theory: Theory) -> list[str]:
+    """The user's files behind a theory, by what they hold and not by where they lie."""
+    code = theory.outside_code
+    files = (source_of(p).checksum if p.suffix == ".py" else digest_of(p) for p in code.files)
+    return [*sorted(files), code.results]
+
+
+def code_digest(code: Code, call: str, theories: Iterable[Theory] | None = None) -> str:
     """The checksum that a result records of the code behind it.
 
     Args:
         code: the source that can change this kind of result.
-        theory: if the result belongs to one theory. The other theories' folders then do not count.
+        call: the job's function, as ``module:name``. The theories that it imports count.
+        theories: those that it is given, which count too. Any other theory's folder does not,
+            unless this is None.
     """
-    if theory is None:
-        parts = [_checksum(code, PACKAGE)]
-    else:
-        own = Path(sys.modules[type(theory).__module__].__file__ or "").parent
-        shared = _checksum(_without_theories(code), PACKAGE)
-        parts = [shared, _checksum(Code(), own), theory.outside_code]
-    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
+    every, theories = _theory_folders(PACKAGE), None if theories is None else list(theories)
+    modules = [call.partition(":")[0], *(type(theory).__module__ for theory in theories or ())]
+    used = {folder for module in modules for folder in theories_imported_by(module, PACKAGE)}
+    unused = sorted(every - used) if theories is not None else []
+    parts = [
+        _checksum(code.without(*(f"theories/{folder}" for folder in unused)), PACKAGE),
+        _source(workflow_home() / "workflow/scripts/job.py").checksum,
+        *(part for theory in theories or () for part in _outside(theory)),
+    ]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

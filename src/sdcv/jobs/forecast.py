@@ -34,5 +34,6 @@ class Forecast:
             later = [seconds for stage, seconds in stages.items() if stage != SAMPLE]
             total += sum(stages.values())
             longest = max(longest, stages.get(SAMPLE, 0.0) + max(later, default=0.0))
+        cores = max(1, min(cores, sum(map(len, self._seconds.values()))))
         line = notice_of(max(total / cores, longest), cores)
         return line and f"{line}, for its sampling and measuring"

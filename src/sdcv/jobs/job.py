@@ -5,7 +5,7 @@ A rule's param ``call`` names the function. Its arguments come by name from:
 - the rule's inputs, opened: a chain's file as Measurements, and any other as a Dataset;
 - the rule's params, and the entries of a param ``options``;
 - the rule's wildcards; ``theory``, for the wildcard ``key`` or else for the first input;
-- ``tell``, which shows a line to the user; ``files``, the job's paths.
+- ``tell``, which shows a line to the user; ``files``, the job's paths; ``home``, the workflow's.
 
 It returns one result for all outputs, or a tuple with one for each, or None if it wrote them.
 """
@@ -25,6 +25,7 @@ from typing import Any
 
 from sdcv.cautions import cautions_in
 from sdcv.errors import SdcvError, StorageError
+from sdcv.jobs.home import workflow_home
 from sdcv.jobs.stages import Files
 from sdcv.pipeline.datasets import Contents
 from sdcv.pipeline.measurements import NO_SEED
@@ -103,7 +104,12 @@ def _apply(job: Any, tell: Tell) -> None:
         opened = {name: [_open(path, stack) for path in paths] for name, paths in listed.items()}
         every = [one for some in opened.values() for one in some]
         given = {n: some[0] if isinstance(inputs[n], str) else some for n, some in opened.items()}
-        offered = {**dict(job.wildcards.items()), "tell": tell, "files": files}
+        offered = {
+            **dict(job.wildcards.items()),
+            "tell": tell,
+            "files": files,
+            "home": workflow_home(),
+        }
         given = {name: value for name, value in offered.items() if name in wanted} | given
         if "theory" in wanted:
             given["theory"] = theory_of(job.wildcards.get("key") or every[0].attrs["key"])

@@ -13,7 +13,7 @@ from typing import Any
 
 from sdcv.errors import InputError, SdcvError
 from sdcv.figures.text import line_of
-from sdcv.jobs import cluster, staleness
+from sdcv.jobs import cluster, python_source, staleness
 from sdcv.jobs import snakemake_internals as internals
 from sdcv.jobs.forecast import Forecast
 from sdcv.jobs.job import LAST_WORDS, STOPPED
@@ -24,6 +24,7 @@ from sdcv.storage.manifest import write_manifest
 from sdcv.storage.netcdf import open_dataset
 from sdcv.storage.origins import RESULTS
 from sdcv.storage.results import best_estimates, stale_mark, warnings_beside
+from sdcv.theories.registry import families
 
 LOGS = RESULTS / "logs"
 MOST_WARNINGS = 2
@@ -62,7 +63,10 @@ def plainly() -> Iterator[None]:
 
 def _announce(workflow: Any, forecast: Forecast) -> None:
     if notice := forecast.notice(internals.cores_of(workflow)):
-        print(notice, file=sys.stderr)
+        print(
+            notice + ", and any time in the queue" * internals.submits_to_slurm(workflow),
+            file=sys.stderr,
+        )
 
 
 def _require_time(workflow: Any, longest_minutes: int) -> int:
@@ -94,6 +98,7 @@ def prepare(workflow: Any) -> None:
     """Before any job is planned."""
     os.environ.update(JOB_VARIABLES)
     internals.make_interpreter_callable()
+    internals.ignore_dates_of_scripts(workflow)
     if internals.is_main_process(workflow) or not staleness.NOW.exists():
         staleness.mark_now()
 
@@ -114,7 +119,8 @@ def begin(workflow: Any, forecast: Forecast, longest_minutes: int) -> None:
         os.environ["PYTHONSAFEPATH"] = "1"
     else:
         internals.show_only_warnings(workflow)
-        _announce(workflow, forecast)
+    _announce(workflow, forecast)
+    python_source.remember()
     STARTED.append(Start(staleness.NOW.stat().st_mtime, _logs()))
 
 
@@ -159,14 +165,18 @@ def _claims_line() -> str:
 def _summary(plan: Plan, logs: Sequence[Path]) -> list[str]:
     """Of the jobs that wrote these logs."""
     places = {log.parent.relative_to(LOGS) for log in logs}
-    touched = {place.name for place in places if len(place.parts) == 2}
-    first = [*plan.extra, plan.weak, plan.strong, *plan.schwinger, *plan.scalar[-1:]]
+    touched = {place.name for place in places if place.parts[1:] and place.parts[0] in families()}
+    first = [*plan.own, plan.weak, plan.strong, *plan.schwinger, *plan.scalar[-1:]]
     keys = [key for key in dict.fromkeys([*first, *sorted(touched)]) if key in touched]
     folders = [folder_of(plan[key].theory) for key in keys]
-    lines = _ensemble_lines(folders, min(12, max(4, len(plan.extra) + 2)))
+    lines = _ensemble_lines(folders, min(12, max(4, len(plan.own) + 2)))
     if LOGS / "tables/claims.log" in logs:
         lines.append(_claims_line())
-    if made := [f"{RESULTS / name}/" for name in ("figures", "tables") if Path(name) in places]:
+    if made := [
+        f"{RESULTS / name}/"
+        for name in ("figures", "tables")
+        if {Path(name), Path(name, "scans")} & places
+    ]:
         lines.append(f"See {' and '.join(made)}")
     return lines
 

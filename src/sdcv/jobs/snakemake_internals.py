@@ -25,6 +25,23 @@ class PlannedJob:
     params: dict[str, Any]
 
 
+def working_rules(workflow: Any) -> list[str]:
+    """The names of the rules so far that have the param ``code``."""
+    return [rule.name for rule in workflow.rules if "code" in rule.params.keys()]  # noqa: SIM118
+
+
+def add_input(workflow: Any, name: str, **named: Any) -> None:
+    """Give one of ``working_rules`` one more named input."""
+    workflow.get_rule(name).set_input(**named)
+
+
+def ignore_dates_of_scripts(workflow: Any) -> None:
+    """Turn off the rerun trigger ``code``, as ``--rerun-triggers`` would."""
+    settings = workflow.dag_settings
+    if settings is not None:
+        settings.rerun_triggers = frozenset(t for t in settings.rerun_triggers if t.name != "CODE")
+
+
 def planned_job(rule: Any, wildcards: Any, without: str) -> PlannedJob:
     """From ``rules.<name>``, of which the manual describes only ``output``.
 
@@ -75,8 +92,9 @@ def is_dry_run(workflow: Any) -> bool:
 
 
 def cores_of(workflow: Any) -> int:
-    """``workflow.cores``, which raises an error where a cluster's run has not set it."""
-    return int(workflow.resource_settings.cores or 1)
+    """How many jobs can run at once. ``workflow.cores`` fails where a cluster has not set it."""
+    settings = workflow.resource_settings
+    return int(min(10**6, (settings.nodes if submits_to_slurm(workflow) else settings.cores) or 1))
 
 
 def is_quiet(workflow: Any, about: str) -> bool:

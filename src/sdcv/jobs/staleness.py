@@ -15,6 +15,7 @@ from sdcv.errors import StorageError
 from sdcv.jobs.snakemake_internals import PlannedJob
 from sdcv.storage.netcdf import DamagedFileError
 from sdcv.storage.origins import Origin, stored_origin
+from sdcv.storage.receipts import is_receipt
 
 NOW = Path(".snakemake/now")
 
@@ -35,6 +36,20 @@ def date_before_now(paths: Iterable[str | Path]) -> None:
         with suppress(OSError):
             if os.stat(path).st_mtime_ns >= now:
                 os.utime(path, ns=(now - 10**9, now - 10**9))
+
+
+def date_inputs_before(path: Path) -> None:
+    """Set back the date of each input that is newer than this current result, and so of theirs.
+
+    A copy of a study has its files in any order of dates, which Snakemake would take for changes.
+    """
+    with suppress(OSError, StorageError):
+        date, origin = path.stat().st_mtime_ns, stored_origin(path)
+        for source in map(Path, origin.inputs if origin else ()):
+            if source.exists() and source.stat().st_mtime_ns > date:
+                os.utime(source, ns=(date, date))
+                if not is_receipt(source):
+                    date_inputs_before(source)
 
 
 def is_stale(job: PlannedJob) -> bool:

@@ -1,0 +1,67 @@
+"""What a Python file does, as a checksum that no comment, docstring or layout changes."""
+
+import ast
+import hashlib
+import json
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from sdcv.errors import StorageError
+from sdcv.storage.atomic import write_text
+
+REMEMBERED = Path(".snakemake/sources.json")
+"""Parsing the whole package takes a second, so each file's result is kept under its content."""
+
+
+class Source(NamedTuple):
+    """Of one file."""
+
+    checksum: str
+    imports: list[str]
+    """The modules that it names anywhere, and each name that it takes from one, after a dot."""
+
+
+def _is_text(statement: ast.stmt) -> bool:
+    value = statement.value if isinstance(statement, ast.Expr) else None
+    return isinstance(value, ast.Constant) and isinstance(value.value, str)
+
+
+def _parsed(content: bytes) -> Source:
+    try:
+        tree = ast.parse(content)
+    except (SyntaxError, ValueError):  # whoever runs the file will say so
+        return Source(hashlib.sha256(content).hexdigest(), [])
+    imports = []
+    for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = [statement for statement in body if not _is_text(statement)]
+        if isinstance(node, ast.Import):
+            imports += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            imports += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return Source(hashlib.sha256(ast.dump(tree).encode()).hexdigest(), imports)
+
+
+@cache
+def _known() -> dict[str, Source]:
+    with suppress(OSError, ValueError, TypeError, AttributeError):
+        return {key: Source(*found) for key, found in json.loads(REMEMBERED.read_bytes()).items()}
+    return {}
+
+
+def source_of(path: Path) -> Source:
+    """Of the file at ``path``, as it is now."""
+    content = path.read_bytes()
+    key = hashlib.sha256(sys.version.encode() + content).hexdigest()
+    if key not in _known():
+        _known()[key] = _parsed(content)
+    return _known()[key]
+
+
+def remember() -> None:
+    """Keep what has been parsed, for the next run and for a cluster's jobs."""
+    with suppress(StorageError):
+        write_text(REMEMBERED, json.dumps(_known()))
