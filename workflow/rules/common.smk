@@ -380,7 +380,7 @@ MADE_KINDS = made.KINDS if plan.calibration and settings["spectrum"]["made_trial
 ALARM_KEYS = [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms] if settings["alarms"] else []
 
 # Jobs learn from this which file a model's key stands for.
-config["model_files"] = [[str(one.path), one.parameters] for one in plan.model_files.values()]
+config["model_files"] = [[key, str(one.path), one.parameters] for key, one in plan.model_files.items()]
 
 # The report's first page shows these, if a run has made them.
 FRONT_PAGE = {"table": "results/tables/headline.csv", "figure": "results/figures/gain_tau.png"}

@@ -88,10 +88,12 @@ def _write(
 
 
 def _apply(job: Any, tell: Tell) -> None:
-    for path, parameters in job.config.get("model_files", []):
-        theory_in_file(Path(path), parameters)
     inputs = {name: paths for name, paths in job.input.items() if name != TRIGGER and paths}
     listed = {name: [p] if isinstance(p, str) else list(p) for name, p in inputs.items()}
+    folders = {part for paths in listed.values() for path in paths for part in Path(path).parts}
+    for key, path, parameters in job.config.get("model_files", []):
+        if key in folders or key == job.wildcards.get("key"):
+            theory_in_file(Path(path), parameters)
     settings = dict(job.params.items())
     origin = origins.Origin.of_job(settings, (path for paths in listed.values() for path in paths))
     module, name = settings.pop("call").split(":")

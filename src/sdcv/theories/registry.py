@@ -1,6 +1,7 @@
 """The theories that the workflow and the command line know: one for each folder here."""
 
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -14,11 +15,22 @@ from sdcv.theories.protocol import Theory
 
 
 @cache
+def _modules() -> list[str]:
+    paths = sorted(Path(__file__).parent.glob("*/theory.py"))
+    return [f"{__package__}.{path.parent.name}.theory" for path in paths]
+
+
+@cache
 def entries() -> dict[str, Entry]:
     """The ``ENTRIES`` of each folder's ``theory.py``, by name, the default first."""
-    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/theory.py"))
-    found = [e for name in folders for e in import_module(f"{__package__}.{name}.theory").ENTRIES]
+    found = [entry for module in _modules() for entry in import_module(module).ENTRIES]
     return {entry.name: entry for entry in sorted(found, key=lambda entry: not entry.is_default)}
+
+
+def _candidates() -> Iterator[Entry]:
+    """Every entry, one folder at a time and those imported already first: a job needs only one."""
+    for module in sorted(_modules(), key=lambda name: (name in sys.modules, name), reverse=True):
+        yield from import_module(module).ENTRIES
 
 
 def families() -> tuple[str, ...]:
@@ -40,14 +52,15 @@ def all_options() -> dict[str, Option]:
 
 
 def _named_by(key: str, family: str | None = None) -> tuple[Entry, Theory]:
-    candidates = [entry for entry in entries().values() if family in (None, entry.family)]
-    examples = [entry.example for entry in candidates if entry.example]
     try:
-        for entry in candidates:
-            if (theory := entry.from_key(key)) is not None:
+        for entry in _candidates():
+            if family in (None, entry.family) and (theory := entry.from_key(key)) is not None:
                 if theory.key != key:
                     raise InputError(f"write it as {theory.key}")
                 return entry, theory
+        examples = [
+            e.example for e in entries().values() if e.example and family in (None, e.family)
+        ]
         raise InputError(
             f"the form is like {' or '.join(examples)}"
             if examples
