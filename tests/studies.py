@@ -65,9 +65,9 @@ class Study:
         rows = re.findall(r"^(\w+_\w+) +(\d+)$", self.run("--dry-run", *arguments), re.M)
         return {rule: int(count) for rule, count in rows}
 
-    def edit(self, module):
+    def edit(self, module, line="EDITED = True"):
         with (self.folder / "src/sdcv" / module).open("a") as file:
-            file.write("# edited\n")
+            file.write(f"{line}\n")
 
     def date_ahead(self, seconds=3600):
         """As a copy from a machine with another clock may."""

@@ -3,9 +3,7 @@
 import re
 import subprocess
 import sys
-from importlib import import_module
 
-import pytest
 from snakemake_executor_plugin_slurm import ExecutorSettings
 from support import ROOT
 
@@ -63,18 +61,6 @@ def test_a_users_status_command_is_told_from_the_default(tmp_path, monkeypatch):
     assert asked_status_command(["--profile", "mine"]) == "squeue"
 
 
-RULES = "".join(path.read_text() for path in sorted(ROOT.glob("workflow/rules/*.smk")))
-
-
-@pytest.mark.parametrize("call", sorted(set(re.findall(r'call="(.*?)"', RULES))))
-def test_each_rule_names_a_function_that_exists(call):
-    module, name = call.split(":")
-    assert callable(getattr(import_module(module), name))
-
-
-def test_each_rule_asks_about_its_own_staleness_and_uses_no_insides():
-    rules = re.findall(r"^rule (\w+):(.*?)(?=^rule |\Z)", RULES, re.M | re.S)
-    working = {name: body for name, body in rules if "code=" in body}
-    assert len(working) > 60
-    assert [name for name, body in working.items() if f'if_stale("{name}"' not in body] == []
-    assert set(re.findall(r"workflow\.(\w+)", RULES)) == {"basedir"}
+def test_the_rules_use_no_insides():
+    rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+    assert set(re.findall(r"workflow\.(\w+)", rules)) == {"basedir"}

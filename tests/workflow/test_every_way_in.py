@@ -79,4 +79,5 @@ def test_the_same_answer(folder, tmp_path):
         assert {one.kind for one in cautions_in(found.attrs)} == {
             one.kind for one in cautions_in(expected.attrs)
         }
+        assert sdcv.to_pyerrors(found)[1].names == sdcv.to_pyerrors(expected)[1].names
         assert sdcv.fit_mass(found).value == pytest.approx(sdcv.fit_mass(expected).value, rel=1e-4)

@@ -1,25 +1,96 @@
-"""A chain belongs to the action that made it."""
+"""A study of a user's own model, and what each edit of that model makes again."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from studies import Study
+from support import ROOT
+
+import sdcv
 
 pytestmark = pytest.mark.xdist_group("models")
-FOLDER = "results/models/gross_neveu_size4x4"
+MODEL = """
+from pathlib import Path
+import numpy as np
+import sdcv
+import helper
+
+def model(g=0.2, nt=4, loud=False):
+    hops = np.roll(np.eye(nt), 1, axis=0) * np.where(np.arange(nt) < nt - 1, 1, -1)
+    limit = float(Path(__file__).with_name("limit.txt").read_text())
+    return sdcv.FermionModel(
+        lambda x: np.eye(nt) - hops * np.exp(g * x - 1),
+        (nt,),
+        nt,
+        potential=helper.potential,
+        sources={"electron": [[1]]},
+        observables={"square": lambda x, green: np.mean(np.minimum(x**2, limit) + helper.rare(x))},
+        correlators={"density": sdcv.Bilinear([[1]])},
+    )
+"""
+HELPER = "def potential(x):\n    return x**2\n\ndef rare(x):\n    return x > 50\n"
+FOLDER = "results/models/mine_g0.1"
 TARGET = f"{FOLDER}/measurements/chain_000.nc"
 
 
-@pytest.mark.long
-def test_only_an_edit_of_the_action_moves_the_chain_aside(tmp_path):
-    study = Study.fresh(tmp_path)
-    path, chain = (
-        study.folder / "workflow/models/gross_neveu.py",
+def scan(study, values):
+    entry = f"models:\n  - {{model: mine.py, parameters: {{g: {values}}}, draws: 40}}\n"
+    empty = (ROOT / "workflow/empty.yaml").read_text()
+    (study.folder / "tiny.yaml").write_text(empty.replace("\nmodels:\n", f"\n{entry}"))
+
+
+@pytest.fixture(scope="module")
+def scanned(tmp_path_factory):
+    study = Study.fresh(tmp_path_factory.mktemp("scanned"))
+    for name, text in {"mine.py": MODEL, "helper.py": HELPER, "limit.txt": "100"}.items():
+        (study.folder / name).write_text(text)
+    scan(study, [0.1, 0.2])
+    assert "time_" not in study.run()
+    return study
+
+
+def test_a_scan_ends_in_a_table_and_figures(scanned):
+    results = scanned.folder / "results"
+    table = pd.read_csv(results / "tables/scans/mine.csv")
+    assert list(table["g"]) == [0.1, 0.2] and list(table["nt"]) == [4, 4]
+    assert {"square", "square_error", "electron_mass", "density_mass_error", "warning"} <= set(
+        table
+    )
+    assert all((results / f"figures/{name}.png").exists() for name in ("scans/mine", "mine_g0.1"))
+    estimates = sdcv.load(scanned.folder / FOLDER / "estimates/generator.nc")
+    assert (estimates.attrs["g"], estimates.attrs["loud"]) == (0.1, "false")
+    assert np.isclose(table["square"][0], estimates["square_improved"].mean())
+
+
+def test_one_more_value_runs_only_its_own_point_and_the_summaries(scanned, tmp_path):
+    scan(study := scanned.moved_to(tmp_path), [0.1, 0.2, 0.3])
+    assert set(study.planned().values()) == {1}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "jobs"),
+    [
+        ("mine.py", "import helper", "import helper  # a comment", {}),
+        ("helper.py", "    return x > 50", '    "Never."\n    return x > 50', {}),
+        ("mine.py", "[[1]]},", "[[2]]},", {"measure_chain": 1}),
+        ("helper.py", "50", "60", {"measure_chain": 1}),  # no trial field can show these two
+        ("limit.txt", "100", "200", {"measure_chain": 1}),
+    ],
+)
+def test_an_edit_that_keeps_the_action_keeps_the_chain(scanned, tmp_path, file, old, new, jobs):
+    study = scanned.moved_to(tmp_path)
+    (study.folder / file).write_text((study.folder / file).read_text().replace(old, new))
+    assert study.planned(TARGET) == jobs
+
+
+def test_an_edit_of_the_action_moves_the_chain_aside(scanned, tmp_path):
+    study = scanned.moved_to(tmp_path)
+    helper, chain = (
+        study.folder / "helper.py",
         study.folder / FOLDER / "configurations/chain_000.nc",
     )
-    study.run(TARGET)
-    source, first = path.read_text(), chain.read_bytes()
-    path.write_text(source.replace('"wall"', '"even_sites"'))
-    assert study.planned(TARGET) == {"measure_chain": 1}
-    path.write_text(source.replace("(2 * g2)", "(3 * g2)"))
+    first = chain.read_bytes()
+    helper.write_text(HELPER.replace("x**2", "x**4"))
     assert "moved aside" in study.run(TARGET) and chain.read_bytes() != first
-    path.write_text(source)
+    helper.write_text(HELPER)
     assert "brought back" in study.run(TARGET) and chain.read_bytes() == first

@@ -1,7 +1,9 @@
 import json
 import os
+import random
 import re
 import shutil
+import time
 
 import netCDF4
 import pytest
@@ -20,6 +22,42 @@ STAGES = (
 
 def test_a_second_run_does_nothing_even_after_a_move(study):
     assert "Nothing to be done" in study.run("all", *STAGES.split())
+
+
+def test_a_touch_a_comment_and_a_copy_with_any_dates_redo_nothing(study):
+    study.edit("theories/thirring/theory.py", '"""A docstring."""  # and a comment')
+    paths = sorted(path for path in study.folder.rglob("*") if path.is_file())
+    random.Random(0).shuffle(paths)
+    for age, path in enumerate([*paths, study.folder / "workflow/scripts/job.py"][::-1]):
+        os.utime(path, 2 * (time.time() - 5 - age,))
+    assert study.planned() == {}
+    shutil.rmtree(study.folder / ".snakemake")
+    assert study.planned() == {}
+
+
+def test_editing_the_script_of_every_job_redoes_all_but_the_chains(study):
+    study.edit("../../workflow/scripts/job.py")
+    planned = study.planned()
+    assert "measure_chain" in planned and "sample_chain" not in planned
+
+
+def test_editing_the_mass_fit_redoes_no_measurement_and_no_estimate(study):
+    study.edit("statistics/mass/fit.py")
+    study.edit("pipeline/mass.py")
+    planned = study.planned()
+    assert "analyse_masses" in planned and not planned.keys() & {
+        *PER_CHAIN,
+        "fit_generator",
+        "fit_dense",
+    }
+
+
+def test_editing_one_theory_redoes_nothing_of_another(study):
+    study.edit("theories/schwinger/action.py")
+    study.edit("theories/fermions/kernel.py")
+    assert study.planned() == {}
+    study.edit("theories/thirring/exact.py")
+    assert study.planned("virial", "scalar") == {}
 
 
 def test_editing_a_plot_redoes_the_figures_only(study):

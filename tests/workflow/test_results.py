@@ -97,7 +97,7 @@ def test_macros_and_tables_compile(finished, tmp_path):
 @pytest.mark.long
 def test_targets_on_request_join_the_snapshot(study):
     assert not (study.folder / "results/reference").exists()
-    study.run("coverage", "scaling", "alarms", "spectrum", "schwinger")
+    study.run("coverage", "scaling", "alarms", "spectrum", "schwinger", "models", "smeared")
     study.run("reference")
     names = {path.name for path in (study.folder / "results/reference").iterdir()}
     assert {
@@ -110,3 +110,14 @@ def test_targets_on_request_join_the_snapshot(study):
         "schwinger.csv",
     } <= names
     assert "benchmark.png" not in names
+
+
+def test_a_tiny_continuum_limit(fresh):
+    fresh.run("continuum")
+    tables = fresh.folder / "results/tables"
+    lattices, limits = (
+        pd.read_csv(tables / f"{name}.csv") for name in ("continuum", "continuum_limits")
+    )
+    assert list(lattices["beta"]) == [1, 1.5, 2, 1] and (lattices["gain"] > 1).all()
+    assert limits.query("form == 'average'")["published"].tolist() == [1.01922] * 2
+    assert (fresh.folder / "results/figures/continuum.png").exists()

@@ -16,7 +16,7 @@ from sdcv.statistics.exact import is_exact
 WORTHWHILE = 1.05
 """The least error gain that is called one."""
 WORTHWHILE_WITH_ZEROS = 1.3
-"""The same where variates were left out for their poles, since heavy tails make errors rough."""
+"""The same for the main correlator where variates were left out, since its errors are rough."""
 DOUBTFUL = (0.85, 1.5)
 """Outside these, a rough error gain settles it. That spares most jobs the import of pyerrors."""
 HARMED = 0.85
@@ -47,7 +47,7 @@ def _cause(known: Metadata, gain: float, error_gain: float) -> str:
 
 def _warning(known: Metadata, name: str, raw: Array, improved: Array) -> str:
     """Of one observable's draws (component, chain, draw); empty if it has gained."""
-    least = WORTHWHILE if known.note is None else WORTHWHILE_WITH_ZEROS
+    least = WORTHWHILE if name or known.note is None else WORTHWHILE_WITH_ZEROS
     noise = np.nanstd(np.where(np.isnan(improved), np.nan, raw), (1, 2))
     gains = noise / (np.nanstd(improved, (1, 2)) + 1e-150)
     error_gain = float(np.median(_rough_errors(raw) / (_rough_errors(improved) + 1e-150)))

@@ -19,11 +19,9 @@ def diagonal(values):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"matrix": lambda phi: diagonal(phi + np.roll(phi, 1))}, "depends on two variables"),
-        ({"matrix": lambda s: diagonal(s * np.roll(s, 1)), "field": "ising"}, "two variables"),
         (
-            {"matrix": lambda s: diagonal(s * np.roll(s, 1) * np.roll(s, 2)), "field": "ising"},
-            "two variables",
+            {"matrix": lambda phi: diagonal(phi + phi.mean())},
+            "on 18 variables, and the limit is 16",
         ),
         ({"matrix": lambda phi: diagonal(phi) + np.roll(UNIT, 6, 0)}, "not neighbours"),
         ({"matrix": lambda phi: diagonal(phi + RNG.random())}, "deterministic"),
@@ -43,7 +41,30 @@ def diagonal(values):
         ({"field": "angle", "stiffness": None}, "2π"),
         ({"sources": {"wall": np.ones((1, 4))}}, r"shape \(k, 3\)"),
         ({"observables": {"raw": np.sum}}, "is taken"),
-        ({"observables": {"all": lambda phi, green: phi}}, "one finite number"),
+        ({"observables": {"a": lambda phi, green: phi[phi > 0]}}, "same shape"),
+        ({"observables": {"a": lambda phi, green: [1, np.nan]}}, "NaN"),
+        ({"observables": {"a": lambda phi, green: None}}, "not None"),
+        ({"observables": {"a": sdcv.Batched(lambda phi, green: phi.mean())}}, "a row for each"),
+        (
+            {"observables": {"a": sdcv.Batched(lambda phi, green: phi / len(phi))}},
+            "mixes the fields",
+        ),
+        (
+            {"observables": {"a": lambda phi, g: 1j, "a_imag": lambda phi, g: 2}},
+            "imaginary part of a",
+        ),
+        ({"observables": {"a": lambda phi, g: phi, "a_median": lambda phi, g: 2}}, "taken twice"),
+        ({"correlators": {"mixed": sdcv.Bilinear(np.eye(3))}}, "is taken"),
+        ({"correlators": {"wall": sdcv.Bilinear(np.eye(3))}}, "taken by a source"),
+        ({"correlators": {"a": sdcv.Bilinear(np.ones((2, 4, 4)))}}, r"shape \(k, 3, 3\)"),
+        ({"correlators": {"a": sdcv.Bilinear(np.ones((1, 3, 3, 3)))}}, r"\(k, 2, 3, 3\)"),
+        ({"correlators": {"a": sdcv.Bilinear(np.zeros((3, 3)))}}, "is zero"),
+        ({"correlators": {"a": np.eye(3)}}, "must be sdcv.Bilinear"),
+        ({"correlators": {"a": lambda phi: phi}}, r"shape \(k, 6\)"),
+        ({"global_moves": np.negative}, "a list of functions"),
+        ({"global_moves": [lambda phi: phi + 1]}, "not its own inverse"),
+        ({"global_moves": [lambda phi: 1 / phi]}, "does not keep the measure"),
+        ({"global_moves": [np.transpose]}, "must return a field"),
     ],
 )
 def test_a_model_that_cannot_be_treated_is_refused_with_the_cause(changes, cause):
@@ -58,14 +79,8 @@ def test_an_even_power_of_a_real_determinant_has_no_sign():
     assert model.action(np.full((6, 3), -2.0)) == pytest.approx(18 * (2 - 2 * np.log(2)))
 
 
-def test_an_imaginary_part_is_warned_of_unless_it_is_rounding():
-    observables = {
-        "lost": lambda phi, green: np.mean(phi**2) + 5j,
-        "rounded": lambda phi, green: np.mean(phi**2) * (1 + 1e-15j),
-    }
-    model = yukawa(nt=4, width=1, observables=observables)
-    with pytest.warns(UserWarning) as caught:
-        result = model.improve(model.sample(30, seed=1))
-    (said,) = [str(one.message) for one in caught if "imaginary" in str(one.message)]
-    assert "lost has an imaginary part of up to 5" in said
-    assert np.array_equal(result["lost_raw"], result["rounded_raw"])
+def test_a_move_that_is_not_linear_may_keep_the_measure():
+    def sheared(phi):
+        return np.c_[phi[:, :2], np.sin(phi[:, 0]) - phi[:, 2]]
+
+    assert yukawa(global_moves=[sheared]).sample(2, 1).shape == (2, 6, 3)

@@ -61,7 +61,7 @@ class UserFunction:
         if isinstance(value, float):
             return value
         array = called(self.what, np.array, value)
-        return array.reshape(()) if array.size == 1 else array
+        return array.flat[0] if array.size == 1 else array
 
     def _unchecked(self, *batches: Array) -> Array:
         """(field, ...). A result of one element is a number."""
