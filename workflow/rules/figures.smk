@@ -258,7 +258,7 @@ use rule plot_coupling as plot_models with:
     log:
         "results/logs/figures/models.log",
     params:
-        **job("sdcv.study.figures.gains:of_models", PLOTTING),
+        **job("sdcv.study.figures.models:of_models", PLOTTING),
 
 
 # The η, raw and improved, with its fit.

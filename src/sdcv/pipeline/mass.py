@@ -156,6 +156,9 @@ def analysis_of(named: Mapping[str, MassFit]) -> xr.Dataset:
         *(effective_masses_of(fit)[""] if fit.channels else nothing for fit in fits), strict=True
     )
     effective = np.array(of_draws)
+    plain = np.array(
+        [(effective_masses_of(f, True)[""] if f.channels else nothing)[0] for f in fits]
+    )
     return build(
         {
             "channel": ("channel", list(named), "correlator"),
@@ -180,6 +183,8 @@ def analysis_of(named: Mapping[str, MassFit]) -> xr.Dataset:
                 "effective mass, without the fit's thermal terms and constant",
             ),
             "effective_error": ("channel tau", effective[..., 1], "its error"),
+            "plain": ("channel tau", plain[..., 0], "effective mass of the draws as they are"),
+            "plain_error": ("channel tau", plain[..., 1], "its error"),
             "curve": ("channel tau", lines, "effective mass of the best fit, in its window"),
         }
     )

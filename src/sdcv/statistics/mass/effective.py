@@ -39,8 +39,12 @@ def effective_masses(draws: Array, nt: int, shape: MassShape) -> Array:
     return found
 
 
-def effective_masses_of(fit: MassFit) -> dict[str, tuple[Array, Array]]:
+def effective_masses_of(fit: MassFit, plain: bool = False) -> dict[str, tuple[Array, Array]]:
     """The effective masses behind a fit, without its constant and its thermal terms.
+
+    Args:
+        fit: with its channels.
+        plain: leave those terms in, so that the draws' effective mass does not depend on the fit.
 
     Returns:
         For each correlator, or each state of a matrix's eigenvalue problem: the draws' effective
@@ -53,7 +57,7 @@ def effective_masses_of(fit: MassFit) -> dict[str, tuple[Array, Array]]:
     for number in series.shown:
         draws = np.concatenate(series.chains)[:, number]
         curve = np.full(draws.shape[1], np.nan)
-        if fit.best:
+        if fit.best and not plain:
             draws, curve = fit.best.states_alone(number)
         by_chain = np.full((len(lengths), lengths.max(), len(curve)), np.nan)
         by_chain[np.arange(lengths.max()) < lengths[:, None]] = draws

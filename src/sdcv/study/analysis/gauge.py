@@ -78,7 +78,8 @@ def _known_for(model: Parameters) -> Known:
     return Known(PLAQUETTE, np.nan, 0.0, "none")
 
 
-def _model_of(estimates: xr.Dataset) -> Parameters:
+def model_of(estimates: xr.Dataset) -> Parameters:
+    """The parameters that some Schwinger ``estimates`` record."""
     return Parameters(
         *(estimates.attrs[name] for name in ("nt", "nx", "beta", "mass", "fermions")),
         flavours=estimates.attrs.get("flavours"),
@@ -86,7 +87,7 @@ def _model_of(estimates: xr.Dataset) -> Parameters:
 
 
 def _beside_the_known(estimates: xr.Dataset) -> dict[str, Any]:
-    model = _model_of(estimates)
+    model = model_of(estimates)
     known, p_value, warning = _known_for(model), np.nan, ""
     if known.quantity == PION_MASS:
         fit = mass_of(estimates)
@@ -119,7 +120,7 @@ def eta(estimates: Datasets) -> pd.DataFrame:
     """A row for each ensemble, beside the mass of the chiral and continuum limit."""
     rows = []
     for one in estimates:
-        summary, model = summarize(one), _model_of(one)
+        summary, model = summarize(one), model_of(one)
         row = {"key": one.attrs["key"], "draws": count_of_draws(one)}
         for name, column in (
             ("median", "gain"),

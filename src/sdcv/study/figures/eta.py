@@ -5,15 +5,25 @@ from __future__ import annotations
 import numpy as np
 
 from sdcv.deferred import Axes, Figure, xr
-from sdcv.figures.style import legend_above, panels, points, styled, tau_axis, title_of
+from sdcv.figures.style import legend_above, panels, points, styled, tau_axis, write_below
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.mass import mass_of
 from sdcv.pipeline.summary import summarize
 from sdcv.statistics.formatting import with_error
+from sdcv.study.analysis.gauge import model_of
 
 LAST_TAU = 10
 OFFSET = 0.12
 """Raw points stand so far left of their τ, and improved ones so far right."""
+
+
+def _title(estimates: xr.Dataset) -> str:
+    model = model_of(estimates)
+    fermions = "Wilson" if model.fermions == "wilson" else model.fermions
+    return (
+        f"{model.tastes:g} {fermions} flavour{'s' * (model.tastes != 1)}\n"
+        rf"${model.nt}\times{model.nx}$, $\beta={model.beta:g}$, $m={model.mass:.3g}$"
+    )
 
 
 def _draw_eta(axes: Axes, estimates: xr.Dataset) -> tuple[float, float]:
@@ -25,13 +35,14 @@ def _draw_eta(axes: Axes, estimates: xr.Dataset) -> tuple[float, float]:
     tau = shown["tau"]
     points(axes, tau - OFFSET, shown, "raw_mean", "raw", markerfacecolor="white", elinewidth=0.5)
     points(axes, tau + OFFSET, shown, "mean", "generator", label="improved", markersize=2.5)
-    if fit.best:
-        inside = np.isin(fit.best.tau, tau)
-        curve = constant - fit.best.curve[inside]
-        axes.plot(fit.best.tau[inside] + OFFSET, curve, "k-", linewidth=0.7, label="best fit")
+    if len(fit.states):
+        energy, amplitude = fit.states.loc[0, ["energy", "amplitude"]]
+        t = np.linspace(tau[0], tau[-1], 50)
+        curve = -amplitude * (np.exp(-energy * t) + np.exp(-energy * (estimates.attrs["nt"] - t)))
+        axes.plot(t + OFFSET, curve, "k-", linewidth=0.7, label="ground state of the fit")
     quality = f"$p$ = {fit.p_value:.2g}" if fit.trusted else "not trusted"
     mass = with_error(fit.value, fit.error)
-    axes.set_title(f"{title_of(estimates)}\n$m_\\eta$ = {mass}, {quality}", fontsize=7.5)
+    axes.set_title(f"{_title(estimates)}\n$m_\\eta$ = {mass}, {quality}", fontsize=7.5)
     tau_axis(axes)
     return float(shown["mean_error"].min()) / 3, 2 * float(abs(shown["mean"]).max())
 
@@ -39,9 +50,12 @@ def _draw_eta(axes: Axes, estimates: xr.Dataset) -> tuple[float, float]:
 @styled
 def eta(analyses: Datasets) -> Figure:
     """From estimates: -η(τ) on a logarithmic axis, a panel for each ensemble."""
-    figure, row = panels(columns=len(analyses), height=3.0, sharey=True)
+    figure, row = panels(columns=len(analyses), height=3.4, sharey=True)
     lows, highs = zip(*map(_draw_eta, row, analyses), strict=True)
     row[0].set(yscale="log", ylim=(min(lows), max(highs)))
     row[0].set_ylabel(r"$-\eta(\tau)$, less the fit's constant")
     legend_above(figure, row[0], 3)
+    write_below(
+        figure, "A negative point has no place on this axis, and shows only its upper error bar."
+    )
     return figure

@@ -15,6 +15,7 @@ from sdcv.figures.style import (
     styled,
     tau_axis,
     title_of,
+    write_below,
 )
 from sdcv.pipeline.datasets import Datasets
 from sdcv.pipeline.summary import companions_of, summarize
@@ -76,14 +77,19 @@ def against_volume(analysis: xr.Dataset) -> Figure:
 @styled
 def against_draws(analysis: xr.Dataset) -> Figure:
     """Every method, with a line at the dense fit's 4V coefficients."""
-    figure, (axes,) = panels(height=3.2)
+    figure, (axes,) = panels(height=3.6)
     _curves(axes, analysis, "fitting_draws")
     coefficients = 4 * analysis.attrs["nt"] * analysis.attrs["nx"]
     axes.axvline(coefficients, color="grey", linestyle="--", label="$4V$ draws")
-    axes.set_xlabel("fitting draws")
+    axes.set_xlabel("draws that fit the coefficients")
     gain_axis(axes)
     plain_log(axes, "x")
     legend_above(figure, axes, 3)
+    write_below(
+        figure,
+        "The gain of the Thirring fermion's correlator, as a median over τ, on draws that fitted "
+        "nothing. The dashed line has as many draws as the dense fit has coefficients.",
+    )
     return figure
 
 
@@ -94,7 +100,7 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     line, other = analysis.isel(point=mass2 == mass2[-1]), analysis.isel(point=mass2 != mass2[-1])
     figure, row = panels(
         columns=1 + bool(other.sizes["point"]),
-        height=2.9,
+        height=3.2,
         sharey=True,
         width_ratios=(3, 1)[: 1 + bool(other.sizes["point"])],
     )
@@ -110,7 +116,7 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
             label=label,
         )
     row[0].set(
-        xlabel=r"$\lambda$",
+        xlabel=r"quartic coupling $\lambda$",
         title=(
             rf"$\phi^4$, ${line['nt'].values[0]}\times{line['nx'].values[0]}$, "
             rf"$m^2={mass2[-1]:g}$"
@@ -119,14 +125,20 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     for place, method in enumerate(other["method"].values):
         points(row[1], place, other.isel(point=place), "gain", method)
         row[1].set(
-            xticks=[1],
-            xticklabels=[f"{other['quartic'].values[0]:g}"],
-            xlabel=r"$\lambda$",
-            xlim=(-1, 3),
-            title=rf"$m^2={mass2[0]:g}$",
+            xticks=range(other.sizes["point"]),
+            xticklabels=other["method"].values,
+            xlim=(-0.6, other.sizes["point"] - 0.4),
+            title=rf"$m^2={mass2[0]:g}$, $\lambda={other['quartic'].values[0]:g}$",
         )
     gain_axis(row[0], r"gain, median over $\tau$")
     legend_above(figure, row[0], 4 if len(row) > 1 else 2)
+    write_below(
+        figure,
+        "The gain of the scalar field's correlator. The dense fit and the lasso nearly coincide. The "
+        "network's range is from github.com/hyunwoooh5/CVML."
+        + " The right panel is near the phase transition."
+        * (len(row) > 1),
+    )
     return figure
 
 
@@ -145,38 +157,4 @@ def with_companions(analyses: Datasets) -> Figure:
         tau_axis(axes)
     gain_axis(row[0], "gain")
     legend_above(figure, row[0], 3)
-    return figure
-
-
-@styled
-def of_models(analyses: Datasets) -> Figure:
-    """The same for users' models, whose companions differ: a legend for each."""
-    columns = min(3, len(analyses))
-    rows = -(-len(analyses) // columns)
-    figure, grid = panels(rows, columns, height=2.9 * rows, sharey=True)
-    for axes, estimates in zip(grid, analyses, strict=False):
-        summary = summarize(estimates)
-        varies = estimates["raw"].std(("chain", "draw")) > 1e-9
-        points(
-            axes,
-            summary["tau"][varies],
-            summary.isel(tau=varies.values),
-            "gain",
-            "generator",
-            label="correlator",
-        )
-        numbers = [
-            n
-            for n in companions_of(estimates)
-            if "tau" not in summary[f"{n}_gain"].dims and estimates[f"{n}_raw"].std() > 1e-9
-        ]
-        for name, look in zip(numbers, ("dense", "scan", "lasso"), strict=False):
-            band(axes, summary, f"{name}_gain", look, label=name.replace("_", " "))
-        axes.set_title(title_of(estimates), fontsize=7.5)
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.06))
-        tau_axis(axes)
-    for axes in grid[len(analyses) :]:
-        axes.set_visible(False)
-    for axes in grid:
-        gain_axis(axes, "gain" if axes in grid[::columns] else "")
     return figure

@@ -7,17 +7,57 @@ import numpy as np
 from sdcv.deferred import Axes, Figure, xr
 from sdcv.figures.masses import draw_mass, key_below
 from sdcv.figures.style import (
+    band,
     legend_above,
     panels,
     points,
     styled,
+    tau_axis,
     title_of,
+    write_below,
 )
 from sdcv.pipeline.datasets import Datasets
+from sdcv.pipeline.summary import ESTIMATORS
+from sdcv.statistics.formatting import with_error
+from sdcv.study.analysis.columns import pair
 
 
-def _columns(analyses: Datasets, rows: int) -> Figure:
-    figure, grid = panels(rows, len(analyses), height=0.6 + 1.9 * rows, sharex="col")
+@styled
+def fermion(analyses: Datasets) -> Figure:
+    """The fermion's effective mass, raw and improved on one axis, a panel for each ensemble."""
+    figure, row = panels(columns=len(analyses), height=3.3)
+    for axes, analysis in zip(row, analyses, strict=True):
+        raw, improved = (analysis.sel(channel=f"fermion {which}") for which in ESTIMATORS)
+        points(axes, raw["tau"] - 0.12, raw, "plain", "raw", markerfacecolor="white")
+        points(
+            axes,
+            raw["tau"] + 0.12,
+            improved,
+            "plain",
+            "generator",
+            label="improved",
+            markersize=2.5,
+        )
+        verdict = f"no mass: {improved['reason'].item()}"
+        if not improved["reason"].item():
+            band(axes, improved, "fitted", "generator", label="fitted mass, with its whole error")
+            verdict = f"mass {with_error(*pair(improved, 'fitted'))}, $p$ = {improved['p_value'].item():.2g}"
+        axes.set(title=f"{title_of(analysis)}\n{verdict}", ylabel="effective mass of the fermion")
+        axes.ticklabel_format(axis="y", useOffset=False)
+        tau_axis(axes)
+    legend_above(figure, row[0], 3)
+    write_below(
+        figure,
+        "Raw and improved come from the same draws, and no fitted term is taken off either. The "
+        "band includes the shift that particles winding around the lattice may cause.",
+    )
+    return figure
+
+
+@styled
+def with_pion(analyses: Datasets) -> Figure:
+    """The fermion, raw and improved, and the raw pion, with a column for each ensemble."""
+    figure, grid = panels(3, len(analyses), height=6.3, sharex="col")
     for column, analysis in enumerate(analyses):
         method, own = analysis.attrs["method"], grid[column :: len(analyses)]
         channels = (
@@ -34,39 +74,31 @@ def _columns(analyses: Datasets, rows: int) -> Figure:
     return figure
 
 
-@styled
-def fermion(analyses: Datasets) -> Figure:
-    """The fermion, raw and improved, a column for each ensemble."""
-    return _columns(analyses, 2)
-
-
-@styled
-def with_pion(analyses: Datasets) -> Figure:
-    """The same, and the raw pion below."""
-    return _columns(analyses, 3)
-
-
 def _draw_pair(axes: Axes, masses: xr.Dataset) -> None:
     """The raw and the improved mass of one particle, each over the p-value of its fit."""
     if np.isfinite(exact := masses["exact"].item()):
         axes.axhline(exact, color="black", linewidth=0.7, label="exact")
     points(axes, 0, masses, "raw_mass", "raw", markerfacecolor="white")
     points(axes, 1, masses, "mass", "generator", label="improved", markersize=2.5)
-    axes.set_xticks([0, 1], [f"{masses[name].item():.2f}" for name in ("raw_p_value", "p_value")])
-    axes.set_xlim(-0.7, 1.7)
-    axes.set_xlabel(
-        "$p$; not both trusted" if masses["warning"].item() else "$p$ of the fit", fontsize=7.5
+    p_values = (masses[name].item() for name in ("raw_p_value", "p_value"))
+    axes.set_xticks(
+        [0, 1], [f"{n}\n$p$ = {p:.2f}" for n, p in zip(ESTIMATORS, p_values, strict=True)]
     )
+    axes.set_xlim(-0.6, 1.6)
+    if warning := masses["warning"].item():
+        axes.set_xlabel(
+            f"{'raw' if warning.startswith('raw:') else 'improved'} not trusted", fontsize=7
+        )
     axes.margins(y=0.15)
     axes.ticklabel_format(axis="y", useOffset=False)
-    axes.tick_params(labelsize=7)
+    axes.tick_params(labelsize=6.5)
 
 
 @styled
 def spectrum(analysis: xr.Dataset) -> Figure:
     """A panel for each ensemble and particle, each at its own scale."""
     keys = list(dict.fromkeys(analysis["key"].values))
-    figure, grid = panels(2, len(keys), height=3.8)
+    figure, grid = panels(2, len(keys), height=4.1)
     for index in range(analysis.sizes["point"]):
         masses = analysis.isel(point=index)
         key, particle = masses["key"].item(), masses["particle"].item()
@@ -78,4 +110,9 @@ def spectrum(analysis: xr.Dataset) -> Figure:
             axes.set_title(f"{size.replace('x', '×')}\n$g^2={g2}$, $m={mass}$", fontsize=7.5)
         axes.set_ylabel(f"{particle} mass", fontsize=7.5, labelpad=1)
     legend_above(figure, grid[0], 3)
+    write_below(
+        figure,
+        "Masses in the Thirring model, in lattice units, with the $p$-value of each fit. Each panel "
+        "has its own scale. The exact mass is known only on narrow lattices.",
+    )
     return figure

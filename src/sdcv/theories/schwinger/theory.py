@@ -175,7 +175,9 @@ ENTRIES = [
                 str, "wilson (the default) or staggered", spellings={"wilson": "Wilson"}
             ),
             "flavours": Option(
-                float, "the power of |det D|, 0 if quenched; default: 2, or 1 if staggered", "n_f"
+                float,
+                "the power of |det D|, 0 if quenched; default: 2, or 1 if staggered",
+                r"|\det D|^N,\ N",
             ),
         },
         required=(("beta",), ("mass", "kappa")),
