@@ -170,6 +170,7 @@ models:
   - {model: workflow/models/gross_neveu.py, parameters: {size: [12x8, 16x8]}, draws: 600}
   - {model: workflow/models/chiral_gross_neveu.py, parameters: {size: 12x8}, draws: 600}
   - {model: workflow/models/hubbard.py, parameters: {size: 4x4, U: 4, slices: 20, step: 0.125}, chains: 2, draws: 300}
+  - {model: workflow/models/hubbard.py, parameters: {size: 4x4, U: 4, slices: 32, step: 0.2}, draws: 200}
   - {model: workflow/models/yukawa.py, draws: 600}
   - {model: workflow/models/holstein.py, parameters: {g: [0.5, 1, 1.5, 2, 2.5]}, draws: 600}
 
@@ -188,6 +189,19 @@ model_checks:
   free: [{model: workflow/models/yukawa.py, parameters: {size: 16x4, coupling: 0, quartic: 0}, draws: 600}]
   # The extents in time at which a draw of the Thirring model on 8x8 sites is timed.
   cost_extents: [8, 16, 32]
+
+# `snakemake overview`: the README's table. Each entry names an ensemble from above by its key.
+overview:
+  - {key: L48x12_gsq0.1_m0.25, observable: fermion}
+  - {key: L64x16_gsq0.8_m0.05, observable: fermion}
+  - {key: L64x16_gsq0.8_m0.05, observable: pion}
+  - {key: thirring_size32x4x4, observable: fermion}
+  - {key: L32x16_beta3_m0.1_staggered, observable: eta}
+  - {key: L32x16_beta3_m0.02_staggered, observable: eta}
+  - {key: L32x32_beta3_m0.1_staggered, observable: pion}
+  - {key: L20x20_lambda24_msq0.1, observable: scalar}
+  - {key: hubbard_U4_size4x4_slices20_step0.125, observable: fermion}
+  - {key: hubbard_U4_size4x4_slices32_step0.2, observable: fermion}
 
 # `snakemake alarms`: honest ensembles of each kind, at the parameters of `coverage` and `fit`.
 alarms:

@@ -33,6 +33,7 @@ continuum:
   second_length: 6
   draws: 40
   timings: [{size: 4x4, beta: 2, mass: 0.1, draws: 20, seeds: 1}]
+overview: [{key: L8x4_gsq0.1_m0.25, observable: pion}, {key: gross_neveu_size4x4, observable: fermion}]
 smeared: [{size: 8x4, g2: 0.1, mass: 0.25}]
 models: [{model: workflow/models/gross_neveu.py, parameters: {size: 4x4}, draws: 40}]
 model_checks:

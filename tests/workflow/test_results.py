@@ -97,7 +97,9 @@ def test_macros_and_tables_compile(finished, tmp_path):
 @pytest.mark.long
 def test_targets_on_request_join_the_snapshot(study):
     assert not (study.folder / "results/reference").exists()
-    study.run("coverage", "scaling", "alarms", "spectrum", "schwinger", "models", "smeared")
+    study.run(
+        "coverage", "scaling", "alarms", "spectrum", "schwinger", "models", "smeared", "overview"
+    )
     study.run("reference")
     names = {path.name for path in (study.folder / "results/reference").iterdir()}
     assert {

@@ -106,17 +106,18 @@ use rule time_model as time_growth with:
         extents=setting("benchmark", "extents"),
 
 
-# What a draw costs the η.
-use rule time_model as time_eta with:
+# The same for another observable than the theory's first, like eta_costs_<key>.
+use rule time_model as time_observable with:
     output:
-        "results/analysis/eta_costs_{key}.nc",
+        "results/analysis/{observable}_costs_{key}.nc",
     log:
-        "results/logs/analysis/eta_costs_{key}.log",
+        "results/logs/analysis/{observable}_costs_{key}.log",
+    wildcard_constraints:
+        observable="(?!model_)[a-z]+",
     resources:
         **needs("sample"),
     params:
         **job("sdcv.study.benchmarks.costs:costs", ANALYSING),
-        observable="eta",
 
 
 # The cost of each kernel. It waits for the other timings, so as to run alone.

@@ -114,6 +114,19 @@ def estimates_of(keys, *methods):
     return files_of(keys, *(f"estimates/{method}" for method in methods))
 
 
+def overview_files(wildcards):
+    """The estimates and the costs of each entry of the section `overview`."""
+    estimates, costs = [], []
+    for entry in settings["overview"]:
+        with plainly():
+            key, name = entry["key"], entry["observable"]
+            is_first = name == next(iter(plan[key].theory.observables))
+        prefix = "model_" if key in plan.model_files else "" if is_first else f"{name}_"
+        estimates += estimates_of([key], "generator" if is_first else name)
+        costs += analyses(f"{prefix}costs", [key])
+    return {"estimates": estimates, "costs": costs}
+
+
 def scanned(wildcards):
     """The keys of the models in the wildcard `file`."""
     scans = plan.scans(plan.models)
@@ -380,7 +393,9 @@ MADE_KINDS = made.KINDS if plan.calibration and settings["spectrum"]["made_trial
 ALARM_KEYS = [*list(plan.exact)[:2], plan.fit, *plan.gauge_alarms] if settings["alarms"] else []
 
 # Jobs learn from this which file a model's key stands for.
-config["model_files"] = [[key, str(one.path), one.parameters] for key, one in plan.model_files.items()]
+config["model_files"] = [
+    [key, str(one.path), one.parameters] for key, one in plan.model_files.items()
+]
 
 # The report's first page shows these, if a run has made them.
 FRONT_PAGE = {"table": "results/tables/headline.csv", "figure": "results/figures/gain_tau.png"}

@@ -441,3 +441,19 @@ use rule tabulate_claims as tabulate_smeared with:
         **doubling(mem_mb=2000, runtime=15),
     params:
         **job("sdcv.study.analysis.masses:smeared", ANALYSING),
+
+
+# The gain, the speed-up and the mass's error in some cases, the worst among them.
+use rule tabulate_claims as tabulate_overview with:
+    input:
+        estimates=lambda w: overview_files(w)["estimates"],
+        costs=lambda w: overview_files(w)["costs"],
+    output:
+        reported("results/tables/overview.csv"),
+        "results/tables/overview.tex",
+    log:
+        "results/logs/tables/overview.log",
+    resources:
+        **doubling(mem_mb=2000, runtime=15),
+    params:
+        **job("sdcv.study.analysis.overview:overview", ANALYSING),

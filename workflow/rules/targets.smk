@@ -47,6 +47,7 @@ CONTINUUM = [
     *table_files(continuum=plan.continuum, continuum_limits=plan.continuum),
     *table_files(sampler_costs=plan.sampler_timings),
 ]
+OVERVIEW = table_files(overview=settings["overview"])
 SMEARED = table_files(smeared=plan.smeared)
 MODELS = [
     *scan_files(plan.models),
@@ -64,7 +65,15 @@ BENCHMARK = [
 ]
 PEER = table_files(peer=MADE_KINDS, fit_costs=MADE_KINDS)
 ON_REQUEST = COVERAGE + ALARMS + SPECTRUM + SCHWINGER + PION_VOLUME + MODELS + SCALING
-ON_REQUEST += BENCHMARK + PEER + CONTINUUM + SMEARED
+ON_REQUEST += BENCHMARK + PEER + CONTINUUM + SMEARED + OVERVIEW
+
+# Of the shipped models' own tables and figures, the snapshot keeps those that the manual shows.
+UNSTORED = set(scan_files(plan.models)) - {
+    *OWN,
+    "results/tables/scans/holstein.csv",
+    "results/figures/scans/holstein.png",
+    "results/tables/scans/yukawa.csv",
+}
 
 
 rule paper:
@@ -193,6 +202,12 @@ rule continuum:
         CONTINUUM,
 
 
+rule overview:
+    """The README's table."""
+    input:
+        OVERVIEW,
+
+
 rule smeared:
     """The Thirring fermion from a second source."""
     input:
@@ -229,7 +244,7 @@ rule reference:
         after=[
             path
             for path in (*DEFAULT, *filter(os.path.exists, ON_REQUEST))
-            if path.endswith((".png", ".csv"))
+            if path.endswith((".png", ".csv")) and path not in UNSTORED
         ],
     log:
         "results/logs/reference.log",

@@ -169,6 +169,9 @@ properties:
           <<: *section
           required: [size, draws, seeds]
           properties: {<<: *gauge_model, draws: *draws, seeds: {type: integer, minimum: 1, maximum: 1000}}
+  overview:
+    type: array
+    items: {<<: *section, required: [key, observable], properties: {key: {type: string}, observable: {type: string}}}
   smeared: {type: array, items: {<<: *entry, properties: *ensemble}}
   models: {type: array, items: *fermion_model}
   model_checks:

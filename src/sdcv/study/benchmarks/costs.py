@@ -23,11 +23,12 @@ LARGEST_UNIT = 48 * 48
 def costs(theory: Theory, seed: int, observable: str | None = None) -> xr.Dataset:
     """CPU seconds for one kept draw, and for all that each estimator measures on it.
 
-    ``observable`` may name one that has identities of its own, in place of the default.
+    ``observable`` names another one than the default.
     """
     chain = new_chain(theory, seed)
     theory = focused(theory, observable)
-    wanted, measure = default_observable(theory), theory.identities.measure
+    wanted = theory.observables[observable] if observable else default_observable(theory)
+    measure = theory.identities.measure
     assert measure and wanted.measure
     fields = chain.draw(theory.costs.block_draws)
 

@@ -134,8 +134,8 @@ def against_quartic(analysis: xr.Dataset) -> Figure:
     legend_above(figure, row[0], 4 if len(row) > 1 else 2)
     write_below(
         figure,
-        "The gain of the scalar field's correlator. The dense fit and the lasso nearly coincide. The "
-        "network's range is from github.com/hyunwoooh5/CVML."
+        "The gain of the scalar field's correlator. The dense fit and the lasso nearly coincide. "
+        "The network's range is from github.com/hyunwoooh5/CVML."
         + " The right panel is near the phase transition."
         * (len(row) > 1),
     )

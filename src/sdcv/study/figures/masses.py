@@ -41,7 +41,8 @@ def fermion(analyses: Datasets) -> Figure:
         verdict = f"no mass: {improved['reason'].item()}"
         if not improved["reason"].item():
             band(axes, improved, "fitted", "generator", label="fitted mass, with its whole error")
-            verdict = f"mass {with_error(*pair(improved, 'fitted'))}, $p$ = {improved['p_value'].item():.2g}"
+            mass, p = with_error(*pair(improved, "fitted")), improved["p_value"].item()
+            verdict = f"mass {mass}, $p$ = {p:.2g}"
         axes.set(title=f"{title_of(analysis)}\n{verdict}", ylabel="effective mass of the fermion")
         axes.ticklabel_format(axis="y", useOffset=False)
         tau_axis(axes)
@@ -112,7 +113,7 @@ def spectrum(analysis: xr.Dataset) -> Figure:
     legend_above(figure, grid[0], 3)
     write_below(
         figure,
-        "Masses in the Thirring model, in lattice units, with the $p$-value of each fit. Each panel "
-        "has its own scale. The exact mass is known only on narrow lattices.",
+        "Masses in the Thirring model, in lattice units, with the $p$-value of each fit. Each "
+        "panel has its own scale. The exact mass is known only on narrow lattices.",
     )
     return figure
