@@ -12,12 +12,16 @@ from sdcv.lattice.arrays import Array
 from sdcv.statistics.ladder_fit import guarded_fit
 from sdcv.statistics.splits import DEFAULT_FOLDS, folds
 from sdcv.statistics.subtraction import Fitted, subtract
+from sdcv.statistics.tails import share_of_the_few
 
 FADING = ((1.0, 1.5), (1.0, 2.5))
 """A move's rate fades between these multiples of the usual largest jolt, of each kind."""
 FEWEST_JUMPS = 10
 """A global move that the fitting draws would take less often is left out: its variate's mean rests
 on draws that a run may not have."""
+HEAVY_SHARE = 0.8
+"""With global moves, a variate is left out if a few fitting draws carry so much of its variance. It
+may be larger by many decades on the way between two sectors, where a fit has seen no draw."""
 NO_VALENCE = -1
 OUTLIER, SAFE_RATIO = 3, 0.7
 """A valence is near a zero if a move lowers its determinant so many times more than on a typical
@@ -45,6 +49,12 @@ def is_near_a_zero(nearness: Array) -> Array:
     typical = np.median(nearness, axis=0)
     limit = np.maximum(1 - OUTLIER * (1 - typical), typical / OUTLIER)
     return nearness.min(axis=0) < np.clip(limit, 0, SAFE_RATIO)
+
+
+def _has_heavy_tail(variates: Array) -> Array:
+    """For each variate of (draw, component, variate), by the median over its components."""
+    shares = [share_of_the_few(variates[..., number]) for number in range(variates.shape[2])]
+    return np.median(shares, axis=1) > HEAVY_SHARE
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,8 @@ class PoleGuard:
                 ever_left_out |= (left_out := is_near_a_zero(self.nearness[split.train]))
                 is_rare = self.rates[split.train].sum(axis=0) < FEWEST_JUMPS
                 kept = (self.owners == NO_VALENCE) | ~np.r_[left_out, is_rare][self.owners]
+                if self.rates.shape[1]:
+                    kept &= ~_has_heavy_tail(variates[split.train])
                 result = subtract(raw, variates[..., kept], [split], guarded_fit)
                 improved[split.test] = result.improved[split.test]
                 fitted = int(np.count_nonzero(result.coefficients, axis=-1).max())
