@@ -100,7 +100,7 @@ def test_no_gain_and_a_blind_check_are_warned_of():
         sdcv.improve(
             links, gradient, np.cos(flux(links)).mean(axis=(1, 2)), g="angle", components=True
         )
-    assert "20% off" in str(caught[0].message) and "no better than raw" in str(caught[1].message)
+    assert "no better than raw" in str(caught[0].message) and "20% off" in str(caught[1].message)
 
 
 def test_constrained_fields_are_named():

@@ -18,7 +18,6 @@ from sdcv.jobs.config import load_config
 from sdcv.jobs.plan import Plan
 from sdcv.jobs.requests import Ensemble, Request
 from sdcv.jobs.stages.fits import fit
-from sdcv.pipeline.accidents import signature_of
 from sdcv.pipeline.measurements import Measurements
 from sdcv.pipeline.sample import new_chain
 from sdcv.pipeline.screen import Draws, screen_chain
@@ -201,9 +200,9 @@ def test_pyerrors_keeps_different_users_files_apart():
     theory, names = theory_of(KEY), []
     for chain in (0, 0, 1):
         fields = new_chain(theory, 1, chain).draw(40)
-        block = theory.identities.measure(fields).block() | {"signature": signature_of(fields)}
+        block = theory.identities.measure(fields).block() | {"A": fields}
         chains = [Measurements(block, 40, {"seed": "none"})]
-        estimates = fit(theory, chains, chains, method="perturbative").dataset()
+        estimates = fit(theory, chains, chains, chains, method="perturbative").dataset()
         names.append(sdcv.to_pyerrors(estimates)[0].e_names)
     assert names[0] == names[1] != names[2]
 

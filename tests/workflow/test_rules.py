@@ -16,7 +16,7 @@ Path("rules.json").write_text(json.dumps({
         "inputs": list(one.input.keys()),
         "params": list(one.params.keys()),
         "wildcards": list(one.wildcard_names),
-        "group": one.group,
+        "group": one._group,
     }
     for one in workflow.rules
     if "call" in one.params.keys()
@@ -29,7 +29,7 @@ def rules(tmp_path_factory):
     study = Study.fresh(tmp_path_factory.mktemp("rules"))
     with (study.folder / "Snakefile").open("a") as file:
         file.write(LISTING)
-    study.run("--list-rules")
+    study.run("--list-rules", "--resources", "turn=1")
     return json.loads((study.folder / "rules.json").read_text())
 
 

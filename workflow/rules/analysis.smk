@@ -11,7 +11,7 @@ rule analyse_virial:
     log:
         "results/logs/analysis/virial.log",
     group:
-        "summary"
+        SUMMARY
     conda:
         ENVIRONMENT
     resources:

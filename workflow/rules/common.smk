@@ -255,6 +255,7 @@ def if_stale(name, stage=None):
     """
 
     def trigger(wildcards):
+        snakemake_internals.ignore_dates_of_scripts(workflow)
         planned = snakemake_internals.planned_job(getattr(rules, name), wildcards, without="now")
         if planned.takes_inputs and not planned.inputs:
             refuse(f"{planned.outputs[0]} needs a section that is null in the config")
@@ -280,6 +281,7 @@ def rerun_when_stale():
 
 def if_unanswered(wildcards):
     """NOW, unless the stored chain is the one that the config asks for."""
+    snakemake_internals.ignore_dates_of_scripts(workflow)
     reserve_disk(wildcards, "configurations")
     staleness.date_before_now([request(wildcards).receipt])
     if request(wildcards).is_answered():
@@ -380,6 +382,10 @@ def needs(stage, keys=None):
     return asked | {"expected_minutes": amount(expected_minutes)}
 
 
+# Short jobs share one of a cluster's jobs, if its profile lets them take turns. Otherwise a group
+# would ask for a CPU for each of them.
+HAS_TURNS = snakemake_internals.limits_resource(workflow, "turn")
+FITS, SUMMARY = ("fits", "summary") if HAS_TURNS else (None, None)
 SHORT_JOB = doubling(mem_mb=1000, runtime=2)
 LONG_JOB = doubling(mem_mb=3300, runtime=90) | {"expected_minutes": 20}
 

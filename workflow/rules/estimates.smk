@@ -12,7 +12,7 @@ rule check_ensemble:
     log:
         "results/logs/{family}/{key}/check.log",
     group:
-        "fits"
+        FITS
     conda:
         ENVIRONMENT
     resources:
@@ -52,7 +52,7 @@ rule perturbative_coefficients:
     wildcard_constraints:
         family="ensembles",
     group:
-        "fits"
+        FITS
     conda:
         ENVIRONMENT
     resources:

@@ -12,7 +12,7 @@ rule plot_coupling:
     log:
         "results/logs/figures/coupling.log",
     group:
-        "summary"
+        SUMMARY
     conda:
         ENVIRONMENT
     resources:

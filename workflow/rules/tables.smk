@@ -17,7 +17,7 @@ rule tabulate_claims:
     log:
         "results/logs/tables/claims.log",
     group:
-        "summary"
+        SUMMARY
     conda:
         ENVIRONMENT
     resources:

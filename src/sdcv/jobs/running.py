@@ -98,7 +98,6 @@ def prepare(workflow: Any) -> None:
     """Before any job is planned."""
     os.environ.update(JOB_VARIABLES)
     internals.make_interpreter_callable()
-    internals.ignore_dates_of_scripts(workflow)
     if internals.is_main_process(workflow) or not staleness.NOW.exists():
         staleness.mark_now()
 

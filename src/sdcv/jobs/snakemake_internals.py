@@ -36,10 +36,12 @@ def add_input(workflow: Any, name: str, **named: Any) -> None:
 
 
 def ignore_dates_of_scripts(workflow: Any) -> None:
-    """Turn off the rerun trigger ``code``, as ``--rerun-triggers`` would."""
+    """Turn off the rerun trigger ``code``, as ``--rerun-triggers`` would.
+
+    Snakemake has these settings only once it plans the jobs, so an input function must call this.
+    """
     settings = workflow.dag_settings
-    if settings is not None:
-        settings.rerun_triggers = frozenset(t for t in settings.rerun_triggers if t.name != "CODE")
+    settings.rerun_triggers = frozenset(t for t in settings.rerun_triggers if t.name != "CODE")
 
 
 def planned_job(rule: Any, wildcards: Any, without: str) -> PlannedJob:
@@ -95,6 +97,11 @@ def cores_of(workflow: Any) -> int:
     """How many jobs can run at once. ``workflow.cores`` fails where a cluster has not set it."""
     settings = workflow.resource_settings
     return int(min(10**6, (settings.nodes if submits_to_slurm(workflow) else settings.cores) or 1))
+
+
+def limits_resource(workflow: Any, name: str) -> bool:
+    """Whether ``--resources``, or a profile, sets a limit of this ``name``."""
+    return name in workflow.resource_settings.resources
 
 
 def is_quiet(workflow: Any, about: str) -> bool:
