@@ -19,5 +19,5 @@ def test_every_observable_and_every_warning_is_in_the_table():
     assert all("they disagree" in text and "Q is frozen" in text for text in whole.ensemble_warning)
     assert whole.warning["pion"] == sdcv.fit_mass(estimates).warning != ""
     assert whole["mean"]["plaquette"] == sdcv.summarize(estimates)["plaquette_mean"].item()
-    endings = [text.rpartition(", ")[2] for text in brief["improved"]]
-    assert endings == ["not trusted", "with a warning", "with a warning"]
+    assert all("disagreement" in text and "frozen sector" in text for text in brief["remarks"])
+    assert ["not trusted" in text for text in brief["remarks"]] == [True, False, False]

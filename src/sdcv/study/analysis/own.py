@@ -40,6 +40,9 @@ def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
         "key": known.key,
         "draws": count_of_draws(estimates),
         "ensemble_warning": " | ".join(map(str, cautions_in(result.attrs))),
+        "kinds": ", ".join(
+            dict.fromkeys(c.kind.replace("_", " ") for c in cautions_in(result.attrs))
+        ),
     }
     for name in (None, *companions_of(estimates)):
         prefix, axes = prefix_of(estimates, name), axes_of(estimates, name)
@@ -55,26 +58,26 @@ def _rows(estimates: xr.Dataset, check: xr.Dataset) -> Iterator[Row]:
 
 def _in_brief(row: Row) -> Row:
     """As text, narrow enough for the report's first page."""
-    if "mass" in row:
-        quantity = f"{row['observable']} mass"
-        value = with_error(row["mass"], row["mass_error"])
-        value += f", p = {row['p_value']:.2g}" * math.isfinite(row["p_value"])
-    elif "gain" not in row:
-        quantity, value = row["observable"], f"{round(row.get('mean', 0.0), 10) + 0.0:g}"
-    else:
-        quantity = row["observable"]
-        value = with_error(row["mean"], row["mean_error"]) if "mean" in row else ""
-    if row.get("warning"):
-        value += ", not trusted"
-    elif row["ensemble_warning"]:
-        value += ", with a warning"
-    elif row.get("note"):
-        value += ", with a note"
+    kind = next((kind for kind in ("mass", "mean") if kind in row), None)
+    raw, improved = (
+        with_error(row[prefix + kind], row[f"{prefix}{kind}_error"]) if kind else ""
+        for prefix in ("raw_", "")
+    )
+    if kind == "mean" and "gain" not in row:
+        raw = improved = f"{round(row['mean'], 10) + 0.0:g}"
+    remarks = [f"p = {row['p_value']:.2g}"] if math.isfinite(row.get("p_value", math.nan)) else []
+    reason = row.get("warning", "").partition(":")[0]
+    remarks += [f"not trusted: {reason}"] * (reason not in ("", "raw"))
+    remarks += [f"warnings: {row['kinds']}"] * bool(row["kinds"]) + ["a note"] * bool(
+        row.get("note")
+    )
     return {
         "ensemble": row["key"],
-        "quantity": quantity,
-        "improved": value.removeprefix(", "),
+        "quantity": row["observable"] + " mass" * (kind == "mass"),
+        "raw": raw,
+        "improved": improved,
         "gain": with_error(row["gain"], row["gain_error"]) if "gain" in row else "exact",
+        "remarks": "; ".join(remarks),
     }
 
 
