@@ -87,8 +87,10 @@ def _mass_lines(result: xr.Dataset, observable: str | None) -> list[str]:
         lines.append(f"its error: {budget_text(budget)}")
     if note := result.attrs.get(f"{improved}_note"):
         lines.append(f"Note: {note}")
-    if warning := result.attrs[f"{improved}_warning"] or result.attrs[f"{raw}_warning"]:
+    if warning := result.attrs[f"{improved}_warning"]:
         lines.append(f"Warning: {warning}")
+    elif warning := result.attrs[f"{raw}_warning"]:
+        lines.append(f"Warning: for the raw mass, {warning}")
     return lines
 
 
