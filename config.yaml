@@ -156,7 +156,7 @@ continuum:
   # What a draw costs the sampler, warm-up included, for so many seeds.
   timings:
     - {size: 32x24, beta: 3, mass: 0.1, fermions: staggered, draws: 250, seeds: 10}
-    - {size: 64x64, beta: 4, mass: 0.08333333, fermions: wilson, draws: 250, seeds: 1}
+    - {size: 64x64, beta: 4, mass: 0, fermions: wilson, draws: 250, seeds: 1}
 
 # `snakemake smeared`: the Thirring fermion's mass from a second source, and from the matrix of both.
 smeared:
