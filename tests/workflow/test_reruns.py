@@ -114,7 +114,7 @@ def test_results_of_another_seed_are_marked_or_passed_over(study):
     assert re.search("STALE.*L4x4_gsq0.8_m0.05", summary)
     assert study.sdcv("show").count("STALE") == study.sdcv("show", STRONG).count("STALE") == 1
     summary = study.run(f"{STRONG}/estimates/dense.nc", "--config", "seed=2")
-    assert re.search("\nL4x4_gsq0.8_m0.05 +dense", summary) and "generator" not in summary
+    assert re.search("\nL4x4_gsq0.8_m0.05 +dense", summary) and " generator    gain" not in summary
 
 
 def test_the_ridge_redoes_the_dense_fits_and_what_follows(study):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from sdcv.errors import StorageError
 from sdcv.jobs.snakemake_internals import PlannedJob
+from sdcv.storage.checksums import seal_holds
 from sdcv.storage.netcdf import DamagedFileError
 from sdcv.storage.origins import Origin, stored_origin
 from sdcv.storage.receipts import is_receipt
@@ -42,11 +43,13 @@ def date_inputs_before(path: Path) -> None:
     """Set back the date of each input that is newer than this current result, and so of theirs.
 
     A copy of a study has its files in any order of dates, which Snakemake would take for changes.
+    A file that another program has edited has lost its seal, and keeps its date.
     """
     with suppress(OSError, StorageError):
         date, origin = path.stat().st_mtime_ns, stored_origin(path)
         for source in map(Path, origin.inputs if origin else ()):
-            if source.exists() and source.stat().st_mtime_ns > date:
+            is_newer = source.exists() and source.stat().st_mtime_ns > date
+            if is_newer and (source.suffix != ".nc" or seal_holds(source)):
                 os.utime(source, ns=(date, date))
                 if not is_receipt(source):
                     date_inputs_before(source)
