@@ -37,7 +37,7 @@ def _draw_eta(axes: Axes, estimates: xr.Dataset) -> tuple[float, float]:
     points(axes, tau + OFFSET, shown, "mean", "generator", label="improved", markersize=2.5)
     if len(fit.states):
         energy, amplitude = fit.states.loc[0, ["energy", "amplitude"]]
-        t = np.linspace(tau[0], tau[-1], 50)
+        t = np.linspace(tau.values[0], tau.values[-1], 50)
         curve = -amplitude * (np.exp(-energy * t) + np.exp(-energy * (estimates.attrs["nt"] - t)))
         axes.plot(t + OFFSET, curve, "k-", linewidth=0.7, label="ground state of the fit")
     quality = f"$p$ = {fit.p_value:.2g}" if fit.trusted else "not trusted"
