@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -25,6 +26,8 @@ from sdcv.theories.fermions.variates import measured, variates
 
 SPACE = "8x8"
 SETTLING_SWEEPS = 5
+LONG_SECONDS = 3
+"""A call that takes longer is timed only once."""
 
 
 def _with_only(theory: ModelTheory, **wanted: Any) -> Measurer:
@@ -32,7 +35,9 @@ def _with_only(theory: ModelTheory, **wanted: Any) -> Measurer:
     statement = theory.model.structure.statement
     first = dict(list((statement.sources or {}).items())[:1])
     nothing: dict[str, Any] = {"sources": first, "observables": None, "correlators": None}
-    return Measurer(Structure(replace(statement, **nothing | wanted)))
+    reduced = Measurer(Structure(replace(statement, **nothing | wanted)))
+    reduced.mean, reduced.usual_jolts = theory.model.mean, theory.model.usual_jolts  # found once
+    return reduced
 
 
 def _alone(theory: ModelTheory, name: str) -> Measurer:
@@ -97,7 +102,11 @@ def _row_of_observables(theory: ModelTheory, seed: int) -> dict[str, Any]:
     calls |= {name: partial(variates, model, field[None]) for name, model in models.items()}
     unit, row = seconds(unit_call()), dict[str, Any](key=theory.key)
     for name, call in calls.items():
-        row |= {f"{name}_U26": seconds(call) / unit, f"{name}_MB": peak_megabytes(call)}
+        start = time.process_time()
+        megabytes = peak_megabytes(call)
+        once = time.process_time() - start
+        used = once if once > LONG_SECONDS else seconds(call)
+        row |= {f"{name}_U26": used / unit, f"{name}_MB": megabytes}
     dense = structure.species * structure.entries.dtype.itemsize * structure.order**2
     return row | {"dense_inverse_MB": dense / 1e6}
 
