@@ -11,7 +11,7 @@ rule time_model:
     conda:
         ENVIRONMENT
     resources:
-        **LONG_JOB,
+        **needs("variates"),
     params:
         **job("sdcv.study.benchmarks.models:by_observable", ANALYSING),
         seed=settings["seed"],
@@ -25,6 +25,8 @@ use rule time_model as analyse_coverage with:
         "results/analysis/coverage_{key}.nc",
     log:
         "results/logs/analysis/coverage_{key}.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.calibration.coverage:coverage_study", ANALYSING),
         ensembles=setting("coverage", "ensembles"),
@@ -39,6 +41,8 @@ use rule time_model as cover_zero_modes with:
         "results/analysis/zero_modes_{key}.nc",
     log:
         "results/logs/analysis/zero_modes_{key}.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.calibration.zero_modes:coverage", ANALYSING),
         draws=point_setting(plan.zero_modes, "draws"),
@@ -51,6 +55,8 @@ use rule time_model as count_false_alarms with:
         "results/analysis/false_alarms_{key}.nc",
     log:
         "results/logs/analysis/false_alarms_{key}.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.calibration.alarms:false_alarms", ANALYSING),
         trials=setting("alarms", "trials"),
@@ -63,6 +69,8 @@ use rule time_model as calibrate_masses with:
         "results/analysis/calibration_{key}.nc",
     log:
         "results/logs/analysis/calibration_{key}.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.calibration.spectrum:calibration", ANALYSING),
         ensembles=point_setting(plan.calibration, "ensembles"),
@@ -77,6 +85,8 @@ use rule time_model as fit_made_spectra with:
         "results/logs/analysis/made_{kind}.log",
     wildcard_constraints:
         kind="|".join(made.KINDS),
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.calibration.spectra:calibration", ANALYSING, keys=None),
         trials=setting("spectrum", "made_trials"),
@@ -89,8 +99,6 @@ use rule time_model as time_draws with:
         "results/analysis/costs_{key}.nc",
     log:
         "results/logs/analysis/costs_{key}.log",
-    resources:
-        **needs("variates"),
     params:
         **job("sdcv.study.benchmarks.costs:costs", ANALYSING),
 
@@ -101,6 +109,8 @@ use rule time_model as time_growth with:
         "results/analysis/growth.nc",
     log:
         "results/logs/analysis/growth.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.benchmarks.growth:growth", ANALYSING, keys=None),
         extents=setting("benchmark", "extents"),
@@ -129,6 +139,8 @@ use rule time_model as tabulate_benchmark with:
         "results/tables/benchmark.tex",
     log:
         "results/logs/tables/benchmark.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.benchmarks.kernels:kernels", ANALYSING, keys=None),
 
@@ -142,6 +154,8 @@ use rule time_model as tabulate_fit_costs with:
         "results/tables/fit_costs.tex",
     log:
         "results/logs/tables/fit_costs.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.benchmarks.peer:fit_costs", ANALYSING, keys=None),
 
@@ -166,6 +180,8 @@ use rule time_model as tabulate_peer with:
         "results/tables/peer.tex",
     log:
         "results/logs/tables/peer.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.benchmarks.peer:comparison", ANALYSING, keys=None),
         trials=setting("spectrum", "made_trials"),
@@ -179,6 +195,8 @@ use rule time_model as tabulate_model_costs with:
         "results/tables/model_costs.tex",
     log:
         "results/logs/tables/model_costs.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.benchmarks.models:growth", ANALYSING, keys=None),
         extents=setting("model_checks", "cost_extents"),
@@ -191,6 +209,8 @@ use rule time_model as tabulate_observable_costs with:
         "results/tables/observable_costs.tex",
     log:
         "results/logs/tables/observable_costs.log",
+    resources:
+        **LONG_JOB,
     params:
         **job("sdcv.study.benchmarks.models:observables", ANALYSING, keys=None),
         models=setting("benchmark", "models"),
