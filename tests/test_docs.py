@@ -2,7 +2,9 @@
 
 import inspect
 import re
+import runpy
 
+import pandas as pd
 import pytest
 from support import ROOT
 
@@ -39,7 +41,7 @@ def test_the_examples_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
 
 def test_the_readmes_commands_print_what_is_shown(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for line in re.findall(r"^sdcv ([^#\n]*)", blocks("README.md", "sh")[0], re.M):
+    for line in re.findall(r"^sdcv ([^#\n]*)", "".join(blocks("README.md", "sh")), re.M):
         assert main(line.split()) == 0
     printed = {
         tuple(line.split(":")[0].split()[: 3 if ":" in line else 1]): line
@@ -75,3 +77,29 @@ def test_api_page_names_everything_public():
     ]
     assert [name for name in (*sdcv.__all__, *methods) if f"`{name}" not in page] == []
     assert all(hasattr(sdcv, name) for name in sdcv.__all__)
+
+
+REFERENCE = ROOT / "results/reference"
+TABLES = runpy.run_path(str(ROOT / "docs/tables.py"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_tables_are_those_of_the_snapshot(page):
+    assert TABLES["filled"](page.read_text()) == page.read_text(), "run docs/tables.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_measured_number_in_the_text_links_to_the_table_that_has_it(page):
+    text = re.sub(r"```.*?```", "", TABLES["BLOCK"].sub("", page.read_text()), flags=re.S)
+    quoted = r"\[(\d+(?:\.(\d+))?)( %)?\]\([./]*results/reference/(\w+\.csv)\)"
+    for number, decimals, per_cent, name in re.findall(quoted, text):
+        values = pd.read_csv(REFERENCE / name).select_dtypes("number") * (100 if per_cent else 1)
+        assert (abs(values - float(number)) <= 0.5 * 10 ** -len(decimals)).any(axis=None), number
+    assert re.findall(r"\d\(\d[\d.]*\)", text) == []  # a value with an error belongs in a table
+
+
+def test_every_stored_result_is_linked():
+    manual = "".join(page.read_text() for page in PAGES)
+    assert [
+        path.name for path in REFERENCE.iterdir() if f"reference/{path.name})" not in manual
+    ] == []

@@ -1,0 +1,334 @@
+"""Write the manual's tables of results from results/reference: envs/run python docs/tables.py
+
+Each stands between the lines <!-- table: NAME --> and <!-- end -->, and NAME is a function here.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sdcv.statistics.formatting import with_error
+
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.S)
+SPELLINGS = {
+    r"^L?(\d+)x(\d+)": r"\1×\2",
+    r"_size(\d+(x\d+)*)": lambda found: " " + found[1].replace("x", "×"),
+    "_gsq": ", g² = ",
+    "_beta": ", β = ",
+    "_lambda": ", λ = ",
+    "_msq": ", m² = ",
+    r"_m(?=[\d-])": ", m = ",
+    r"(\.\d{3})\d+": r"\1",
+    r"_(?=g\d)g": ", g = ",
+    "_staggered": ", staggered",
+    "_wilson": ", Wilson",
+    r"_slices(\d+)_step": r", \1 steps of ",
+    "hubbard_U4": "Hubbard",
+    "^thirring": "Thirring",
+    "chiral_gross_neveu": "chiral Gross-Neveu",
+    "gross_neveu": "Gross-Neveu",
+    "^yukawa": "Yukawa",
+}
+
+
+def read(name):
+    return pd.read_csv(ROOT / f"results/reference/{name}.csv")
+
+
+def named(keys):
+    """Ensembles in words. One that repeats the row above is left blank."""
+    words = list(keys)
+    for pattern, spelling in SPELLINGS.items():
+        words = [re.sub(pattern, spelling, word) for word in words]
+    return [word * (word != before) for before, word in zip(["", *words], words, strict=False)]
+
+
+def errors(rows, name, error=None):
+    pairs = zip(rows[name], rows[error or f"{name}_error"], strict=True)
+    return [with_error(*pair).replace("n/a", "none") for pair in pairs]
+
+
+def rounded(values, digits=2):
+    return ["" if np.isnan(v) else f"{float(f'{v:.{digits}g}'):g}" for v in values]
+
+
+def shares(rows, by, column):
+    """The least and the largest of each group, in per cent."""
+    ends = (100 * rows.groupby(by, sort=False)[column].agg(["min", "max"])).round().astype(int)
+    return ends.apply(lambda both: " to ".join(map(str, dict.fromkeys(both))) + " %", axis=1)
+
+
+def overview():
+    rows = read("overview")
+    theories = {"gsq": "Thirring ", "beta": "Schwinger ", "lambda": "φ⁴ "}
+    names = ["".join(t for mark, t in theories.items() if mark in key) for key in rows["key"]]
+    ratios = np.where(rows["raw_mass"].isna(), "raw gives none", rounded(rows["mass_error_ratio"]))
+    marks = np.where(rows["raw_not_trusted"].notna() & rows["raw_mass"].notna(), "*", "")
+    return {
+        "Case": [n * bool(w) + w for n, w in zip(names, named(rows["key"]), strict=True)],
+        "Correlator": rows["observable"].replace("eta", "η"),
+        "Gain": errors(rows, "gain"),
+        "Speed-up": rounded(rows["speedup"]),
+        "The mass's error falls by": np.where(
+            rows["not_trusted"].notna(), "no trusted mass", np.char.add(ratios, marks)
+        ),
+    }
+
+
+def claims():
+    every = read("claims")
+    rows = every[(every["verdict"] != "agrees") | every["warning"].notna()]
+    doubts = np.where(rows["warning"].notna(), ", but not trusted", "")
+    return {
+        "Claim": [*rows["claim"], f"The other {len(every) - len(rows)}"],
+        "Paper": [*rows["paper"], ""],
+        "sdcv": [*errors(rows, "measured", "error"), ""],
+        "Verdict": [*(rows["verdict"].replace("differs", "**differs**") + doubts), "agree"],
+    }
+
+
+def methods():
+    rows = read("methods").query("method != 'raw'")
+    weak, strong = (rows[rows["coupling"] == name] for name in ("weak", "strong"))
+    return {
+        "Method": "`" + weak["method"] + "`",
+        "Gain, weak": errors(weak, "gain"),
+        "Speed-up, weak": rounded(weak["speedup"]),
+        "Gain, strong": errors(strong, "gain"),
+        "Speed-up, strong": rounded(strong["speedup"]),
+    }
+
+
+def scalar():
+    every = read("scalar")
+    dense, rows = (every[every["method"] == name] for name in ("dense", "generator"))
+    networks = zip(rows["network_low"], rows["network_high"], strict=True)
+    return {
+        "Ensemble": [name.removeprefix("20×20, ") for name in named(rows["key"])],
+        "`dense`": errors(dense, "gain"),
+        "Network": [f"{low:g} to {high:g}" if low > 0 else "" for low, high in networks],
+        "`generator`": errors(rows, "gain"),
+        "Raw mass": errors(rows, "raw_mass"),
+        "Improved mass": errors(rows, "mass") + rows["warning"].notna().map({True: "*", False: ""}),
+    }
+
+
+def coverage():
+    rows = read("coverage").query("estimator in ('raw', 'generator') and sigmas == 2")
+    rows["key"] = (
+        "L" + rows["size"] + "_gsq" + rows["g2"].astype(str) + "_m" + rows["mass"].astype(str)
+    )
+    gauge = read("zero_modes").rename(columns={"within_2_sigma": "covered"})
+    kinds = gauge["observable"].str.replace(r"\(.*", "", regex=True)
+    gauge["key"] = "Schwinger " + kinds + ", " + gauge["draws"].astype(str) + " draws"
+    table = shares(pd.concat([rows, gauge]), ["key", "estimator"], "covered").unstack(sort=False)
+    return {"Ensembles": named(table.index), "Raw": table["raw"], "Improved": table["generator"]}
+
+
+def false_alarms():
+    sums = read("false_alarms").sum(numeric_only=True).astype(int)
+    titles = {
+        "trials": "Checked",
+        "alarms": "Failed",
+        "fitted": "Fitted",
+        "warned": "Warned of",
+        "refused": "Refused",
+    }
+    return {title: [sums[name]] for name, title in titles.items()}
+
+
+def mistakes():
+    rows = read("mistakes").query("mistake != 'none'")
+    return {
+        "Ensemble": named(rows["key"]),
+        "Mistake": rows["mistake"],
+        "Score": rounded(rows["score"]),
+        "Verdict": rows["verdict"].replace("passes", "**passes**"),
+    }
+
+
+def spectrum():
+    rows = read("spectrum")
+    return {
+        "Ensemble": named(rows["key"]),
+        "Particle": rows["particle"],
+        "Raw": errors(rows, "raw_mass"),
+        "Improved": errors(rows, "mass"),
+        "p": rounded(rows["p_value"]),
+        "Exact": rounded(rows["exact"], 6),
+    }
+
+
+def calibration():
+    rows = read("calibration").query(
+        "lattice == 'long' and estimator == 'improved' and error_ratio > 0"
+    )
+    return {
+        "Ensembles": named(rows["key"]),
+        "Particle": rows["particle"],
+        "Within 2σ": [
+            f"{share * n:.0f} of {n}"
+            for share, n in zip(rows["within_2_sigma"], rows["ensembles"], strict=True)
+        ],
+        "Mean pull": rows["mean_pull"].round(1) + 0.0,
+        "The error falls by": rounded(rows["error_ratio"]),
+        "Gain": rounded(rows["correlator_gain"]),
+    }
+
+
+def made_spectra():
+    rows = read("made_spectra")
+    return {
+        "Spectrum": rows["spectrum"].str.replace("_", " "),
+        "Trusted": rows["trusted"],
+        "With a note": rows["with_note"],
+        "Over 3σ off": rows["over_3_sigma"],
+        "The same, with no note": rows["over_3_sigma_without_note"],
+        "Quoted over true error": rounded(rows["quoted_over_true_median"]),
+    }
+
+
+def smeared():
+    rows = read("smeared")
+    return {
+        "Source": rows["source"],
+        "Gain": errors(rows, "gain"),
+        "Raw mass": errors(rows, "raw_mass"),
+        "Improved mass": errors(rows, "mass"),
+        "p": rounded(rows["p_value"]),
+        "Exact": rounded(rows["exact"], 5),
+    }
+
+
+def schwinger():
+    rows = read("schwinger")
+    return {
+        "Ensemble": named(rows["key"]),
+        "Observable": rows["observable"],
+        "Gain": errors(rows, "gain"),
+        "Speed-up": rounded(rows["speedup"]),
+    }
+
+
+def eta():
+    rows = read("eta")
+    return {
+        "Ensemble": named(rows["key"]),
+        "Gain": errors(rows, "gain"),
+        "Raw mass": errors(rows, "raw_mass"),
+        "Improved mass": errors(rows, "mass"),
+        "p": rounded(rows["p_value"]),
+    }
+
+
+def continuum_limits():
+    rows = read("continuum_limits").query("form == 'average' or estimator == 'improved'")
+    is_average = rows["form"] == "average"
+    fits = [
+        f"{c:.1f}/{n:.0f}" if n > 0 else ""
+        for c, n in zip(rows["chi2"], rows["freedom"], strict=True)
+    ]
+    return {
+        "m/g": rows["m_over_g"].astype(str).where(is_average, ""),
+        "Fit": ("**" + rows["estimator"] + "**").where(is_average, rows["form"]),
+        "M/g": errors(rows, "limit"),
+        "χ²/dof": fits,
+        "Published": rounded(rows["published"], 5),
+    }
+
+
+def continuum_costs():
+    sums = read("continuum").groupby("m_over_g").sum(numeric_only=True)
+    return {
+        "m/g": sums.index,
+        "CPU hours, with the variates": rounded(sums["cpu_minutes"] / 60),
+        "CPU hours that raw draws would need": rounded(sums["raw_cpu_minutes_for_same_error"] / 60),
+    }
+
+
+def charge_costs():
+    rows = read("continuum").drop_duplicates("beta")
+    return {
+        "β": ["τ_int of Q", "Inversions for an independent Q"],
+        **{
+            f"{row.beta:g}": rounded([row.charge_tau_int, row.independent_charge_U26])
+            for row in rows.itertuples()
+        },
+    }
+
+
+def sampler_costs():
+    costs = read("sampler_costs").groupby("key", sort=False)["draw_U26"]
+    return {
+        "Ensemble": named(costs.size().index),
+        "Seeds": costs.size(),
+        **{
+            word: rounded(costs.agg(name))
+            for word, name in (("Least", "min"), ("Median", "median"), ("Most", "max"))
+        },
+    }
+
+
+def models():
+    rows = read("models")
+    rows = rows[~rows["key"].str.contains("holstein|size8x4x4|^gross_neveu_size12x8")]
+    rows = rows[rows["observable"] != "condensate"]
+    return {
+        "Model": named(rows["key"]),
+        "Observable": rows["observable"].replace("correlator", "fermion").str.replace("_", " "),
+        "Gain": errors(rows, "gain"),
+        "Speed-up": rounded(rows["speedup"]),
+    }
+
+
+def observable_costs():
+    rows = read("observable_costs")
+    titles = {
+        "sweep": "A sweep",
+        "fermion": "Fermion",
+        "observable": "+ observable",
+        "batched": "+ batched",
+        "bilinear": "+ bilinear",
+    }
+    return {
+        "Model": [
+            name.replace("_slices", ", nt = ")
+            for name in named(rows["key"].str.replace(r"_slices\d+", "", regex=True))
+        ],
+        **{title: rounded(rows[f"{name}_U26"]) for name, title in titles.items()},
+        "Peak MB": rounded(rows.filter(regex="(?<!inverse)_MB").max(axis=1)),
+        "Dense G, MB": rounded(rows["dense_inverse_MB"]),
+    }
+
+
+def yukawa():
+    (row,) = read("yukawa").to_dict("records")
+    names = ("fermion_mass", "boson_mass")
+    return {
+        "Particle": ["fermion", "boson"],
+        "Raw": [with_error(row[f"{n}_raw"], row[f"{n}_raw_error"]) for n in names],
+        "Improved": [with_error(row[n], row[f"{n}_error"]) for n in names],
+        "p": rounded([row[f"{n}_p_value"] for n in names]),
+    }
+
+
+def markdown(columns):
+    rows = [
+        list(columns),
+        *zip(*(map(str, list(cells)) for cells in columns.values()), strict=True),
+    ]
+    lines = [re.sub(" +", " ", f"| {' | '.join(row)} |") for row in rows]
+    return "\n".join([lines[0], "|---" * len(columns) + "|", *lines[1:], ""])
+
+
+def filled(text):
+    """A page, with each of its tables as results/reference has it now."""
+    return BLOCK.sub(lambda found: found[1] + markdown(globals()[found[2]]()) + found[3], text)
+
+
+if __name__ == "__main__":
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")
