@@ -294,10 +294,7 @@ def observable_costs():
         "bilinear": "+ bilinear",
     }
     return {
-        "Model": [
-            name.replace("_slices", ", nt = ")
-            for name in named(rows["key"].str.replace(r"_slices\d+", "", regex=True))
-        ],
+        "Model": named(rows["key"].str.replace("_slices", ", nt = ").str.capitalize()),
         **{title: rounded(rows[f"{name}_U26"]) for name, title in titles.items()},
         "Peak MB": rounded(rows.filter(regex="(?<!inverse)_MB").max(axis=1)),
         "Dense G, MB": rounded(rows["dense_inverse_MB"]),
