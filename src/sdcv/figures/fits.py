@@ -10,7 +10,7 @@ import numpy as np
 from sdcv.deferred import Axes, Figure
 from sdcv.errors import InputError
 from sdcv.figures.masses import effective_mass
-from sdcv.figures.style import LOOKS, legend_above, panels, styled, tau_axis, write_below
+from sdcv.figures.style import LOOKS, as_text, legend_above, panels, styled, tau_axis, write_below
 from sdcv.pipeline.mass import analysis_of
 from sdcv.statistics.formatting import with_error
 from sdcv.statistics.mass.effective import effective_masses_of
@@ -38,7 +38,7 @@ def draw_several(axes: Axes, fit: MassFit, name: str = "mass") -> None:
         zip(masses.items(), itertools.cycle(ORDER))
     ):
         (colour, marker), tau = LOOKS[look], np.arange(len(found)) + 1 + OFFSET * number
-        is_shown, label = found[:, 1] < LOOSEST * (high - low), channel.replace("$", r"\$")
+        is_shown, label = found[:, 1] < LOOSEST * (high - low), as_text(channel)
         axes.errorbar(
             tau[is_shown],
             *found[is_shown].T,

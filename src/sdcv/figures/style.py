@@ -157,6 +157,11 @@ def write_below(figure: Figure, text: str) -> None:
     figure.supxlabel(textwrap.fill(text, letters), fontsize=7)
 
 
+def as_text(text: object) -> str:
+    """A user's ``text`` as a label, in which Matplotlib takes nothing for mathematics."""
+    return str(text).replace("$", r"\$")
+
+
 def title_of(dataset: xr.Dataset) -> str:
     """The lattice and the parameters, as far as the Dataset has them."""
     attrs = dataset.attrs
@@ -166,7 +171,7 @@ def title_of(dataset: xr.Dataset) -> str:
         stated = json.loads(attrs.get("model_arguments", "{}")).items()
         name = str(attrs.get("model", ""))
         listed = ", ".join(f"{parameter}={value}" for parameter, value in stated)
-        return "\n".join([name, *textwrap.wrap(listed, 44)]).replace("$", r"\$")
+        return as_text("\n".join([name, *textwrap.wrap(listed, 44)]))
     theory = theory_of(attrs["key"])
     extents = theory.space.extents
     parts = ["$" + r"\times".join(map(str, extents)) + "$"] if len(extents) > 1 else []

@@ -7,7 +7,7 @@ import json
 
 from sdcv.deferred import Axes, Figure, pd
 from sdcv.figures.fits import ORDER
-from sdcv.figures.style import LOOKS, PAGE, panels, plain_log, styled
+from sdcv.figures.style import LOOKS, PAGE, as_text, panels, plain_log, styled
 from sdcv.pipeline.datasets import Datasets
 from sdcv.study.analysis.model_gains import gains
 
@@ -19,7 +19,7 @@ def _labels(points: Datasets) -> list[str]:
     values = pd.DataFrame([json.loads(one.attrs["model_values"]) for one in points])
     shown = [name for name in values if name == "size" or values[name].nunique() > 1]
     rows = values[shown].to_dict("records") or [{}] * len(points)
-    return [", ".join(f"{n} = {v}" for n, v in row.items()).replace("$", r"\$") for row in rows]
+    return [as_text(", ".join(f"{n} = {v}" for n, v in row.items())) for row in rows]
 
 
 def _draw(axes: Axes, points: Datasets, table: pd.DataFrame) -> None:
@@ -34,7 +34,7 @@ def _draw(axes: Axes, points: Datasets, table: pd.DataFrame) -> None:
         )
     words = [name.replace("correlator", "fermion").replace("_", " ") for name in names]
     axes.set(yticks=range(len(names)), yticklabels=words, ylim=(len(names) - 0.5, -0.5))
-    axes.set_title(points[0].attrs["model"].replace("$", r"\$"), loc="left", fontsize=8, pad=2)
+    axes.set_title(as_text(points[0].attrs["model"]), loc="left", fontsize=8, pad=2)
     axes.axvline(1, color="black", linewidth=0.5, linestyle=":")
     if any(_labels(points)):
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7, labelspacing=0.2)

@@ -10,15 +10,11 @@ import numpy as np
 
 from sdcv.deferred import Axes, Figure, pd, xr
 from sdcv.figures.fits import ORDER
-from sdcv.figures.style import LOOKS, legend_above, panels, styled, write_below
+from sdcv.figures.style import LOOKS, as_text, legend_above, panels, styled, write_below
 
 MOST_COLUMNS = 3
 OFFSET = 0.012
 """Raw points stand left of their value, by this share of the axis."""
-
-
-def _as_text(text: object) -> str:
-    return str(text).replace("$", r"\$")
 
 
 def _places(values: pd.Series) -> tuple[Any, list[str]]:
@@ -26,7 +22,7 @@ def _places(values: pd.Series) -> tuple[Any, list[str]]:
     if values.dtype.kind in "fiu":
         return values.astype(float), []
     numbers, words = pd.factorize(values)
-    return pd.Series(numbers, values.index, float), list(map(_as_text, words))
+    return pd.Series(numbers, values.index, float), list(map(as_text, words))
 
 
 def _draw(
@@ -84,7 +80,7 @@ def scan(analysis: xr.Dataset) -> Figure:
         for (values, line), look in zip(lines, itertools.cycle(ORDER)):
             label = "".join(f", {n} = {v}" for n, v in zip(others, values, strict=True))
             for name in names:
-                _draw(axes, line, x[line.index], name, OFFSET * span, look, _as_text(label))
+                _draw(axes, line, x[line.index], name, OFFSET * span, look, as_text(label))
         axes.set(xlabel=along if scanned else "", ylabel=title.replace("_", " "))
         axes.ticklabel_format(axis="y", useOffset=False)
         if not np.isfinite(table[names].to_numpy(float)).any():
@@ -96,5 +92,5 @@ def scan(analysis: xr.Dataset) -> Figure:
         axes.set_visible(False)
     legend_above(figure, grid[0], 2 * min(2, len(lines)))
     text = "Raw points stand a little to the left. A cross marks a mass that is not trusted."
-    write_below(figure, f"{_as_text(analysis.attrs['model'])}. {text}")
+    write_below(figure, f"{as_text(analysis.attrs['model'])}. {text}")
     return figure
