@@ -152,6 +152,11 @@ class Structure:
         """The phase of the weight, from the factors of its matrices."""
         return complex(np.prod(factors.determinant[0]) ** self.phase_power)
 
+    def require_same_phase(self, factors: Factors) -> None:
+        """Raise InputError if the weight of these ``factors`` has another phase than the model."""
+        if abs(self.phase_of(factors) - self.phase) > PHASE_TOLERANCE:
+            raise InputError(SIGN_PROBLEM)
+
     def values(self, field: Array) -> Array:
         """The matrices on a field."""
         return self.entries.values_of(self.statement.matrices_as_given(field))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdcv.errors import InputError
 from sdcv.generator.poles import faded_rates
 from sdcv.generator.rates import barker_rates
 from sdcv.lattice.arrays import Array, Block, Columns
@@ -16,7 +15,6 @@ from sdcv.theories.fermions.global_moves import GlobalMove
 from sdcv.theories.fermions.ladders import DETERMINANT_FUNCTIONS, takes_bilinears, takes_own
 from sdcv.theories.fermions.measurer import Measurer
 from sdcv.theories.fermions.sources import correlator
-from sdcv.theories.fermions.structure import PHASE_TOLERANCE, SIGN_PROBLEM
 from sdcv.theories.fermions.valences import RELEVANT_RATE, responses
 
 RELATIVE_ROUNDING, ABSOLUTE_ROUNDING = 1e-7, 1e-12
@@ -41,8 +39,7 @@ def _bosonic_variates(generator: Generator) -> list[float]:
 def _measured(model: Measurer, field: Array) -> Block:
     generator = Generator(model.structure, field)
     sea = generator.sea
-    if abs(model.structure.phase_of(sea.factors) - model.structure.phase) > PHASE_TOLERANCE:
-        raise InputError(SIGN_PROBLEM)
+    model.structure.require_same_phase(sea.factors)
     return {
         **model.observed(field, sea.factors),
         **sectors.flips(model.structure, field, generator.action),
@@ -98,8 +95,7 @@ def _jump(model: Measurer, generator: Generator, here: Block, move: GlobalMove) 
     there = here
     if rate:
         factors = structure.factorised(structure.values(moved))
-        if abs(structure.phase_of(factors) - structure.phase) > PHASE_TOLERANCE:
-            raise InputError(SIGN_PROBLEM)
+        structure.require_same_phase(factors)
         there = model.observed(moved, factors)
     found = {"valence_free_rates": rate}
     for name, value in here.items():
