@@ -98,7 +98,7 @@ def draws_of(estimates: xr.Dataset, which: str, observable: str | None = None) -
         which: ``raw`` or ``improved``.
         observable: a companion's name; None for the main correlator.
     """
-    if which not in ("raw", "improved"):
+    if which not in ESTIMATORS:
         raise InputError(f"choose 'raw' or 'improved', not {which!r}")
     return dims_and_draws(estimates, prefix_of(estimates, observable) + which)[1]
 
